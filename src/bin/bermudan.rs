@@ -1,0 +1,5 @@
+//! The `bermudan` command.
+
+fn main() -> std::process::ExitCode {
+    bermudan::cli::main()
+}

@@ -1,0 +1,127 @@
+//! The rows of `bench --all` and `bench --training`.
+
+use std::hint::black_box;
+
+use ndarray::{ArrayView2, aview1};
+use rand::RngExt;
+use rayon::prelude::*;
+
+use super::{INPUTS, Timing, multiply_adds, scenarios, time_calls, weights};
+use crate::pricer::weights::Kind;
+use crate::simd::{Simd, Vector, dispatch};
+use crate::train::device::Hardware;
+use crate::train::fitted::Fitted;
+use crate::train::{Device, stream};
+use crate::twin::cpu::Pass;
+use crate::twin::fit::{Fit, Optimiser, Schedule};
+use crate::twin::{Architecture, Columns, Differentials, Problem};
+use crate::{Price, Pricer, Workspace};
+
+/// Each call writes to more memory than the processor's caches hold.
+pub(super) fn cache_flusher() -> impl FnMut() {
+    let mut memory = vec![0u8; 96 << 20];
+    move || {
+        black_box(&mut memory).iter_mut().step_by(64).for_each(|byte| *byte = byte.wrapping_add(1))
+    }
+}
+
+/// Times `work` alone, and divides by the items that it takes.
+fn per_item(count: usize, items: usize, mut work: impl FnMut()) -> Vec<f64> {
+    let call = |_| {
+        work();
+        0.0
+    };
+    time_calls(count, || (), call).into_iter().map(|time| time / items as f64).collect()
+}
+
+/// Independent multiply-adds in registers: as fast as the processor can do them.
+#[inline(always)]
+fn peak<S: Simd>(multiply_adds: usize) {
+    let (factor, mut sums) = (black_box(S::F32::splat(0.5)), black_box([S::F32::splat(1.0); 12]));
+    let chains = S::ACCUMULATORS * 3 / 2;
+    for _ in 0..multiply_adds / 16 / chains {
+        for sum in &mut sums[..chains] {
+            *sum = sum.mul_add(factor, factor);
+        }
+    }
+    black_box(sums);
+}
+
+/// The parametric network's price and gradient, by the trainer's `ndarray` code.
+fn in_ndarray() -> Vec<f64> {
+    let (weights, scenarios) = (weights(Kind::Parametric), scenarios(Kind::Parametric));
+    let network = weights.networks[0].expect("the built-in weights have both sides");
+    let fitted = Fitted::of(&network);
+    time_calls(
+        5000,
+        || (),
+        |k| {
+            let inputs = fitted
+                .scaling
+                .standard(&scenarios[k].encode(&network).inputs[..fitted.architecture.inputs]);
+            let inputs: ArrayView2<'_, f32> = aview1(&inputs).insert_axis(ndarray::Axis(0));
+            let pass = Pass::new(fitted.architecture, &fitted.weights, inputs);
+            black_box(pass.twin(0));
+            pass.values[[0, 0]].abs().into()
+        },
+    )
+}
+
+pub(super) fn timings(pricer: &Pricer<'_>) -> Vec<Timing> {
+    let row = |name: &str, times, multiply_adds| Timing { name: name.into(), times, multiply_adds };
+    let mut timings = vec![row("load", per_item(500, 1, || drop(black_box(Pricer::new()))), 0)];
+    for kind in [Kind::Parametric, Kind::Future] {
+        let scenarios = scenarios(kind);
+        let mut threads: Vec<_> = (0..rayon::current_num_threads())
+            .map(|_| (Workspace::boxed(), vec![Ok(Price::default()); INPUTS]))
+            .collect();
+        let run = |(workspace, results): &mut (Box<Workspace>, Vec<_>)| {
+            (0..32)
+                .for_each(|_| drop(black_box(pricer.price_batch(&scenarios, results, workspace))));
+        };
+        let (name, work, cores) =
+            (format!("batch-{}", kind.name()), multiply_adds(kind), threads.len());
+        timings.push(row(&name, per_item(50, 32 * INPUTS, || run(&mut threads[0])), work));
+        timings.push(row(
+            &(name + "-all-cores"),
+            per_item(50, 32 * INPUTS * cores, || threads.par_iter_mut().for_each(run)),
+            work,
+        ));
+    }
+    timings.push(row("ndarray-parametric", in_ndarray(), 2 * multiply_adds(Kind::Parametric)));
+    const PEAK: usize = 16 * 12 * 1000;
+    timings.push(row(
+        "multiply-add-peak",
+        per_item(5000, 1, || dispatch!(pricer.isa, S => peak::<S>(PEAK))),
+        PEAK,
+    ));
+    timings
+}
+
+/// The paper's 4×32 twin at batch 4096 under Adam, with full Jacobians, on random numbers.
+pub(super) fn training(device: Device) -> Result<Vec<Timing>, String> {
+    const BATCH: usize = 4096;
+    const BATCHES: usize = 16;
+    let (hardware, mut random) = (Hardware::choose(device)?, stream(1, "bench", 2));
+    crate::cli::text::tell(format_args!("timing on {hardware}"));
+    let timing = |outputs: usize| {
+        let architecture = Architecture { inputs: 10, width: 32, depth: 4, outputs };
+        let columns = Columns { inputs: 10, outputs, differentials: Differentials::Jacobian };
+        let importance = vec![1.0 / (11 * outputs) as f32; 11 * outputs];
+        let mut backend =
+            hardware.backend(&Problem { architecture, columns, batch: BATCH, importance })?;
+        backend.add((0..BATCHES * BATCH * columns.count()).map(|_| random.random()).collect())?;
+        let mut fit =
+            Fit::new(architecture, architecture.random_weights(&mut random), Optimiser::Adam);
+        let (schedule, mut outcome) =
+            (Schedule { steps: 1 << 20, peak_rate: 1e-3, batches: BATCHES }, Ok(0.0));
+        let times = per_item(20, BATCHES * BATCH, || {
+            outcome = outcome
+                .clone()
+                .and_then(|_| fit.advance(&mut *backend, &schedule, fit.step + BATCHES))
+        });
+        let multiply_adds = 3 * (1 + outputs) * (10 + 3 * 32) * 32;
+        outcome.map(|_| Timing { name: format!("train-{outputs}"), times, multiply_adds })
+    };
+    [1, 10].into_iter().map(timing).collect()
+}

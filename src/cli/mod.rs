@@ -1,0 +1,91 @@
+//! The `bermudan` command. It lives in the library so that it can reach private parts, and it is
+//! no part of the library's interface.
+
+mod bench;
+pub mod fuzz;
+mod inspect;
+mod output;
+mod price;
+mod read;
+mod report;
+mod text;
+mod train;
+mod validate;
+
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+use clap::Parser;
+
+/// The price and risk of Bermudan swaptions, from small neural networks backed by an exact pricer
+#[derive(Debug, Parser)]
+#[command(name = "bermudan", version)]
+enum Command {
+    /// Price a book of trades, or rows of the parametric product
+    Price(price::Arguments),
+    /// Train a network, and write its weights file
+    Train(train::Arguments),
+    /// List the devices that training can use
+    Devices,
+    /// Measure weights against the exact pricer, on fresh points
+    Validate(validate::Arguments),
+    /// Explain a weights file
+    Inspect(inspect::Arguments),
+    /// Time single calls on one thread
+    Bench(bench::Arguments),
+    /// Rerun the paper's experiments, and write their tables and networks
+    Experiments(train::Experiments),
+}
+
+/// Why a command ended early.
+#[derive(Debug)]
+enum Stop {
+    /// Exit status 1.
+    Fault(String),
+    /// Exit status 2.
+    WrongCall(String),
+    /// Whoever read the output has gone, which is no fault.
+    ClosedPipe,
+}
+
+type Outcome = Result<(), Stop>;
+
+impl From<String> for Stop {
+    fn from(message: String) -> Self {
+        Self::Fault(message)
+    }
+}
+
+impl From<io::Error> for Stop {
+    fn from(error: io::Error) -> Self {
+        match error.kind() {
+            io::ErrorKind::BrokenPipe => Self::ClosedPipe,
+            _ => Self::Fault(format!("cannot write the output: {error}")),
+        }
+    }
+}
+
+/// Writes a command's results to standard output.
+fn print(text: &str) -> Outcome {
+    Ok(io::stdout().write_all(text.as_bytes())?)
+}
+
+/// Runs the command with the process's arguments.
+pub fn main() -> ExitCode {
+    let outcome = match Command::parse() {
+        Command::Price(arguments) => price::run(&arguments),
+        Command::Train(arguments) => train::run(&arguments),
+        Command::Devices => train::list_devices(),
+        Command::Validate(arguments) => validate::run(&arguments),
+        Command::Inspect(arguments) => inspect::run(&arguments),
+        Command::Bench(arguments) => bench::run(&arguments),
+        Command::Experiments(arguments) => train::experiments(&arguments),
+    };
+    let (status, message) = match outcome {
+        Ok(()) | Err(Stop::ClosedPipe) => return ExitCode::SUCCESS,
+        Err(Stop::Fault(message)) => (1, message),
+        Err(Stop::WrongCall(message)) => (2, message),
+    };
+    text::tell(format_args!("error: {message}"));
+    ExitCode::from(status)
+}

@@ -1,0 +1,194 @@
+//! Dates as people write them, calendar schedules, and day counts.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use jiff::Span;
+use jiff::civil::Date;
+
+use super::cell::{Length, Style};
+use super::table::plain;
+use crate::MAX_PERIODS;
+
+/// What a file's numeric dates show of their order.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) struct DayOrder {
+    day_first: bool,
+    month_first: bool,
+}
+
+impl DayOrder {
+    /// None unless `text` is a date of three numbers that ends with the year.
+    pub fn shown_by(text: &str) -> Option<Self> {
+        match parts(text)? {
+            [Part::Number(first, ..=2), Part::Number(second, ..=2), Part::Number(_, 2 | 4)] => {
+                Some(Self { day_first: first > 12, month_first: second > 12 })
+            }
+            _ => None,
+        }
+    }
+
+    pub fn merge(self, other: Self) -> Self {
+        Self {
+            day_first: self.day_first | other.day_first,
+            month_first: self.month_first | other.month_first,
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+enum Part {
+    /// With its count of digits.
+    Number(i16, usize),
+    Month(i16),
+}
+
+fn part(word: &str) -> Option<Part> {
+    const MONTHS: [&str; 12] = [
+        "january",
+        "february",
+        "march",
+        "april",
+        "may",
+        "june",
+        "july",
+        "august",
+        "september",
+        "october",
+        "november",
+        "december",
+    ];
+    if word.bytes().all(|byte| byte.is_ascii_digit()) {
+        return Some(Part::Number(word.parse().ok()?, word.len()));
+    }
+    let word = word.to_ascii_lowercase();
+    Some(Part::Month(
+        1 + MONTHS.iter().position(|month| word.len() >= 3 && month.starts_with(&word))? as i16,
+    ))
+}
+
+fn parts(text: &str) -> Option<[Part; 3]> {
+    // Spreadsheets add midnight to a date.
+    let text = match text.split_once(':') {
+        Some((before, after)) if after.bytes().all(|byte| b"0:.Z".contains(&byte)) => {
+            before.trim_end_matches('0').strip_suffix([' ', 'T'])?
+        }
+        _ => text,
+    };
+    if text.len() == 8 && text.bytes().all(|byte| byte.is_ascii_digit()) {
+        return Some([part(&text[..4])?, part(&text[4..6])?, part(&text[6..])?]);
+    }
+    let mut words = text.split(['-', '/', '.', ' ', ',']).filter(|word| !word.is_empty());
+    let three = [words.next()?, words.next()?, words.next()?];
+    let parts = [part(three[0])?, part(three[1])?, part(three[2])?];
+    (words.next().is_none() && !text.starts_with('-')).then_some(parts)
+}
+
+/// The date, or none if `text` has not the form of one.
+pub(super) fn parse(text: &str, order: Option<DayOrder>) -> Result<Option<Date>, String> {
+    use Part::{Month, Number};
+    let (year, month, day) = match parts(text) {
+        Some([Number(year, 4), Number(month, ..=2) | Month(month), Number(day, ..=2)]) => (year, month, day),
+        Some([Number(day, ..=2), Month(month), Number(year, 2 | 4)] | [Month(month), Number(day, ..=2), Number(year, 2 | 4)]) => (year, month, day),
+        Some([Number(first, ..=2), Number(second, ..=2), Number(year, 2 | 4)]) => match order.unwrap_or_default() {
+            DayOrder { day_first: true, month_first: true } => {
+                return Err("this file has dates with the day first and dates with the month first; write them as 2027-03-15".into());
+            }
+            order if order.day_first || first > 12 || first == second => (year, second, first),
+            order if order.month_first || second > 12 => (year, first, second),
+            _ => return Err("is ambiguous: it could be day/month or month/day, and no other date shows which; write it as 2027-03-15".into()),
+        },
+        _ => return Ok(None),
+    };
+    let year = if year < 100 { 2000 + year } else { year };
+    Date::new(year, month as i8, day as i8)
+        .map(Some)
+        .map_err(|_| "is no day of the calendar; write a date as 2027-03-15".into())
+}
+
+/// The argument of `--date`.
+pub(crate) fn valuation_date(text: &str) -> Result<Date, String> {
+    parse(text, None)?.ok_or_else(|| "write the date as YYYY-MM-DD".into())
+}
+
+/// The valuation date, if one was given, and whether any cell has needed it.
+#[derive(Debug, Default)]
+pub(crate) struct Today {
+    date: Option<Date>,
+    used: AtomicBool,
+}
+
+fn days(from: Date, to: Date) -> f64 {
+    (from.duration_until(to).as_secs() / 86_400) as f64
+}
+
+impl Today {
+    pub fn new(date: Option<Date>) -> Self {
+        Self { date, used: false.into() }
+    }
+
+    pub fn was_needless(&self) -> bool {
+        self.date.is_some() && !self.used.load(Ordering::Relaxed)
+    }
+
+    /// Actual/365.
+    pub(super) fn years_to(&self, date: Date) -> Result<f64, String> {
+        let today = self.date.ok_or("a date needs the valuation date; add --date YYYY-MM-DD")?;
+        if !self.used.load(Ordering::Relaxed) {
+            self.used.store(true, Ordering::Relaxed);
+        }
+        Ok(days(today, date) / 365.0)
+    }
+}
+
+/// The edges of the periods, rolled back from `end` and clamped to each month's last day.
+pub(super) fn roll(start: Date, end: Date, frequency: Length) -> Result<Vec<Date>, String> {
+    let (months, days) = (frequency.months + 12.0 * frequency.years, frequency.days);
+    if [months, days].iter().any(|count| (count - count.round()).abs() > 1e-4)
+        || !(0.002..=100.0).contains(&frequency.in_years())
+    {
+        return Err("a trade with dates needs whole months or days, up to 100 years; write a tenor such as 6M".into());
+    }
+    let mut edges = vec![end];
+    for count in 1..=MAX_PERIODS as i64 {
+        let span = Span::new()
+            .try_months(count * months.round() as i64)
+            .and_then(|span| span.try_days(count * days.round() as i64));
+        match span.and_then(|span| end.checked_sub(span)) {
+            Ok(edge) if edge > start => edges.push(edge),
+            _ => return Ok([start].into_iter().chain(edges.into_iter().rev()).collect()),
+        }
+    }
+    Err(format!("gives more than {MAX_PERIODS} periods, which is the limit"))
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) enum DayCount {
+    Bond,
+    Eurobond,
+    Actual360,
+    Actual365,
+}
+
+impl DayCount {
+    pub fn parse(text: &str, _: Style) -> Result<Self, String> {
+        match &*plain(text).replace("actual", "a").replace("act", "a") {
+            "30360" => Ok(Self::Bond),
+            "30e360" => Ok(Self::Eurobond),
+            "a360" => Ok(Self::Actual360),
+            "a365" | "a365f" | "a365fixed" => Ok(Self::Actual365),
+            _ => Err("write 30/360, 30E/360, ACT/360 or ACT/365F".into()),
+        }
+    }
+
+    pub fn accrual(self, from: Date, to: Date) -> f64 {
+        let first = from.day().min(30);
+        let last = match self {
+            Self::Actual360 => return days(from, to) / 360.0,
+            Self::Actual365 => return days(from, to) / 365.0,
+            Self::Bond if first < 30 => to.day(),
+            Self::Bond | Self::Eurobond => to.day().min(30),
+        };
+        let months = 12 * i32::from(to.year() - from.year()) + i32::from(to.month() - from.month());
+        f64::from(30 * months + i32::from(last - first)) / 360.0
+    }
+}

@@ -1,0 +1,73 @@
+//! The price and all the risk of a Bermudan swaption in about a microsecond, with no heap.
+//!
+//! Small neural networks answer inside the domains on which their error was measured. An exact
+//! pricer answers everywhere else, and each result says which did. The model is one-factor linear
+//! Gauss Markov (Hull-White), calibrated to coterminal Europeans.
+//!
+//! ```
+//! use bermudan::{Curve, Market, Pricer, Schedule, Side, Swaption, Volatility, Workspace};
+//!
+//! let pricer = Pricer::new();
+//! let mut workspace = Box::new(Workspace::new());
+//!
+//! let curve = Curve::new(&[1.0, 5.0, 12.0], &[0.970, 0.865, 0.700])?;
+//! let vols = Volatility::grid(&[1.0, 10.0], &[1.0, 10.0], &[0.0095, 0.0088, 0.0082, 0.0074])?;
+//! let market = Market::new(curve, vols, 0.03)?;
+//! let swaption = Swaption::new(Side::Payer, Schedule::regular(1.0, 11.0, 1.0)?, 10e6, 0.03)?;
+//!
+//! let value = pricer.price(&swaption, &market, &mut workspace)?;
+//! let mut delta = [0.0; 3];
+//! value.discount_delta(&mut delta)?;
+//! assert!((delta.iter().sum::<f64>() - value.dv01).abs() < 1e-6);
+//! # Ok::<(), bermudan::Error>(())
+//! ```
+//!
+//! [`Pricer::price_scenario`] and [`Pricer::price_batch`] price a ten-parameter product, today or
+//! at a future date.
+//!
+//! Times are years from the valuation date. Rates and normal vols are fractions: 0.01 is 1%, or
+//! 100 bp. No call panics, allocates, locks or returns NaN; bad input is an [`Error`].
+//!
+//! # Features
+//!
+//! | Feature | Adds |
+//! |---|---|
+//! | none | All of the above, in `no_std` with no allocator |
+//! | `cli` (default) | The `bermudan` command |
+//! | `train` | Training, as the module `train` |
+//! | `opencl` | Training on an OpenCL device; links libOpenCL |
+
+#![cfg_attr(not(any(test, feature = "train")), no_std)]
+// Parts of the core serve only the trainer and the command. The full build finds dead code.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
+
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod cli;
+mod error;
+mod exact;
+mod market;
+mod model;
+mod network;
+mod pricer;
+mod simd;
+#[cfg(feature = "train")]
+pub mod train;
+#[cfg(feature = "train")]
+mod twin;
+
+pub use error::{Error, ErrorKind};
+pub use market::Market;
+pub use market::calibration::Quote;
+pub use market::curve::Curve;
+pub use market::schedule::Schedule;
+pub use market::swaption::Swaption;
+pub use market::volatility::Volatility;
+pub use model::Side;
+pub use model::scenario::{Parameters, Scenario};
+pub use pricer::parametric::{Price, ScenarioValuation};
+pub use pricer::trade::{Exercise, Valuation};
+pub use pricer::{Engine, Pricer, Workspace};
+
+/// The most periods, and the most exercises, that a swaption may have.
+pub const MAX_PERIODS: usize = 1200;

@@ -1,0 +1,47 @@
+//! Trades and markets, and the steps that turn them into flows and variances.
+
+pub(crate) mod calibration;
+pub(crate) mod contract;
+pub(crate) mod curve;
+pub(crate) mod schedule;
+pub(crate) mod swaption;
+pub(crate) mod volatility;
+
+use curve::Curve;
+use volatility::Volatility;
+
+use crate::error::{Allowed, Error};
+
+/// Times less than this far apart, in years, are equal.
+pub(crate) const HOUR: f64 = 1.0 / (365.0 * 24.0);
+
+/// Curves, volatility and mean reversion: all that a price needs besides the trade.
+#[derive(Clone, Copy, Debug)]
+pub struct Market<'a> {
+    pub(crate) discount: Curve<'a>,
+    pub(crate) forward: Option<Curve<'a>>,
+    pub(crate) volatility: Volatility<'a>,
+    pub(crate) mean_reversion: f64,
+}
+
+impl<'a> Market<'a> {
+    /// A market in which `curve` both discounts and sets the floating rate.
+    ///
+    /// # Errors
+    /// If `mean_reversion` is not from −1 to 1.
+    pub fn new(
+        curve: Curve<'a>,
+        volatility: Volatility<'a>,
+        mean_reversion: f64,
+    ) -> Result<Self, Error> {
+        let rule = "must be a fraction from -1 to 1, where 0.03 is 3%";
+        Allowed::new("mean_reversion", -1.0, 1.0, rule).check(mean_reversion)?;
+        Ok(Self { discount: curve, forward: None, volatility, mean_reversion })
+    }
+
+    /// Sets the floating rate from a curve of its own, at a spread that does not move.
+    #[must_use]
+    pub fn with_forward_curve(self, curve: Curve<'a>) -> Self {
+        Self { forward: Some(curve), ..self }
+    }
+}

@@ -1,0 +1,256 @@
+//! Turns a scenario's inputs into model terms at years 0 to 10, and gradients back into inputs.
+
+use super::decay_integral;
+use super::flows::{FlowStore, GradientStore, PADDING};
+use super::nelson_siegel::{convert, curve};
+use super::scenario::{DATE, Inputs, Parameters, STATE};
+use crate::error::Error;
+use crate::simd::math::exp;
+use crate::simd::{Simd, Single, Vector};
+
+/// The year in which the swap ends.
+pub(crate) const END: usize = 10;
+/// The room that the product's flows need.
+pub(crate) const ROOM: usize = END + 1 + PADDING;
+/// The years between which α is constant.
+const INTERVALS: [(usize, usize); 3] = [(0, 1), (1, 5), (5, 10)];
+
+/// `H` at each year, and its derivative to κ.
+#[inline(always)]
+fn loadings(kappa: f64) -> ([f64; 16], [f64; 16]) {
+    let (first, first_slope) = decay_integral(kappa, 1.0);
+    let (mut loading, mut slope, mut decay) = ([0.0; 16], [0.0; 16], 1.0);
+    for year in 0..END {
+        loading[year + 1] = loading[year] + decay * first;
+        slope[year + 1] = slope[year] + decay * (first_slope - year as f64 * first);
+        decay *= 1.0 - kappa * first;
+    }
+    (loading, slope)
+}
+
+/// The volatility on one interval.
+struct Volatility {
+    sigma: f64,
+    /// `α² = 2κΣ²Δt/(1 − e^(−2κΔt))`.
+    variance_rate: f64,
+    /// The derivatives of `α²` to κ, a, b, c and d.
+    slopes: [f64; 5],
+}
+
+#[inline(always)]
+fn volatility(p: &Parameters, (from, to): (usize, usize)) -> Volatility {
+    let (length, middle) = ((to - from) as f64, 0.5 * (from + to) as f64);
+    let fade = libm::exp(-p.c * middle);
+    let hump = (p.a + p.b * middle) * fade;
+    let sigma = hump + p.d;
+    let (integral, integral_slope) = decay_integral(2.0 * p.kappa, length);
+    let variance_rate = sigma * sigma * length / integral;
+    let by_sigma = 2.0 * sigma * length / integral;
+    let by_kappa = -2.0 * variance_rate * integral_slope / integral;
+    let slopes =
+        [by_kappa, by_sigma * fade, by_sigma * fade * middle, -by_sigma * hump * middle, by_sigma];
+    Volatility { sigma, variance_rate, slopes }
+}
+
+/// Fails where `Σ` is negative on an interval.
+#[inline(always)]
+pub(crate) fn check_volatility(inputs: &Inputs) -> Result<(), Error> {
+    let p = Parameters::from_inputs(inputs);
+    if p.a >= 0.0 && p.b >= 0.0 && p.d >= 0.0 {
+        return Ok(());
+    }
+    match INTERVALS.iter().map(|&span| volatility(&p, span).sigma).find(|&sigma| sigma < 0.0) {
+        Some(sigma) => {
+            let rule = "must not be negative at t = 0.5, 3 or 7.5";
+            Err(Error::invalid("the volatility (a + b*t)*exp(-c*t) + d", sigma, rule))
+        }
+        None => Ok(()),
+    }
+}
+
+/// `ζ` at the scenario's date.
+#[inline(always)]
+pub(crate) fn variance_at(inputs: &Inputs) -> f64 {
+    let (p, date) = (Parameters::from_inputs(inputs), inputs[DATE] as usize);
+    let mut variance = 0.0;
+    for (from, to) in INTERVALS {
+        if date > from {
+            variance += volatility(&p, (from, to)).variance_rate * (date.min(to) - from) as f64;
+        }
+    }
+    variance
+}
+
+/// The value of the remaining periods to a payer, in single precision: good to about 0.01 bp.
+#[inline(always)]
+pub(crate) fn quick_swap_value<V: Single>(inputs: &Inputs) -> f64 {
+    const PAYMENT_YEARS: [f32; 16] =
+        [0., 1., 2., 3., 4., 5., 6., 7., 8., 9., 10., 0., 0., 0., 0., 0.];
+    let (p, date, x) = (Parameters::from_inputs(inputs), inputs[DATE] as usize, inputs[STATE]);
+    let (zero, years) = (V::zero(), V::new(PAYMENT_YEARS));
+    let log_discount = curve::<V>(&p, 0).log_discount;
+    let discount = exp(log_discount);
+    let annuity = f64::from(zero.select_below(years, discount, zero).sum());
+    if date == 0 && x == 0.0 {
+        return -p.strike_spread * annuity;
+    }
+    let strike = (1.0 - f64::from(discount.lanes()[END])) / annuity + p.strike_spread;
+    let variance = variance_at(inputs);
+    let (loading, _) = loadings(p.kappa);
+    let (later, now) = (convert::<V>(&loading, 0), V::splat(loading[date]));
+    let drift = (later + now).mul_add(V::splat(0.5 * variance), V::splat(x));
+    let bond = exp(log_discount - V::broadcast(log_discount.lanes()[date]) - (later - now) * drift);
+    let coupons = V::splat(date as f64).select_below(years, bond, zero).sum();
+    1.0 - f64::from(bond.lanes()[END]) - strike * f64::from(coupons)
+}
+
+/// The model as seen from a scenario's date. Arrays are indexed by year.
+pub(crate) struct Terms {
+    pub date: usize,
+    state: f64,
+    pub strike: f64,
+    /// The zero-coupon bond to each year, in money of `date`.
+    pub bond: [f64; 16],
+    pub loading: [f64; 16],
+    /// The variance that `x` gains from each year to the next.
+    pub step: [f64; END],
+    past_variance: f64,
+    loading_slope: [f64; 16],
+    step_slopes: [[f64; 5]; 3],
+    log_discount_slopes: [[f64; 16]; 4],
+    /// The par rate's derivative to the log of each discount factor.
+    par_slope: [f64; END + 1],
+}
+
+/// The derivative of a value to each of the public fields of [`Terms`].
+#[derive(Clone, Default)]
+pub(crate) struct TermsGradient {
+    pub strike: f64,
+    pub bond: [f64; END + 1],
+    pub loading: [f64; END + 1],
+    pub step: [f64; END],
+}
+
+impl Terms {
+    #[inline(always)]
+    pub fn new<S: Simd>(inputs: &Inputs) -> Self {
+        let p = Parameters::from_inputs(inputs);
+        let (date, state) = (inputs[DATE] as usize, inputs[STATE]);
+        let (mut step, mut step_slopes) = ([0.0; END], [[0.0; 5]; 3]);
+        for (slopes, (from, to)) in step_slopes.iter_mut().zip(INTERVALS) {
+            let interval = volatility(&p, (from, to));
+            step[from..to].fill(interval.variance_rate);
+            *slopes = interval.slopes;
+        }
+        let past_variance = step[..date].iter().sum::<f64>();
+        let (loading, loading_slope) = loadings(p.kappa);
+
+        let (mut log_discount, mut discount, mut bond) = ([0.0; 16], [0.0; 16], [0.0; 16]);
+        let mut log_discount_slopes = [[0.0; 16]; 4];
+        for first in [0, 8] {
+            let part = curve::<S::F64>(&p, first);
+            part.log_discount.store(&mut log_discount[first..]);
+            exp(part.log_discount).store(&mut discount[first..]);
+            for k in 0..4 {
+                part.slopes[k].store(&mut log_discount_slopes[k][first..]);
+            }
+        }
+        for first in [0, 8] {
+            let (later, now) = (S::F64::load(&loading[first..]), S::F64::splat(loading[date]));
+            let drift = (later + now) * S::F64::splat(0.5 * past_variance) + S::F64::splat(state);
+            let forward = S::F64::load(&log_discount[first..]) - S::F64::splat(log_discount[date]);
+            exp(forward - (later - now) * drift).store(&mut bond[first..]);
+        }
+
+        let annuity = discount[1..=END].iter().sum::<f64>();
+        let par = (1.0 - discount[END]) / annuity;
+        let mut par_slope = [0.0; END + 1];
+        for year in 1..=END {
+            par_slope[year] = -(par + f64::from(year == END)) * discount[year] / annuity;
+        }
+        Self {
+            date,
+            state,
+            strike: par + p.strike_spread,
+            bond,
+            loading,
+            step,
+            past_variance,
+            loading_slope,
+            step_slopes,
+            log_discount_slopes,
+            par_slope,
+        }
+    }
+
+    /// The value of the remaining periods to a payer.
+    pub fn swap_value(&self) -> f64 {
+        1.0 - self.bond[END] - self.strike * self.bond[self.date + 1..=END].iter().sum::<f64>()
+    }
+
+    /// Writes the flows of the calls still to come. Edge 0 is the year after `date`.
+    pub fn write_flows(&self, flows: &mut FlowStore<ROOM>) {
+        *flows = FlowStore::new();
+        (flows.edges, flows.exercises) = (END - self.date, END - self.date - 1);
+        let mut variance = 0.0;
+        for (edge, year) in (self.date + 1..=END).enumerate() {
+            variance += self.step[year - 1];
+            flows.loading[edge] = self.loading[year] - self.loading[END];
+            flows.tail[edge] = -(self.strike + f64::from(year == END)) * self.bond[year];
+            (flows.entry[edge], flows.head[edge]) = (edge, self.bond[year]);
+            flows.variance[edge] = variance;
+        }
+    }
+
+    /// The reverse of [`Self::write_flows`].
+    pub fn gradient_of_flows(&self, flows: &GradientStore<ROOM>) -> TermsGradient {
+        let mut own = TermsGradient::default();
+        let mut later_variances = 0.0;
+        for year in (self.date + 1..=END).rev() {
+            let edge = year - self.date - 1;
+            own.strike -= flows.tail[edge] * self.bond[year];
+            own.bond[year] = -flows.tail[edge] * (self.strike + f64::from(year == END));
+            if year < END {
+                own.bond[year] += flows.head[edge];
+                own.loading[year] = flows.loading[edge];
+                own.loading[END] -= flows.loading[edge];
+                later_variances += flows.variance[edge];
+                own.step[year - 1] = later_variances;
+            }
+        }
+        own
+    }
+
+    /// The derivatives to the inputs. That to `t` is zero, as `t` is a whole number.
+    pub fn gradient_of_inputs(&self, own: &TermsGradient) -> Inputs {
+        let (date, now) = (self.date, self.loading[self.date]);
+        let mut inputs = [0.0; 12];
+        let mut loading = own.loading;
+        let mut log_discount = self.par_slope.map(|slope| slope * own.strike);
+        let mut past_variance = 0.0;
+        for year in date + 1..=END {
+            let (log_bond, later) = (own.bond[year] * self.bond[year], self.loading[year]);
+            log_discount[year] += log_bond;
+            log_discount[date] -= log_bond;
+            loading[year] -= log_bond * (self.state + later * self.past_variance);
+            loading[date] += log_bond * (self.state + now * self.past_variance);
+            past_variance -= log_bond * 0.5 * (later * later - now * now);
+            inputs[STATE] -= log_bond * (later - now);
+        }
+        for (slopes, (from, to)) in self.step_slopes.iter().zip(INTERVALS) {
+            let by_year = |year| if year < date { past_variance } else { own.step[year] };
+            let rate: f64 = (from..to).map(by_year).sum();
+            for k in 0..5 {
+                inputs[k] += rate * slopes[k];
+            }
+        }
+        for year in 1..=END {
+            inputs[0] += loading[year] * self.loading_slope[year];
+            for k in 0..4 {
+                inputs[5 + k] += log_discount[year] * self.log_discount_slopes[k][year];
+            }
+        }
+        inputs[9] = own.strike;
+        inputs
+    }
+}

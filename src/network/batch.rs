@@ -1,0 +1,91 @@
+//! Many samples, with samples across the lanes. Every sum is taken in the order that the
+//! one-sample kernel takes it, so that a value has the same bits either way.
+
+use super::kernel::{activate, splits_sums};
+use super::{Network, WIDEST};
+use crate::simd::{Simd, Single, Vector};
+
+/// The samples in one call.
+pub(crate) const BATCH: usize = 16;
+
+type Number = [u8; 4];
+
+#[inline(always)]
+fn broadcast<V: Single>(number: &Number) -> V {
+    V::broadcast(f32::from_le_bytes(*number))
+}
+
+/// A layer and its activation, `BLOCK` running sums at a time in each of `CHAINS` chains.
+#[inline(always)]
+fn layer<V: Single, const BLOCK: usize, const CHAINS: usize>(
+    numbers: &[Number],
+    inputs: &[V],
+    outputs: &mut [V],
+) {
+    let blocks = outputs.len() / BLOCK;
+    let (bias, weights) = numbers.as_chunks::<BLOCK>().0.split_at(blocks);
+    for (block, outputs) in outputs.as_chunks_mut::<BLOCK>().0.iter_mut().enumerate() {
+        let mut sums = [[V::zero(); BLOCK]; CHAINS];
+        for k in 0..BLOCK {
+            sums[0][k] = broadcast(&bias[block][k]);
+        }
+        for (inputs, weights) in
+            inputs.as_chunks::<2>().0.iter().zip(weights.chunks_exact(2 * blocks))
+        {
+            for odd in 0..2 {
+                let (weights, sums) = (&weights[odd * blocks + block], &mut sums[odd % CHAINS]);
+                for k in 0..BLOCK {
+                    sums[k] = broadcast::<V>(&weights[k]).mul_add(inputs[odd], sums[k]);
+                }
+            }
+        }
+        for k in 0..BLOCK {
+            outputs[k] = if CHAINS == 2 { sums[0][k] + sums[CHAINS - 1][k] } else { sums[0][k] };
+        }
+    }
+    for output in outputs {
+        *output = activate(*output).0;
+    }
+}
+
+#[inline(always)]
+pub(super) fn run<S: Simd>(network: &Network<'_>, inputs: &[[f32; BATCH]]) -> [f32; BATCH] {
+    let (padded, width) = (network.shape.padded_inputs(), network.shape.width as usize);
+    let (shift, numbers) = network.rows.as_flattened().as_chunks::<4>().0.split_at(padded);
+    let (scale, mut numbers) = numbers.split_at(padded);
+
+    let mut buffers = [[S::F32::zero(); WIDEST]; 2];
+    let [mut from, mut to] = buffers.each_mut();
+    let count = network.shape.inputs as usize;
+    for k in 0..count {
+        from[k] = (S::F32::new(inputs[k]) - broadcast(&shift[k])) * broadcast(&scale[k]);
+    }
+    let (mut used, mut stored) = (count.next_multiple_of(2), padded);
+    for _ in 0..network.shape.depth {
+        let (inputs, outputs) = (&from[..used], &mut to[..width]);
+        match (S::ACCUMULATORS, splits_sums(width / 16)) {
+            (8.., true) => layer::<_, 8, 2>(numbers, inputs, outputs),
+            (8.., false) => layer::<_, 8, 1>(numbers, inputs, outputs),
+            (4.., true) => layer::<_, 2, 2>(numbers, inputs, outputs),
+            (4.., false) => layer::<_, 4, 1>(numbers, inputs, outputs),
+            (_, true) => layer::<_, 1, 2>(numbers, inputs, outputs),
+            (_, false) => layer::<_, 2, 1>(numbers, inputs, outputs),
+        }
+        numbers = &numbers[(stored + 1) * width..];
+        (used, stored, from, to) = (width, width, to, from);
+    }
+
+    let mut totals = [S::F32::zero(); 16];
+    for lane in 0..16 {
+        totals[lane] = broadcast(&numbers[width + lane]);
+        for k in (lane..width).step_by(16) {
+            totals[lane] = broadcast::<S::F32>(&numbers[k]).mul_add(from[k], totals[lane]);
+        }
+    }
+    for half in [8, 4, 2, 1] {
+        for lane in 0..half {
+            totals[lane] = totals[lane] + totals[lane + half];
+        }
+    }
+    totals[0].lanes()
+}

@@ -1,0 +1,119 @@
+//! One sample, with neurons across the lanes: a pass forward, and one back for the gradient.
+//!
+//! Both passes read the same copy of the weights, which halves what must stay in cache.
+
+use super::{DEEPEST, MOST_INPUTS, Network, Row};
+use crate::simd::{Simd, Single, Vector};
+
+/// The activation `½x(1 + x/√(x² + 2))` and its slope. It is smooth, and needs no exponential.
+#[inline(always)]
+pub(super) fn activate<V: Single>(x: V) -> (V, V) {
+    let half = V::splat(0.5);
+    let root = x.mul_add(x, V::splat(2.0)).rsqrt();
+    let (half_x, ratio) = (x * half, x * root);
+    (half_x.mul_add(ratio, half_x), ratio.mul_add(root.mul_add(root, half), half))
+}
+
+/// Whether a layer this many rows wide sums its even and odd inputs apart. A narrow one must, or
+/// its multiply-adds would wait for each other.
+pub(super) const fn splits_sums(rows: usize) -> bool {
+    rows < 4
+}
+
+/// `bias + Σ inputs[k]·weights[k]`, over an even number of inputs.
+#[inline(always)]
+fn dense<V: Single, const ROWS: usize>(
+    bias: &[Row; ROWS],
+    weights: &[[Row; ROWS]],
+    inputs: &[f32],
+) -> [V; ROWS] {
+    let mut sums = [[V::zero(); ROWS]; 2];
+    for row in 0..ROWS {
+        sums[0][row] = V::from_bytes(&bias[row]);
+    }
+    for (inputs, weights) in inputs.as_chunks::<2>().0.iter().zip(weights.as_chunks::<2>().0) {
+        for odd in 0..2 {
+            let (input, sums) =
+                (V::broadcast(inputs[odd]), &mut sums[if splits_sums(ROWS) { odd } else { 0 }]);
+            for row in 0..ROWS {
+                sums[row] = V::from_bytes(&weights[odd][row]).mul_add(input, sums[row]);
+            }
+        }
+    }
+    if splits_sums(ROWS) {
+        for row in 0..ROWS {
+            sums[0][row] = sums[0][row] + sums[1][row];
+        }
+    }
+    sums[0]
+}
+
+/// The derivatives to sixteen inputs of a layer, from those to its outputs.
+#[inline(always)]
+fn dense_back<V: Single, const ROWS: usize>(weights: &[[Row; ROWS]], outputs: &[V; ROWS]) -> V {
+    let (weights, mut products) = (&weights[..16], [V::zero(); 16]);
+    for input in 0..16 {
+        products[input] = V::from_bytes(&weights[input][0]) * outputs[0];
+        for row in 1..ROWS {
+            products[input] =
+                V::from_bytes(&weights[input][row]).mul_add(outputs[row], products[input]);
+        }
+    }
+    V::sums(&products)
+}
+
+#[inline(always)]
+pub(super) fn run<S: Simd, const ROWS: usize>(
+    network: &Network<'_>,
+    inputs: &[f32],
+    gradient: Option<&mut [f32]>,
+) -> f32 {
+    let (width, depth) = (16 * ROWS, network.shape.depth as usize);
+    let input_rows = network.shape.padded_inputs() / 16;
+    let (shift, rest) = network.rows.split_at(input_rows);
+    let (scale, rest) = rest.split_at(input_rows);
+    let (first, later) = rest.as_chunks::<ROWS>().0.split_at(1 + 16 * input_rows);
+
+    let mut standard = [0.0; MOST_INPUTS];
+    for row in 0..input_rows {
+        let centred = S::F32::load(&inputs[16 * row..]) - S::F32::from_bytes(&shift[row]);
+        (centred * S::F32::from_bytes(&scale[row])).store(&mut standard[16 * row..]);
+    }
+    let used = (network.shape.inputs as usize).next_multiple_of(2);
+    let mut sums = dense::<S::F32, ROWS>(&first[0], &first[1..], &standard[..used]);
+
+    let mut slopes = [[S::F32::zero(); ROWS]; DEEPEST];
+    let mut active = [[0.0; 16]; ROWS];
+    for layer in 0..depth {
+        for row in 0..ROWS {
+            let (value, slope) = activate(sums[row]);
+            (active[row], slopes[layer][row]) = (value.lanes(), slope);
+        }
+        if layer + 1 < depth {
+            let rows = &later[layer * (width + 1)..][..width + 1];
+            sums = dense::<S::F32, ROWS>(&rows[0], &rows[1..], active.as_flattened());
+        }
+    }
+    let output = &later[(depth - 1) * (width + 1)];
+    let mut total = S::F32::from_bytes(&network.rows[network.rows.len() - 1]);
+    let mut back = [S::F32::zero(); ROWS];
+    for row in 0..ROWS {
+        let weight = S::F32::from_bytes(&output[row]);
+        total = weight.mul_add(S::F32::new(active[row]), total);
+        back[row] = weight * slopes[depth - 1][row];
+    }
+
+    if let Some(gradient) = gradient {
+        for layer in (0..depth - 1).rev() {
+            let (weights, outputs) = (&later[layer * (width + 1) + 1..][..width], back);
+            for row in 0..ROWS {
+                back[row] = dense_back(&weights[16 * row..], &outputs) * slopes[layer][row];
+            }
+        }
+        for row in 0..input_rows {
+            let slope = dense_back(&first[1 + 16 * row..], &back) * S::F32::from_bytes(&scale[row]);
+            slope.store(&mut gradient[16 * row..]);
+        }
+    }
+    total.sum()
+}

@@ -1,0 +1,111 @@
+//! Prices a trade's flows on a book network, behind its guard.
+
+use super::features::{Features, LONG, MEASURES, SHORT, Sums, most_exercises};
+use super::weights::{Kind, Weights};
+use crate::model::european::European;
+use crate::model::flows::{Flows, Gradient, PADDING};
+use crate::simd::{Isa, Simd, Vector, dispatch, enter};
+
+/// The guard network gives the log of a bound on the error over `S`. The price stands if that
+/// bound is within this share of the notional: 2 bp.
+pub(crate) const TOLERANCE: f32 = 2e-4;
+
+/// The kind of network for these flows. Each exercise must enter one period fewer than the last.
+#[inline]
+pub(crate) fn kind_for(flows: &Flows<'_>) -> Option<Kind> {
+    let count = flows.exercises();
+    let kind = match count {
+        2.. if count <= most_exercises(SHORT) => Kind::ShortBook,
+        2.. if count <= most_exercises(LONG) => Kind::LongBook,
+        _ => return None,
+    };
+    let strays = flows.entry.iter().enumerate().fold(0, |strays, (k, &entry)| strays | (k ^ entry));
+    (strays == 0 && flows.edges == count + 1).then_some(kind)
+}
+
+/// The price and its gradient, if the guard accepts `flows`, which are of the weights' kind.
+#[inline]
+pub(crate) fn price(
+    isa: Isa,
+    weights: &Weights<'_>,
+    flows: &Flows<'_>,
+    gradient: &mut Gradient<'_>,
+) -> Option<f64> {
+    match weights.header.kind {
+        Kind::ShortBook => dispatch!(isa, S => run::<S, SHORT>(weights, flows, gradient)),
+        _ => dispatch!(isa, S => run::<S, LONG>(weights, flows, gradient)),
+    }
+}
+
+#[inline(always)]
+fn run<S: Simd, const ROWS: usize>(
+    weights: &Weights<'_>,
+    flows: &Flows<'_>,
+    gradient: &mut Gradient<'_>,
+) -> Option<f64> {
+    let [Some(network), Some(guard)] = &weights.networks else { return None };
+    let sums = Sums::new(flows);
+    let features = Features::<S::F32, ROWS>::new(flows, &sums);
+    let (inputs, measures) = (features.inputs(), features.measures()?);
+    if !super::within(&weights.header.domain, &measures.map(f64::from))
+        || !(0.0..=TOLERANCE).contains(&(features.scale * libm::expf(guard.value::<S>(&measures))))
+    {
+        return None;
+    }
+    let mut slopes = [0.0; 96];
+    let output = network.value_and_gradient::<S>(&inputs, &mut slopes);
+    let price = f64::from(features.base) + f64::from(features.scale) * f64::from(output);
+    features.write_gradient(output, &slopes, gradient);
+
+    // Where the premium is so small that the network's error could undercut the dearest
+    // European, that European is priced exactly, and is the floor.
+    if price < f64::from(features.dearest + 0.002 * features.scale) {
+        let mut europeans = [0.0; 32];
+        for (index, row) in features.rows.iter().enumerate() {
+            row.european.store(&mut europeans[16 * index..]);
+        }
+        let dearest = europeans[..flows.exercises()].iter().position(|&e| e == features.dearest)?;
+        return Some(enter!(S, floor::<S>(price, flows, dearest, gradient)));
+    }
+    price.is_finite().then_some(price)
+}
+
+#[inline(always)]
+fn floor<S: Simd>(
+    price: f64,
+    flows: &Flows<'_>,
+    exercise: usize,
+    gradient: &mut Gradient<'_>,
+) -> f64 {
+    let mut european = European::<{ 32 + PADDING }>::new();
+    let value = european.of_exercise::<S>(flows, exercise);
+    if price >= value.price.max(0.0) {
+        return price;
+    }
+    european.write_gradient(flows, exercise, &value, gradient);
+    if value.price > 0.0 { value.price } else { 0.0 }
+}
+
+/// What training needs of the features.
+#[cfg(feature = "train")]
+pub(crate) struct View {
+    pub inputs: [f32; 96],
+    pub measures: [f32; MEASURES],
+    pub base: f64,
+    pub scale: f64,
+}
+
+#[cfg(feature = "train")]
+pub(crate) fn view(isa: Isa, flows: &Flows<'_>) -> Option<View> {
+    #[inline(always)]
+    fn of<S: Simd, const ROWS: usize>(flows: &Flows<'_>) -> Option<View> {
+        let sums = Sums::new(flows);
+        let features = Features::<S::F32, ROWS>::new(flows, &sums);
+        let (base, scale) = (features.base.into(), features.scale.into());
+        Some(View { inputs: features.inputs(), measures: features.measures()?, base, scale })
+    }
+    match kind_for(flows)? {
+        Kind::ShortBook => dispatch!(isa, S => of::<S, SHORT>(flows)),
+        _ => dispatch!(isa, S => of::<S, LONG>(flows)),
+    }
+}

@@ -1,0 +1,349 @@
+//! How a book network sees a trade's flows, and the chain rule back to them.
+//!
+//! Each exercise is summed up, for a payer, by suffix sums over its flows:
+//!
+//! - `u`, the forward value, and `B`, the bond that the later flows make;
+//! - `a₁ = −Σc·d` and `a₂ = −Σc·d²`, with each loading `d` measured from the exercise's own edge;
+//! - the centre `w = a₂/2a₁`, about which the swap is nearly straight in the state, with slope
+//!   `s = a₁ + u·w`;
+//! - the deviation `σ = s√ζ`, and Bachelier's value `e(u, σ)`, which is nearly the European.
+//!
+//! The price is `P + S·network`, where `S` is the root mean square of `σ`, and `P` is a soft
+//! maximum of `e`. So the network learns only a small, scale-free premium. Its inputs are profiles
+//! along the exercises, stretched onto a fixed number of knots, so that trades of all lengths look
+//! alike. A receiver is a payer with the state mirrored, which flips the last two profiles.
+
+use crate::model::flows::{Flows, Gradient};
+use crate::simd::math::{exp, normal};
+use crate::simd::{Single, Vector};
+
+/// The rows of sixteen lanes that hold the exercises of each book network.
+pub(crate) const SHORT: usize = 1;
+pub(crate) const LONG: usize = 2;
+pub(crate) use super::measures::MEASURES;
+
+/// Each profile's knots: the Europeans, the variance, the slope, the loading and the centre.
+const fn knots(rows: usize) -> [usize; 5] {
+    if rows == SHORT { [10, 10, 10, 8, 8] } else { [30, 30, 18, 8, 8] }
+}
+
+pub(crate) const fn most_exercises(rows: usize) -> usize {
+    knots(rows)[0]
+}
+
+/// The knots, the level of `P/S`, and one over the number of exercises.
+pub(crate) const fn inputs(rows: usize) -> usize {
+    48 * rows
+}
+
+/// For each input, the place in the profiles on its left, and its share of the way to the next.
+struct Stretch {
+    place: [u8; 94],
+    share: [f32; 94],
+}
+
+const fn stretches<const COUNT: usize>(rows: usize) -> [Stretch; COUNT] {
+    let mut all = [const { Stretch { place: [0; 94], share: [0.0; 94] } }; COUNT];
+    let mut exercises = 2;
+    while exercises < COUNT {
+        let (mut profile, mut knot, mut input) = (0, 0, 0);
+        while profile < 5 {
+            let count = knots(rows)[profile];
+            let even = knot as f64 / (count - 1) as f64;
+            // Sparse profiles crowd their knots at the start, where a short period may be.
+            let along = if count < most_exercises(rows) { even * (0.6 + 0.4 * even) } else { even };
+            let position = along * (exercises - 1) as f64;
+            let left = if knot + 1 == count { exercises - 2 } else { position as usize };
+            all[exercises].place[input] = (32 * profile + left) as u8;
+            all[exercises].share[input] = (position - left as f64) as f32;
+            (knot, input) = (knot + 1, input + 1);
+            if knot == count {
+                (profile, knot) = (profile + 1, 0);
+            }
+        }
+        exercises += 1;
+    }
+    all
+}
+
+#[inline(always)]
+fn stretch(rows: usize, exercises: usize) -> &'static Stretch {
+    static FOR_SHORT: [Stretch; 11] = stretches(SHORT);
+    static FOR_LONG: [Stretch; 31] = stretches(LONG);
+    if rows == SHORT { &FOR_SHORT[exercises] } else { &FOR_LONG[exercises] }
+}
+
+/// 1 in the first `count` lanes from `start`, and 0 after them.
+#[inline(always)]
+pub(super) fn first_lanes<V: Single>(start: usize, count: usize) -> V {
+    let lane = V::new([0., 1., 2., 3., 4., 5., 6., 7., 8., 9., 10., 11., 12., 13., 14., 15.]);
+    lane.select_below(V::broadcast(count as f32 - start as f32), V::splat(1.0), V::zero())
+}
+
+/// A number for each exercise, with room to read a row from the next exercise on.
+pub(super) type Column = [f32; 40];
+
+/// The suffix sums, with loadings in units of their whole span. Spare lanes hold harmless values.
+pub(super) struct Sums {
+    span: f64,
+    pub forward: Column,
+    pub bond: Column,
+    /// From each edge's loading to the next.
+    pub gap: Column,
+    first: Column,
+    second: Column,
+    loading: Column,
+    pub variance: Column,
+}
+
+impl Sums {
+    #[inline(always)]
+    pub fn new(flows: &Flows<'_>) -> Self {
+        let (count, span) = (flows.exercises().min(30), -flows.loading[0]);
+        let (zeros, ones) = ([0.0; 40], [1.0; 40]);
+        let mut sums = Self {
+            span,
+            forward: zeros,
+            bond: ones,
+            gap: ones,
+            first: ones,
+            second: zeros,
+            loading: zeros,
+            variance: ones,
+        };
+        let (loading, tail) = (&flows.loading[..=count], &flows.tail[..=count]);
+        let (head, variance) = (&flows.head[..count], &flows.variance[..count]);
+        let (mut bond, mut first, mut second, scale) = (0.0, 0.0, 0.0, 1.0 / span);
+        for k in (0..count).rev() {
+            let (gap, later) = ((loading[k + 1] - loading[k]) * scale, first);
+            bond -= tail[k + 1];
+            first += gap * bond;
+            second += gap * (first + later);
+            (sums.forward[k], sums.bond[k]) = ((head[k] - bond) as f32, bond as f32);
+            (sums.gap[k], sums.loading[k]) = (gap as f32, (loading[k] * scale) as f32);
+            (sums.first[k], sums.second[k]) = (first as f32, second as f32);
+            sums.variance[k] = (variance[k] * (span * span)) as f32;
+        }
+        sums
+    }
+}
+
+/// Sixteen exercises.
+#[derive(Clone, Copy)]
+pub(super) struct Row<V> {
+    centre: V,
+    pub slope: V,
+    /// `√ζ`.
+    pub root: V,
+    pub european: V,
+    /// The derivatives of `european` to the forward value and to the deviation.
+    share: V,
+    density: V,
+    /// `exp((e − P)/S)`.
+    height: V,
+}
+
+pub(crate) struct Features<'a, V, const ROWS: usize> {
+    pub(super) sums: &'a Sums,
+    pub(super) count: usize,
+    pub(super) sign: f32,
+    pub(super) rows: [Row<V>; ROWS],
+    /// `S`.
+    pub scale: f32,
+    /// `P`.
+    pub base: f32,
+    /// The largest `e`.
+    pub(super) dearest: f32,
+    /// The root mean square of the slopes, and `S` over it.
+    usual_slope: f32,
+    pub(super) usual_root: f32,
+}
+
+impl<'a, V: Single, const ROWS: usize> Features<'a, V, ROWS> {
+    /// For flows with one period to each of 2 to `most_exercises(ROWS)` exercises.
+    #[inline(always)]
+    pub(super) fn new(flows: &Flows<'_>, sums: &'a Sums) -> Self {
+        let (count, sign, zero) = (flows.exercises(), flows.sign as f32, V::zero());
+        let blank = Row {
+            centre: zero,
+            slope: zero,
+            root: zero,
+            european: zero,
+            share: zero,
+            density: zero,
+            height: zero,
+        };
+        let mut rows = [blank; ROWS];
+        let (mut slopes, mut deviations, mut dearest) = (zero, zero, zero);
+        for (index, row) in rows.iter_mut().enumerate() {
+            let (at, live) = (16 * index, first_lanes::<V>(16 * index, count));
+            let (first, forward) = (V::load(&sums.first[at..]), V::load(&sums.forward[at..]));
+            row.centre = V::load(&sums.second[at..]) / (first + first);
+            row.root = V::load(&sums.variance[at..]).sqrt();
+            let slope = forward.mul_add(row.centre, first);
+            let (value, deviation) = (forward * V::broadcast(sign), slope * row.root);
+            (row.share, row.density) = normal(value / deviation);
+            row.european = value.mul_add(row.share, deviation * row.density) * live;
+            row.slope = slope * live;
+            slopes = row.slope.mul_add(slope, slopes);
+            deviations = (deviation * live).mul_add(deviation, deviations);
+            dearest = dearest.max(row.european);
+        }
+        let mean = 1.0 / count as f32;
+        let scale = libm::sqrtf(deviations.sum() * mean);
+        let (usual_slope, dearest) = (libm::sqrtf(slopes.sum() * mean), dearest.largest());
+
+        // P = ¼S·ln(mean of exp(4e/S)).
+        let mut powers = zero;
+        for (index, row) in rows.iter_mut().enumerate() {
+            let below = (row.european - V::broadcast(dearest)) * V::broadcast(1.0 / scale);
+            row.height = exp(below.max(V::splat(-20.0))) * first_lanes::<V>(16 * index, count);
+            let square = row.height * row.height;
+            powers = square.mul_add(square, powers);
+        }
+        let power = powers.sum() * mean;
+        let lift = V::broadcast(power).rsqrt().sqrt();
+        for row in &mut rows {
+            row.height = row.height * lift;
+        }
+        let base = dearest + 0.25 * scale * libm::logf(power);
+        Self {
+            sums,
+            count,
+            sign,
+            rows,
+            scale,
+            base,
+            dearest,
+            usual_slope,
+            usual_root: scale / usual_slope,
+        }
+    }
+
+    #[inline(always)]
+    pub fn inputs(&self) -> [f32; 96] {
+        let mut profiles = [0.0; 160];
+        let (root, tilt) =
+            (V::broadcast(self.usual_root), V::broadcast(self.usual_root * self.sign));
+        for (index, row) in self.rows.iter().enumerate() {
+            let at = 16 * index;
+            row.height.store(&mut profiles[at..]);
+            (row.root / (row.root + root)).store(&mut profiles[32 + at..]);
+            (row.slope * V::broadcast(1.0 / self.usual_slope)).store(&mut profiles[64 + at..]);
+            (V::load(&self.sums.loading[at..]) * tilt).store(&mut profiles[96 + at..]);
+            (row.centre * tilt).store(&mut profiles[128 + at..]);
+        }
+        let (stretch, last) = (stretch(ROWS, self.count), inputs(ROWS) - 2);
+        let mut inputs = [0.0; 96];
+        for k in 0..last {
+            let place = usize::from(stretch.place[k]).min(158);
+            inputs[k] =
+                profiles[place] + stretch.share[k] * (profiles[place + 1] - profiles[place]);
+        }
+        inputs[last] = self.base / (self.base + self.scale);
+        inputs[last + 1] = 1.0 / self.count as f32;
+        inputs
+    }
+
+    /// Writes the gradient of `P + S·output`, from the output's derivatives to the inputs.
+    /// Below, a name that ends in `_bar` is the derivative of that price to its stem.
+    #[inline(always)]
+    pub(super) fn write_gradient(
+        &self,
+        output: f32,
+        slopes: &[f32; 96],
+        gradient: &mut Gradient<'_>,
+    ) {
+        let (stretch, last) = (stretch(ROWS, self.count), inputs(ROWS) - 2);
+        let mut profiles = [0.0; 160];
+        for k in 0..last {
+            let (place, right) =
+                (usize::from(stretch.place[k]).min(158), slopes[k] * stretch.share[k]);
+            profiles[place] += slopes[k] - right;
+            profiles[place + 1] += right;
+        }
+        let Self { sums, scale, base, usual_slope, usual_root, sign, .. } = *self;
+        let (all, mean, zero) = (V::broadcast, 1.0 / self.count as f32, V::zero());
+
+        // The derivatives to the shared scalars come first, as every lane needs them.
+        let (mut heights, mut spread, mut weighted, mut roots, mut slopes_sum) =
+            (zero, zero, zero, zero, zero);
+        let mut root_bar = [zero; ROWS];
+        for (index, row) in self.rows.iter().enumerate() {
+            let at = 16 * index;
+            let (log_height_bar, above) =
+                (V::load(&profiles[at..]) * row.height, row.european - all(base));
+            let square = row.height * row.height;
+            heights = heights + log_height_bar;
+            spread = log_height_bar.mul_add(above, spread);
+            weighted = (square * square).mul_add(above, weighted);
+            let total = row.root + all(usual_root);
+            let common = V::load(&profiles[32 + at..]) / (total * total);
+            root_bar[index] = common * all(usual_root * scale);
+            let tilts = V::load(&profiles[96 + at..]) * V::load(&sums.loading[at..])
+                + V::load(&profiles[128 + at..]) * row.centre;
+            roots = roots + tilts * all(sign) - common * row.root;
+            slopes_sum = V::load(&profiles[64 + at..]).mul_add(row.slope, slopes_sum);
+        }
+        let level_bar = slopes[last] * scale / ((base + scale) * (base + scale));
+        let base_bar = 1.0 - heights.sum() + level_bar * scale;
+        let log_root_bar = roots.sum() * scale * usual_root;
+        let log_scale_bar =
+            scale * (output - level_bar * base) - spread.sum() - base_bar * mean * weighted.sum()
+                + log_root_bar;
+        let log_slope_bar = -slopes_sum.sum() * scale / usual_slope - log_root_bar;
+
+        let mut bars = [[0.0; 32]; 5];
+        let tilt = all(usual_root * sign * scale);
+        for (index, row) in self.rows.iter().enumerate() {
+            let at = 16 * index;
+            let square = row.height * row.height;
+            let european_bar =
+                V::load(&profiles[at..]) * row.height + square * square * all(base_bar * mean);
+            let deviation_bar = european_bar * row.density
+                + row.slope * row.root * all(log_scale_bar * mean / (scale * scale));
+            let slope_bar = deviation_bar * row.root
+                + V::load(&profiles[64 + at..]) * all(scale / usual_slope)
+                + row.slope * all(log_slope_bar * mean / (usual_slope * usual_slope));
+            let centre_bar =
+                V::load(&profiles[128 + at..]) * tilt + slope_bar * V::load(&sums.forward[at..]);
+            let per_first = centre_bar / V::load(&sums.first[at..]);
+            (european_bar * row.share * all(sign) + slope_bar * row.centre)
+                .store(&mut bars[0][at..]);
+            (slope_bar - per_first * row.centre).store(&mut bars[1][at..]);
+            (per_first * all(0.5)).store(&mut bars[2][at..]);
+            (V::load(&profiles[96 + at..]) * tilt).store(&mut bars[3][at..]);
+            let root_bar = deviation_bar.mul_add(row.slope, root_bar[index]);
+            (root_bar / (row.root + row.root)).store(&mut bars[4][at..]);
+        }
+        sums.write_gradient(self.count, &bars, gradient);
+    }
+}
+
+impl Sums {
+    /// The reverse of [`Self::new`], from the derivatives to `forward`, `first`, `second`,
+    /// `loading` and `variance`. The span needs none, as it only sets the units.
+    #[inline(always)]
+    fn write_gradient(&self, count: usize, bars: &[[f32; 32]; 5], gradient: &mut Gradient<'_>) {
+        let count = count.min(30);
+        let (loading, tail) = (&mut gradient.loading[..=count], &mut gradient.tail[..=count]);
+        let (head, variance) = (&mut gradient.head[..count], &mut gradient.variance[..count]);
+        let (mut second_bar, mut first_bar, mut bond_bar) = (0.0, 0.0, 0.0);
+        let (mut gap_bar_before, mut from_second, mut loadings_bar) = (0.0, 0.0, 0.0);
+        let (scale, square) = (1.0 / self.span, self.span * self.span);
+        for k in 0..count {
+            second_bar += bars[2][k];
+            let from_this = second_bar * self.gap[k];
+            first_bar += bars[1][k] + from_second + from_this;
+            bond_bar += first_bar * self.gap[k] - bars[0][k];
+            let both_firsts = 2.0 * self.first[k] - self.gap[k] * self.bond[k];
+            let gap_bar = first_bar * self.bond[k] + second_bar * both_firsts;
+            (head[k], tail[k + 1]) = (bars[0][k].into(), (-bond_bar).into());
+            loading[k] = f64::from(bars[3][k] - gap_bar + gap_bar_before) * scale;
+            variance[k] = f64::from(bars[4][k]) * square;
+            (gap_bar_before, from_second, loadings_bar) =
+                (gap_bar, from_this, loadings_bar + bars[3][k]);
+        }
+        (tail[0], loading[count]) = (0.0, f64::from(gap_bar_before - loadings_bar) * scale);
+    }
+}

@@ -1,0 +1,114 @@
+//! Vectors of 16 `f32` or 8 `f64` on every instruction set, so that each kernel is written once.
+//!
+//! A kernel is an `#[inline(always)]` function generic over [`Simd`]. The types that implement
+//! `Simd` are named only by [`dispatch!`], on an [`Isa`] that the processor was found to have.
+//! That is what makes their intrinsics safe to call. Kernels avoid closures over vectors, as a
+//! closure does not inherit its caller's instruction set.
+
+pub(crate) mod math;
+#[cfg(target_arch = "aarch64")]
+mod neon;
+mod portable;
+mod wide;
+#[cfg(target_arch = "x86_64")]
+mod x86;
+
+#[cfg(target_arch = "aarch64")]
+pub(crate) use neon::Neon;
+pub(crate) use portable::Portable;
+pub(crate) use wide::{Lane, Single, Vector};
+#[cfg(target_arch = "x86_64")]
+pub(crate) use x86::{Avx2, Avx512};
+
+/// An instruction set, as a type.
+pub(crate) trait Simd: Copy {
+    type F32: Single;
+    type F64: Vector<Lane = f64, Array = [f64; 8]>;
+    /// How many vectors of running sums the register file holds with room to spare.
+    const ACCUMULATORS: usize;
+
+    /// Calls `kernel` in a function of its own, compiled for this instruction set.
+    fn enter<R>(kernel: impl FnOnce() -> R) -> R;
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Level {
+    #[cfg(target_arch = "x86_64")]
+    Avx512,
+    #[cfg(target_arch = "x86_64")]
+    Avx2,
+    #[cfg(target_arch = "aarch64")]
+    Neon,
+    Portable,
+}
+
+/// Proof that this processor has an instruction set.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Isa(Level);
+
+impl Isa {
+    /// The instruction sets of this processor, fastest first.
+    pub fn available() -> impl Iterator<Item = Self> {
+        let levels = [
+            #[cfg(target_arch = "x86_64")]
+            (Level::Avx512, x86::has_avx512()),
+            #[cfg(target_arch = "x86_64")]
+            (Level::Avx2, x86::has_avx2()),
+            #[cfg(target_arch = "aarch64")]
+            (Level::Neon, cfg!(target_feature = "neon")),
+            (Level::Portable, true),
+        ];
+        levels.into_iter().filter(|&(_, present)| present).map(|(level, _)| Self(level))
+    }
+
+    pub fn best() -> Self {
+        Self::available().next().unwrap_or(Self(Level::Portable))
+    }
+
+    pub fn level(self) -> Level {
+        self.0
+    }
+
+    pub fn name(self) -> &'static str {
+        match self.0 {
+            #[cfg(target_arch = "x86_64")]
+            Level::Avx512 => "avx512",
+            #[cfg(target_arch = "x86_64")]
+            Level::Avx2 => "avx2",
+            #[cfg(target_arch = "aarch64")]
+            Level::Neon => "neon",
+            Level::Portable => "portable",
+        }
+    }
+}
+
+/// `enter!(S, kernel::<S>(x))` runs a kernel out of line, from code that is generic over `S`.
+macro_rules! enter {
+    ($simd:ty, $body:expr) => {
+        <$simd as $crate::simd::Simd>::enter(
+            #[inline(always)]
+            || $body,
+        )
+    };
+}
+
+/// `dispatch!(isa, S => kernel::<S>(x))` runs a kernel on the instruction set `isa`.
+macro_rules! dispatch {
+    ($isa:expr, $simd:ident => $body:expr) => {
+        match $isa.level() {
+            #[cfg(target_arch = "x86_64")]
+            $crate::simd::Level::Avx512 => $crate::simd::dispatch!(@on Avx512, $simd, $body),
+            #[cfg(target_arch = "x86_64")]
+            $crate::simd::Level::Avx2 => $crate::simd::dispatch!(@on Avx2, $simd, $body),
+            #[cfg(target_arch = "aarch64")]
+            $crate::simd::Level::Neon => $crate::simd::dispatch!(@on Neon, $simd, $body),
+            $crate::simd::Level::Portable => $crate::simd::dispatch!(@on Portable, $simd, $body),
+        }
+    };
+    (@on $set:ident, $simd:ident, $body:expr) => {{
+        type $simd = $crate::simd::$set;
+        $crate::simd::enter!($simd, $body)
+    }};
+}
+
+pub(crate) use {dispatch, enter};

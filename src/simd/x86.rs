@@ -1,0 +1,157 @@
+//! AVX-512 and AVX2 registers.
+
+use core::arch::x86_64::*;
+
+use super::Simd;
+use super::wide::{Register, SingleRegister, Wide, operations};
+
+cpufeatures::new!(avx512_features, "avx512f", "avx512dq", "avx512vl", "avx2", "fma");
+cpufeatures::new!(avx2_features, "avx2", "fma");
+
+pub(super) fn has_avx512() -> bool {
+    avx512_features::get()
+}
+
+pub(super) fn has_avx2() -> bool {
+    avx2_features::get()
+}
+
+macro_rules! instruction_set {
+    ($name:ident, $features:literal, $single:ty, $double:ty, $registers:literal, $sums:literal) => {
+        #[derive(Clone, Copy)]
+        pub(crate) struct $name;
+
+        impl Simd for $name {
+            type F32 = Wide<$single, $registers, 16>;
+            type F64 = Wide<$double, $registers, 8>;
+            const ACCUMULATORS: usize = $sums;
+
+            #[inline(always)]
+            fn enter<R>(kernel: impl FnOnce() -> R) -> R {
+                #[target_feature(enable = $features)]
+                #[inline(never)]
+                fn compiled<R>(kernel: impl FnOnce() -> R) -> R {
+                    kernel()
+                }
+                // SAFETY: only `dispatch!` names this type, on an `Isa` that found these features.
+                unsafe { compiled(kernel) }
+            }
+        }
+    };
+}
+instruction_set!(Avx512, "avx512f,avx512dq,avx512vl,avx2,fma", __m512, __m512d, 1, 8);
+instruction_set!(Avx2, "avx2,fma", __m256, __m256d, 2, 4);
+
+impl Register for __m512 {
+    type Lane = f32;
+    operations! {
+        fn add(a, b) { _mm512_add_ps(a, b) }
+        fn sub(a, b) { _mm512_sub_ps(a, b) }
+        fn mul(a, b) { _mm512_mul_ps(a, b) }
+        fn div(a, b) { _mm512_div_ps(a, b) }
+        fn min(a, b) { _mm512_min_ps(a, b) }
+        fn max(a, b) { _mm512_max_ps(a, b) }
+        fn sqrt(a) { _mm512_sqrt_ps(a) }
+        fn mul_add(a, b, c) { _mm512_fmadd_ps(a, b, c) }
+        fn select_below(a, b, then, otherwise) {
+            _mm512_mask_blend_ps(_mm512_cmp_ps_mask::<_CMP_LT_OQ>(a, b), otherwise, then)
+        }
+        fn shift_to_exponent(a) {
+            _mm512_castsi512_ps(_mm512_slli_epi32::<23>(_mm512_castps_si512(a)))
+        }
+    }
+}
+
+impl SingleRegister for __m512 {
+    operations! {
+        fn rsqrt(a) {
+            // One Newton step from the 14-bit estimate.
+            let rough = _mm512_rsqrt14_ps(a);
+            let miss = _mm512_fnmadd_ps(_mm512_mul_ps(a, rough), rough, _mm512_set1_ps(1.0));
+            _mm512_fmadd_ps(_mm512_mul_ps(rough, _mm512_set1_ps(0.5)), miss, rough)
+        }
+        fn pair_sums(a, b) {
+            let even = _mm512_setr_epi32(0, 2, 4, 6, 8, 10, 12, 14, 16, 18, 20, 22, 24, 26, 28, 30);
+            let odd = _mm512_add_epi32(even, _mm512_set1_epi32(1));
+            _mm512_add_ps(_mm512_permutex2var_ps(a, even, b), _mm512_permutex2var_ps(a, odd, b))
+        }
+    }
+}
+
+impl Register for __m512d {
+    type Lane = f64;
+    operations! {
+        fn add(a, b) { _mm512_add_pd(a, b) }
+        fn sub(a, b) { _mm512_sub_pd(a, b) }
+        fn mul(a, b) { _mm512_mul_pd(a, b) }
+        fn div(a, b) { _mm512_div_pd(a, b) }
+        fn min(a, b) { _mm512_min_pd(a, b) }
+        fn max(a, b) { _mm512_max_pd(a, b) }
+        fn sqrt(a) { _mm512_sqrt_pd(a) }
+        fn mul_add(a, b, c) { _mm512_fmadd_pd(a, b, c) }
+        fn select_below(a, b, then, otherwise) {
+            _mm512_mask_blend_pd(_mm512_cmp_pd_mask::<_CMP_LT_OQ>(a, b), otherwise, then)
+        }
+        fn shift_to_exponent(a) {
+            _mm512_castsi512_pd(_mm512_slli_epi64::<52>(_mm512_castpd_si512(a)))
+        }
+    }
+}
+
+impl Register for __m256 {
+    type Lane = f32;
+    operations! {
+        fn add(a, b) { _mm256_add_ps(a, b) }
+        fn sub(a, b) { _mm256_sub_ps(a, b) }
+        fn mul(a, b) { _mm256_mul_ps(a, b) }
+        fn div(a, b) { _mm256_div_ps(a, b) }
+        fn min(a, b) { _mm256_min_ps(a, b) }
+        fn max(a, b) { _mm256_max_ps(a, b) }
+        fn sqrt(a) { _mm256_sqrt_ps(a) }
+        fn mul_add(a, b, c) { _mm256_fmadd_ps(a, b, c) }
+        fn select_below(a, b, then, otherwise) {
+            _mm256_blendv_ps(otherwise, then, _mm256_cmp_ps::<_CMP_LT_OQ>(a, b))
+        }
+        fn shift_to_exponent(a) {
+            _mm256_castsi256_ps(_mm256_slli_epi32::<23>(_mm256_castps_si256(a)))
+        }
+    }
+}
+
+impl SingleRegister for __m256 {
+    operations! {
+        fn rsqrt(a) {
+            // One Newton step from the 12-bit estimate.
+            let rough = _mm256_rsqrt_ps(a);
+            let miss = _mm256_fnmadd_ps(_mm256_mul_ps(a, rough), rough, _mm256_set1_ps(1.0));
+            _mm256_fmadd_ps(_mm256_mul_ps(rough, _mm256_set1_ps(0.5)), miss, rough)
+        }
+        fn pair_sums(a, b) {
+            let even = _mm256_shuffle_ps::<0b10_00_10_00>(a, b);
+            let odd = _mm256_shuffle_ps::<0b11_01_11_01>(a, b);
+            // The shuffles work within halves, which leaves the middle quarters swapped.
+            let sums = _mm256_castps_pd(_mm256_add_ps(even, odd));
+            _mm256_castpd_ps(_mm256_permute4x64_pd::<0b11_01_10_00>(sums))
+        }
+    }
+}
+
+impl Register for __m256d {
+    type Lane = f64;
+    operations! {
+        fn add(a, b) { _mm256_add_pd(a, b) }
+        fn sub(a, b) { _mm256_sub_pd(a, b) }
+        fn mul(a, b) { _mm256_mul_pd(a, b) }
+        fn div(a, b) { _mm256_div_pd(a, b) }
+        fn min(a, b) { _mm256_min_pd(a, b) }
+        fn max(a, b) { _mm256_max_pd(a, b) }
+        fn sqrt(a) { _mm256_sqrt_pd(a) }
+        fn mul_add(a, b, c) { _mm256_fmadd_pd(a, b, c) }
+        fn select_below(a, b, then, otherwise) {
+            _mm256_blendv_pd(otherwise, then, _mm256_cmp_pd::<_CMP_LT_OQ>(a, b))
+        }
+        fn shift_to_exponent(a) {
+            _mm256_castsi256_pd(_mm256_slli_epi64::<52>(_mm256_castpd_si256(a)))
+        }
+    }
+}

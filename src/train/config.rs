@@ -1,0 +1,282 @@
+//! Training settings: the presets, and the TOML files that users make from them.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use super::TrainError;
+use super::markets::Ranges;
+use super::stage::Effort;
+use crate::Side;
+use crate::model::scenario::{DATE, INPUTS, STATE};
+use crate::network::Shape;
+use crate::pricer::parametric::{DEVIATIONS, LEAST_VOL};
+use crate::pricer::weights::{Domain, Kind, Labels};
+use crate::twin::Failure;
+use crate::twin::fit::Optimiser;
+
+macro_rules! presets {
+    ($($name:literal),*) => {
+        [$(($name, include_str!(concat!("../../presets/", $name, ".toml")))),*]
+    };
+}
+
+/// Each preset's name and text.
+pub(crate) const PRESETS: &[(&str, &str)] = &presets![
+    "quick",
+    "parametric",
+    "future",
+    "book-10",
+    "book-30",
+    "paper",
+    "paper-i",
+    "paper-ii",
+    "paper-iii",
+    "paper-iv",
+    "paper-future"
+];
+
+/// What to train, on which domain, and for how long.
+#[derive(Clone, Debug)]
+pub struct Config(pub(crate) Settings);
+
+impl Config {
+    /// A built-in config, such as `quick` or `parametric`.
+    ///
+    /// # Errors
+    /// If there is no preset of that name. The message lists them.
+    pub fn preset(name: &str) -> Result<Self, TrainError> {
+        Self::from_toml(preset_text(name).map_err(TrainError)?)
+    }
+
+    /// A config in the form that `bermudan train --preset NAME --print-config` prints.
+    ///
+    /// # Errors
+    /// If a key is missing, unknown, out of range, or would have no effect.
+    pub fn from_toml(text: &str) -> Result<Self, TrainError> {
+        #[derive(Deserialize)]
+        struct Versioned {
+            version: u32,
+        }
+        let read = || {
+            let explain = |error: toml::de::Error| error.to_string().trim_end().to_owned();
+            let Versioned { version } = toml::from_str(text).map_err(explain)?;
+            if version != 1 {
+                return Err(format!("version is {version}: this release reads version 1"));
+            }
+            let settings: Settings = toml::from_str(text).map_err(explain)?;
+            settings.check().map(|()| Self(settings))
+        };
+        read().map_err(TrainError)
+    }
+}
+
+pub(crate) fn preset_text(name: &str) -> Result<&'static str, Failure> {
+    PRESETS.iter().find(|preset| preset.0 == name).map(|preset| preset.1).ok_or_else(|| {
+        let names: Vec<_> = PRESETS.iter().map(|preset| preset.0).collect();
+        format!("there is no preset {name:?}; the presets are {}", names.join(", "))
+    })
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Sides {
+    Payer,
+    Receiver,
+    Both,
+}
+
+/// What only the paper's method takes.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Sampled {
+    pub paths: usize,
+    pub joint: bool,
+    pub backward_width: usize,
+    pub backward_samples: usize,
+    pub backward_epochs: usize,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Settings {
+    version: u32,
+    pub name: String,
+    pub kind: Kind,
+    sides: Sides,
+    pub labels: Labels,
+    pub width: usize,
+    pub depth: usize,
+    pub rounds: usize,
+    pub samples: usize,
+    pub epochs: usize,
+    pub batch: usize,
+    pub optimiser: Optimiser,
+    pub learning_rate: f64,
+    pub differential_weight: f64,
+    #[serde(default)]
+    pub hard_share: f64,
+    /// Present exactly where `labels` is `sampled`.
+    pub sampled: Option<Sampled>,
+    ranges: BTreeMap<String, [f64; 2]>,
+}
+
+impl Settings {
+    fn check(&self) -> Result<(), Failure> {
+        let need = |holds: bool, rule: &str| if holds { Ok(()) } else { Err(rule.to_owned()) };
+        need(self.name.len() <= 64, "name must be 64 bytes at most")?;
+        need((2..=1 << 16).contains(&self.batch), "batch must be from 2 to 65536")?;
+        let check_size = |width: usize, samples: usize, epochs: usize| {
+            let [width, depth] = [width, self.depth].map(|size| u32::try_from(size).unwrap_or(0));
+            need(
+                Shape { inputs: 1, width, depth }.is_supported(),
+                "width must be 16 to 128 in steps of 16, and depth 1 to 8",
+            )?;
+            need(
+                (self.batch..=1 << 28).contains(&samples),
+                "samples must be from one batch to 268435456",
+            )?;
+            need(samples.is_multiple_of(self.batch), "samples must be a multiple of batch")?;
+            need(
+                [self.rounds, epochs].iter().all(|count| (1..=100_000).contains(count)),
+                "rounds and epochs must be from 1 to 100000",
+            )
+        };
+        check_size(self.width, self.samples, self.epochs)?;
+        need(
+            self.learning_rate > 0.0 && self.learning_rate.is_finite(),
+            "learning_rate must be above 0",
+        )?;
+        need(
+            (0.0..=1e3).contains(&self.differential_weight),
+            "differential_weight must be from 0 to 1000",
+        )?;
+        need((0.0..=0.9).contains(&self.hard_share), "hard_share must be from 0 to 0.9")?;
+        need(
+            self.hard_share == 0.0 || self.rounds > 1,
+            "hard_share acts from the second round on; raise rounds, or remove it",
+        )?;
+        match (self.labels, self.sampled) {
+            (Labels::Exact, None) => {}
+            (Labels::Exact, Some(_)) => {
+                return Err("[sampled] needs labels = \"sampled\"; set that, or remove it".into());
+            }
+            (Labels::Sampled, None) => {
+                return Err("sampled labels need a [sampled] table with paths, joint, backward_width, backward_samples and backward_epochs".into());
+            }
+            (Labels::Sampled, Some(sampled)) => {
+                need(!self.kind.is_book(), "a book network needs labels = \"exact\"")?;
+                need(self.hard_share == 0.0, "hard_share needs labels = \"exact\"")?;
+                need(
+                    sampled.paths == 1
+                        || (sampled.paths.is_multiple_of(2) && (2..=1024).contains(&sampled.paths)),
+                    "paths must be 1, or even up to 1024",
+                )?;
+                check_size(
+                    sampled.backward_width,
+                    sampled.backward_samples,
+                    sampled.backward_epochs,
+                )
+                .map_err(|rule| format!("backward {rule}"))?;
+            }
+        }
+        need(
+            !self.kind.is_book() || self.sides == Sides::Both,
+            "a book network serves both sides; set sides = \"both\"",
+        )?;
+        self.check_ranges()
+    }
+
+    fn check_ranges(&self) -> Result<(), Failure> {
+        let names = match self.kind {
+            Kind::Parametric => {
+                INPUTS[..10].iter().map(|input| input.field).chain(["least_vol"]).collect()
+            }
+            Kind::Future => INPUTS[..11]
+                .iter()
+                .map(|input| input.field)
+                .chain(["least_vol", "deviations"])
+                .collect(),
+            Kind::ShortBook | Kind::LongBook => Ranges::NAMES.to_vec(),
+        };
+        if let Some(name) = self.ranges.keys().find(|name| !names.contains(&name.as_str())) {
+            return Err(format!("ranges.{name} is unknown; this kind takes {}", names.join(", ")));
+        }
+        for name in names {
+            let &[low, high] = self.ranges.get(name).ok_or(format!("ranges.{name} is missing"))?;
+            if !(low <= high && low.is_finite() && high.is_finite()) {
+                return Err(format!("ranges.{name} must be [low, high], finite and in order"));
+            }
+            if ["forward_noise", "normal_vol", "vol_noise", "start", "least_vol"].contains(&name)
+                && low <= 0.0
+            {
+                return Err(format!("ranges.{name} must be above 0"));
+            }
+            if name == "t" && (low.fract(), high.fract()) != (0.0, 0.0) {
+                return Err("ranges.t must be whole numbers".into());
+            }
+            if let Some(input) = INPUTS.iter().find(|input| input.field == name) {
+                input
+                    .check(low)
+                    .and(input.check(high))
+                    .map_err(|error| format!("ranges.{error}"))?;
+            }
+        }
+        Ok(())
+    }
+
+    /// The settings in a form that does not depend on how the file was typed.
+    pub fn canonical(&self) -> String {
+        toml::to_string(self).expect("settings are plain data")
+    }
+
+    pub fn sides(&self) -> Vec<Side> {
+        match self.sides {
+            Sides::Payer => vec![Side::Payer],
+            Sides::Receiver => vec![Side::Receiver],
+            Sides::Both => vec![Side::Payer, Side::Receiver],
+        }
+    }
+
+    pub fn effort(&self) -> Effort {
+        let Self {
+            width,
+            depth,
+            rounds,
+            epochs,
+            batch,
+            optimiser,
+            learning_rate,
+            differential_weight,
+            ..
+        } = *self;
+        Effort {
+            width,
+            depth,
+            rounds,
+            batches: self.samples / batch,
+            epochs,
+            batch,
+            optimiser,
+            learning_rate,
+            differential_weight,
+        }
+    }
+
+    pub fn scenario_domain(&self) -> Domain {
+        let mut domain = [[0.0; 2]; 16];
+        for (bounds, input) in domain.iter_mut().zip(&INPUTS[..DATE]) {
+            *bounds = self.ranges[input.field];
+        }
+        domain[LEAST_VOL] = self.ranges["least_vol"];
+        if self.kind == Kind::Future {
+            (domain[DATE], domain[DEVIATIONS]) = (self.ranges["t"], self.ranges["deviations"]);
+            domain[STATE] = [INPUTS[STATE].low, INPUTS[STATE].high];
+        }
+        domain
+    }
+
+    pub fn market_ranges(&self) -> Ranges {
+        Ranges::new(|name| self.ranges[name])
+    }
+}

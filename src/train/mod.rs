@@ -1,0 +1,170 @@
+//! Trains networks, and writes them as weights files.
+//!
+//! ```no_run
+//! use bermudan::train::{Config, Device, Trainer};
+//!
+//! let config = Config::preset("quick")?;
+//! let file = Trainer::new(Device::Auto)?.seed(7).train(&config)?;
+//! bermudan::Pricer::new().load(&file)?;
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+pub(crate) mod books;
+mod checkpoint;
+pub(crate) mod config;
+pub(crate) mod device;
+pub(crate) mod fitted;
+mod guard;
+pub(crate) mod markets;
+pub(crate) mod paper;
+pub(crate) mod scenarios;
+pub(crate) mod search;
+mod stage;
+pub(crate) mod validate;
+
+use std::fmt;
+use std::path::PathBuf;
+
+pub(crate) use checkpoint::write_atomically;
+pub use config::Config;
+pub use device::Device;
+use device::Hardware;
+use rand::SeedableRng;
+use rand_xoshiro::Xoshiro256PlusPlus;
+pub use stage::Progress;
+use stage::Run;
+
+use crate::pricer::weights::{self, Domain, Header, Measured, Training, Weights};
+use crate::twin::Failure;
+use crate::twin::fit::Optimiser;
+
+pub(crate) type Random = Xoshiro256PlusPlus;
+
+/// A stream of random numbers that depends on all of its arguments, and on nothing else.
+pub(crate) fn stream(seed: u64, name: &str, index: usize) -> Random {
+    let words = name.bytes().map(u64::from).chain([index as u64]);
+    Random::seed_from_u64(words.fold(seed, |mixed, word| {
+        (mixed ^ word).wrapping_add(1).wrapping_mul(0x9E37_79B9_7F4A_7C15).rotate_left(29)
+    }))
+}
+
+/// Why training could not start or go on. Its message gives the remedy.
+#[derive(Clone, Debug)]
+pub struct TrainError(pub(crate) Failure);
+
+impl fmt::Display for TrainError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0)
+    }
+}
+
+impl std::error::Error for TrainError {}
+
+/// Trains on one device. The same config and seed on the same device give the same file.
+pub struct Trainer<'a> {
+    hardware: Hardware,
+    seed: u64,
+    checkpoint: Option<PathBuf>,
+    report: Box<dyn FnMut(&Progress<'_>) + 'a>,
+}
+
+impl<'a> Trainer<'a> {
+    /// A trainer with seed 1, no checkpoints and no reports.
+    ///
+    /// # Errors
+    /// If OpenCL is asked for by name, and is not there.
+    pub fn new(device: Device) -> Result<Self, TrainError> {
+        let hardware = Hardware::choose(device).map_err(TrainError)?;
+        Ok(Self { hardware, seed: 1, checkpoint: None, report: Box::new(|_| ()) })
+    }
+
+    /// Sets the seed of every random number.
+    #[must_use]
+    pub fn seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
+    }
+
+    /// Saves the run to `path` every few seconds, and resumes from there if the file exists.
+    /// Remove the file once the result is stored.
+    #[must_use]
+    pub fn checkpoint(self, path: impl Into<PathBuf>) -> Self {
+        Self { checkpoint: Some(path.into()), ..self }
+    }
+
+    /// Calls `report` as training goes on.
+    #[must_use]
+    pub fn on_progress(self, report: impl FnMut(&Progress<'_>) + 'a) -> Self {
+        Self { report: Box::new(report), ..self }
+    }
+
+    /// The device in use, in words.
+    pub fn device(&self) -> String {
+        self.hardware.to_string()
+    }
+
+    /// Trains, measures the error against the exact pricer, and returns the bytes of a weights file.
+    ///
+    /// # Errors
+    /// If the loss diverges, the device fails, or the checkpoint is of another run.
+    pub fn train(&mut self, config: &Config) -> Result<Vec<u8>, TrainError> {
+        let identity = config.0.canonical();
+        Run::start(self, &identity)
+            .and_then(|mut run| train(&mut run, &config.0))
+            .map_err(TrainError)
+    }
+}
+
+impl fmt::Debug for Trainer<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Trainer")
+            .field("device", &self.device())
+            .field("seed", &self.seed)
+            .finish_non_exhaustive()
+    }
+}
+
+fn train(run: &mut Run<'_, '_>, settings: &config::Settings) -> Result<Vec<u8>, Failure> {
+    if settings.kind.is_book() {
+        let (domain, networks) = guard::train_with_guard(run, settings)?;
+        return seal(settings, run.seed(), domain, &networks.map(Some));
+    }
+    let mut networks = [None, None];
+    for side in settings.sides() {
+        networks[side as usize] = Some(match settings.sampled {
+            None => scenarios::train(run, settings, side)?,
+            Some(sampled) => paper::train(run, settings, sampled, side)?,
+        });
+    }
+    seal(settings, run.seed(), settings.scenario_domain(), &networks)
+}
+
+/// The weights file for these networks, with their error measured.
+fn seal(
+    settings: &config::Settings,
+    seed: u64,
+    domain: Domain,
+    networks: &[Option<fitted::Fitted>; 2],
+) -> Result<Vec<u8>, Failure> {
+    let stored = networks.each_ref().map(|network| network.as_ref().map(fitted::Fitted::store));
+    let encode = |measured| {
+        let training = Training {
+            preset: &settings.name,
+            seed,
+            labels: settings.labels,
+            paths: settings.sampled.map_or(0, |sampled| sampled.paths as u32),
+            joint: settings.sampled.is_some_and(|sampled| sampled.joint),
+            optimiser: if settings.optimiser == Optimiser::Soap { "soap" } else { "adam" },
+            samples: (settings.effort().samples() * settings.rounds) as u64,
+            steps: settings.effort().steps() as u64,
+        };
+        let header = Header { kind: settings.kind, domain, training, measured };
+        weights::encode(
+            header,
+            stored.each_ref().map(|stored| stored.as_ref().map(|s| (s.shape, &s.numbers[..]))),
+        )
+    };
+    let unmeasured = encode(Measured::default());
+    let weights = Weights::open(&unmeasured).map_err(|error| error.to_string())?;
+    let points = settings.samples.clamp(4096, 1 << 15);
+    Ok(encode(validate::Validation::run(&weights, points, seed, Some(settings))?.measured()))
+}

@@ -1,0 +1,89 @@
+//! Draws samples at random, and climbs from the worst of them towards still larger errors.
+//!
+//! A sampler turns *genes*, numbers from 0 to 1, into a sample. So one search serves every kind of
+//! network: to find training samples where the fit is worst, and to test a guard.
+
+use rand::RngExt;
+use statrs::distribution::Normal;
+
+use super::Random;
+use crate::twin::Failure;
+
+/// The samples drawn before each climb in training.
+const DRAWS: usize = 96;
+
+pub(crate) trait Sampler {
+    type Sample;
+
+    fn genes(&self) -> usize;
+
+    /// The labelled sample for these genes, if they give one in the domain.
+    fn sample(&mut self, genes: &[f64]) -> Option<Self::Sample>;
+
+    /// Draws until a sample is in the domain.
+    fn draw(&mut self, random: &mut Random) -> Result<(Vec<f64>, Self::Sample), Failure> {
+        for _ in 0..100_000 {
+            let genes: Vec<f64> = (0..self.genes()).map(|_| random.random()).collect();
+            if let Some(sample) = self.sample(&genes) {
+                return Ok((genes, sample));
+            }
+        }
+        Err("next to no sample in these ranges can be priced; check the ranges".into())
+    }
+}
+
+/// Moves some of the genes, by a step of random size.
+fn mutate(genes: &[f64], random: &mut Random) -> Vec<f64> {
+    let size = 0.01 * 40f64.powf(random.random());
+    let share = (1.5 / genes.len() as f64).powf(random.random::<f64>().sqrt());
+    let moved = |&gene: &f64| match random.random::<f64>() < share {
+        true => (gene + size * random.sample(Normal::standard())).clamp(1e-9, 1.0 - 1e-9),
+        false => gene,
+    };
+    genes.iter().map(moved).collect()
+}
+
+/// Draws `draws` samples, then tries `steps` moves from the one with the highest score, and keeps
+/// each move that raises it. `visit` scores every sample. Returns the highest score.
+pub(crate) fn climb<T: Sampler>(
+    sampler: &mut T,
+    random: &mut Random,
+    [draws, steps]: [usize; 2],
+    mut visit: impl FnMut(&T::Sample) -> f64,
+) -> Result<f64, Failure> {
+    let (mut top, mut best) = (f64::NEG_INFINITY, vec![]);
+    for turn in 0..draws + steps {
+        let (genes, sample) = if turn < draws || best.is_empty() {
+            sampler.draw(random)?
+        } else {
+            let genes = mutate(&best, random);
+            let Some(sample) = sampler.sample(&genes) else { continue };
+            (genes, sample)
+        };
+        let score = visit(&sample);
+        if score > top {
+            (top, best) = (score, genes);
+        }
+    }
+    Ok(top)
+}
+
+/// Fills `rows`, in random order, with samples of which about `hard_share` come from climbs.
+/// `write` fills a row, and returns the sample's score.
+pub(crate) fn fill<T: Sampler>(
+    sampler: &mut T,
+    random: &mut Random,
+    hard_share: f64,
+    (rows, length): (&mut [f32], usize),
+    mut write: impl FnMut(&T::Sample, &mut [f32]) -> f64,
+) -> Result<(), Failure> {
+    let mut rows: Vec<_> = rows.chunks_exact_mut(length).collect();
+    rand::seq::SliceRandom::shuffle(&mut rows[..], random);
+    let steps = (DRAWS as f64 * hard_share / (1.0 - hard_share)) as usize;
+    while !rows.is_empty() {
+        climb(sampler, random, [DRAWS, steps], |sample| {
+            rows.pop().map_or(0.0, |row| write(sample, row))
+        })?;
+    }
+    Ok(())
+}
