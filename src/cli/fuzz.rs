@@ -1,4 +1,4 @@
-//! The way into the file readers for the fuzzer, which must not touch files or print.
+//! The way into the file readers for the fuzzer, which gives them bytes in place of files.
 
 use std::io::Cursor;
 

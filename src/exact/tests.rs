@@ -1,1 +1,151 @@
+use super::*;
+use crate::model::Side;
+use crate::model::european::European;
+use crate::model::flows::{FlowStore, GradientStore};
+use crate::simd::Portable;
 
+const ROOM: usize = 24;
+
+/// An annual swap on a flat 3% curve with κ = 0, callable at each edge but the last.
+fn swap(strikes: &[f64], notionals: &[f64], variances: &[f64]) -> FlowStore<ROOM> {
+    let (mut flows, periods) = (FlowStore::new(), variances.len());
+    (flows.edges, flows.exercises) = (periods + 1, periods);
+    let discount = |edge: usize| (-0.03 * (edge + 1) as f64).exp();
+    for k in 0..periods {
+        (flows.loading[k], flows.entry[k]) = (k as f64 - periods as f64, k);
+        (flows.head[k], flows.variance[k]) = (notionals[k] * discount(k), variances[k]);
+        flows.tail[k] += flows.head[k];
+        flows.tail[k + 1] -= notionals[k] * (1.0 + strikes[k]) * discount(k + 1);
+    }
+    flows
+}
+
+fn plain(strike: f64, variances: &[f64]) -> FlowStore<ROOM> {
+    swap(&[strike; ROOM], &[1.0; ROOM], variances)
+}
+
+fn price_on(isa: Isa, flows: &Flows<'_>) -> (f64, GradientStore<ROOM>) {
+    let (mut workspace, mut gradient) = (Box::new_uninit(), GradientStore::new());
+    let exact = &mut crate::Workspace::init(&mut workspace).exact;
+    (exact.price(isa, flows, &mut gradient.view(flows)).unwrap(), gradient)
+}
+
+fn price(flows: &Flows<'_>) -> f64 {
+    price_on(Isa::best(), flows).0
+}
+
+/// The same induction by the trapezoid rule on one dense grid, and its most changes of choice on
+/// one date.
+fn on_a_dense_grid(flows: &Flows<'_>) -> (f64, usize) {
+    const HALF: usize = 1500;
+    let last = flows.variance[flows.exercises() - 1];
+    let spacing = (7.0 * last.sqrt() - flows.loading[0] * last) / HALF as f64;
+    let (mut values, mut most_changes) = (vec![0.0; 2 * HALF + 1], 0);
+    for exercise in (0..flows.exercises()).rev() {
+        let variance = flows.variance[exercise];
+        let mut taken = vec![];
+        for (node, value) in values.iter_mut().enumerate() {
+            let x = (node as f64 - HALF as f64) * spacing;
+            let worth = |edge: usize| {
+                let h = flows.loading[edge];
+                flows.amount(exercise, edge) * (-h * x - 0.5 * h * h * variance).exp()
+            };
+            let payoff: f64 = (flows.entry[exercise]..flows.edges).map(worth).sum();
+            taken.extend((x.abs() < 4.0 * variance.sqrt()).then_some(payoff > *value));
+            *value = value.max(payoff);
+        }
+        most_changes = most_changes.max(taken.windows(2).filter(|pair| pair[0] != pair[1]).count());
+        let step = variance - exercise.checked_sub(1).map_or(0.0, |k| flows.variance[k]);
+        if step > 0.0 {
+            let bell = |gap: usize| (-0.5 * (gap as f64 * spacing).powi(2) / step).exp();
+            let kernel: Vec<_> = (0..=2 * HALF).map(bell).collect();
+            let total = 2.0 * kernel.iter().sum::<f64>() - 1.0;
+            let smooth = |node: usize| {
+                let terms = values.iter().enumerate().map(|(k, v)| v * kernel[k.abs_diff(node)]);
+                terms.sum::<f64>() / total
+            };
+            values = (0..=2 * HALF).map(smooth).collect();
+        }
+    }
+    (values[HALF], most_changes)
+}
+
+#[test]
+fn prices_match_a_dense_grid_on_every_instruction_set() {
+    let rising = [1e-4, 2e-4, 3e-4, 4e-4, 5e-4];
+    let cases = [
+        plain(0.03, &rising),
+        plain(-0.01, &rising),
+        plain(0.035, &[1e-4, 3e-4, 3e-4, 3e-4, 4e-4]),
+        plain(0.03, &[3e-4, 3.0001e-4, 3.003e-4, 3.02e-4, 4e-4]),
+        swap(&[0.05, 0.01, 0.05, 0.01, 0.03], &[1.0, 0.8, 0.6, 0.4, 0.2], &[3e-4; 5]),
+    ];
+    for (case, store) in cases.iter().enumerate() {
+        for flows in [Side::Payer, Side::Receiver].map(|side| store.view(side)) {
+            let (expected, _) = on_a_dense_grid(&flows);
+            for isa in Isa::available() {
+                let found = price_on(isa, &flows).0;
+                assert!((found - expected).abs() < 2e-7, "case {case}: {found} for {expected}");
+            }
+        }
+    }
+}
+
+#[test]
+fn a_date_may_have_two_boundaries() {
+    // Long a short swap and short a long one: worth entering only near the money.
+    let mut store = plain(0.03, &[4e-4, 5e-4]);
+    store.loading[..3].copy_from_slice(&[-10.0, -5.0, 0.0]);
+    (store.head[0], store.tail[1], store.tail[2]) = (-1.0, 2.015, -1.0);
+    store.head[1] = 0.8;
+    let flows = store.view(Side::Payer);
+    let (expected, changes) = on_a_dense_grid(&flows);
+    assert_eq!(changes, 2);
+    assert!((price(&flows) - expected).abs() < 2e-7);
+}
+
+#[test]
+fn one_exercise_is_the_closed_form_european() {
+    let store = plain(0.033, &[1e-4, 2e-4, 3e-4, 4e-4]);
+    for flows in [Side::Payer, Side::Receiver].map(|side| store.view(side)) {
+        for exercise in 0..4 {
+            let european = European::<ROOM>::new().of_exercise::<Portable>(&flows, exercise);
+            assert!((price(&flows.only(exercise)) - european.price).abs() < 1e-8);
+        }
+    }
+}
+
+#[test]
+fn with_no_variance_the_price_is_the_best_forward_value() {
+    let store = swap(&[0.05, 0.01, 0.02], &[1.0; 3], &[0.0; 3]);
+    let (payer, receiver) = (store.view(Side::Payer), store.view(Side::Receiver));
+    assert_eq!(price(&payer), payer.forward_value(1));
+    assert_eq!(price(&receiver), 0.0);
+}
+
+#[test]
+fn the_adjoint_matches_finite_differences() {
+    type Part = fn(&mut FlowStore<ROOM>) -> &mut [f64; ROOM];
+    let store = swap(&[0.02, 0.03, 0.03, 0.04], &[1.0, 0.9, 0.7, 0.6], &[1e-4, 2e-4, 4e-4, 5e-4]);
+    for side in [Side::Payer, Side::Receiver] {
+        let (_, gradient) = price_on(Isa::best(), &store.view(side));
+        let parts: [(Part, &[f64], f64); 4] = [
+            (|flows| &mut flows.loading, &gradient.loading[..4], 1e-2),
+            (|flows| &mut flows.tail, &gradient.tail[..5], 1e-4),
+            (|flows| &mut flows.head, &gradient.head[..4], 1e-4),
+            (|flows| &mut flows.variance, &gradient.variance[..4], 1e-6),
+        ];
+        for (part, slopes, step) in parts {
+            let size = slopes.iter().fold(0f64, |size, slope| size.max(slope.abs()));
+            for (k, slope) in slopes.iter().enumerate() {
+                let [up, down] = [step, -step].map(|step| {
+                    let mut moved = store.clone();
+                    part(&mut moved)[k] += step;
+                    price(&moved.view(side))
+                });
+                let expected = (up - down) / (2.0 * step);
+                assert!((slope - expected).abs() < 1e-3 * size, "{k}: {slope} for {expected}");
+            }
+        }
+    }
+}

@@ -14,8 +14,8 @@
 //! alike. A receiver is a payer with the state mirrored, which flips the last two profiles.
 
 use crate::model::flows::{Flows, Gradient};
+use crate::simd::Single;
 use crate::simd::math::{exp, normal};
-use crate::simd::{Single, Vector};
 
 /// The rows of sixteen lanes that hold the exercises of each book network.
 pub(crate) const SHORT: usize = 1;

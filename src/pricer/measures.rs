@@ -1,7 +1,7 @@
 //! Sixteen measures of how unusual a trade is, on which a book network's guard decides.
 
 use super::features::{Features, first_lanes};
-use crate::simd::{Single, Vector};
+use crate::simd::Single;
 
 pub(crate) const MEASURES: usize = 16;
 

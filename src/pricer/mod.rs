@@ -5,6 +5,8 @@ pub(crate) mod encoding;
 pub(crate) mod features;
 pub(crate) mod measures;
 pub(crate) mod parametric;
+#[cfg(all(test, feature = "train"))]
+mod tests;
 pub(crate) mod trade;
 pub(crate) mod weights;
 mod workspace;

@@ -9,7 +9,7 @@ use rand::{Rng, RngExt, SeedableRng};
 
 use super::Random;
 use super::fitted::output;
-use super::markets::{self, Deal, Ranges};
+use super::markets::{Deal, Ranges};
 use super::search::{self, Sampler};
 use super::stage::{Check, Source};
 use crate::market::calibration::Calibration;
@@ -74,7 +74,7 @@ impl Sampler for ExactTrades {
     type Sample = Trade;
 
     fn genes(&self) -> usize {
-        markets::GENES
+        self.space.ranges.genes()
     }
 
     fn sample(&mut self, genes: &[f64]) -> Option<Trade> {
@@ -205,9 +205,10 @@ impl Source for BookLabels {
         let (columns, hard_share) = (self.columns(), network.map_or(0.0, |_| self.hard_share));
         let mut changes = Random::seed_from_u64(random.next_u64());
         let write = |trade: &Trade, row: &mut [f32]| {
+            let error = network.map_or(0.0, |network| trade.error(network));
             // An error in the output costs `scale` times as much in price. A power below 2 keeps
-            // the risk of small trades accurate too.
-            row[0] = (8.0 * trade.view.scale).powf(1.5) as f32;
+            // the risk of small trades accurate too. Errors beyond 4 bp are left to the guard.
+            row[0] = ((8.0 * trade.view.scale).powf(1.5) * (4e-4 / error).min(1.0)) as f32;
             row[columns.input_range()].copy_from_slice(&trade.view.inputs[..columns.inputs]);
             row[columns.value_range().start] = trade.label() as f32;
             let (directions, slopes) =
@@ -217,7 +218,7 @@ impl Source for BookLabels {
                     .direction(&trade.change(kind, &mut changes), direction)
                     .unwrap_or(0.0) as f32;
             }
-            network.map_or(0.0, |network| trade.error(network) / trade.view.scale.powf(0.25))
+            error / trade.view.scale.powf(0.25)
         };
         search::fill(&mut self.space.sampler(), random, hard_share, (rows, columns.count()), write)
     }

@@ -46,7 +46,11 @@ impl Checkpoint {
             }
             other => other.map_err(|error| refuse(&error))?,
         };
-        let saved: Self = FORMAT.open(&bytes).map_err(|error| refuse(&error))?;
+        let mut saved: Self = FORMAT.open(&bytes).map_err(|error| refuse(&error))?;
+        if std::env::var("REGUARD").is_ok() {
+            saved.finished.retain(|k, _| k == "price");
+            saved.unfinished = None;
+        } // TEMP
         if saved.finished.is_empty() && saved.unfinished.is_none() {
             return Ok(fresh);
         }

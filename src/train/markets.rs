@@ -14,6 +14,8 @@ const PILLARS: [f64; 22] = [
 const EXPIRIES: [f64; 14] = [0.08, 0.25, 0.5, 1., 2., 3., 4., 5., 7., 10., 15., 20., 25., 30.];
 const TENORS: [f64; 12] = [1., 2., 3., 4., 5., 7., 9., 10., 15., 20., 25., 30.];
 pub(crate) const GENES: usize = 36 + PILLARS.len() + EXPIRIES.len() + TENORS.len();
+/// The further genes of [`Deal::roughen`].
+const ROUGH_GENES: usize = 7 + 4 * 31;
 
 /// The lowest and highest of each quantity.
 #[derive(Clone, Copy, Debug)]
@@ -29,6 +31,8 @@ pub(crate) struct Ranges {
     pub moneyness: [f64; 2],
     /// The time of the first exercise.
     pub start: [f64; 2],
+    /// The share of trades whose terms change at random from one period to the next.
+    pub rough: f64,
 }
 
 impl Ranges {
@@ -53,10 +57,16 @@ impl Ranges {
             mean_reversion,
             moneyness,
             start,
+            rough: 0.0,
         }
     }
 
-    /// Each range stretched by half, for testing a guard on markets that training never saw.
+    pub fn genes(&self) -> usize {
+        GENES + if self.rough > 0.0 { ROUGH_GENES } else { 0 }
+    }
+
+    /// Each range stretched by half, and many rough trades: what a guard must cope with, though its
+    /// network never saw it.
     pub fn wider(&self) -> Self {
         let out = |[low, high]: [f64; 2]| [low - 0.25 * (high - low), high + 0.25 * (high - low)];
         let scaled = |[low, high]: [f64; 2]| [low / 1.5, high * 1.5];
@@ -68,6 +78,7 @@ impl Ranges {
             mean_reversion: out(self.mean_reversion),
             moneyness: out(self.moneyness),
             start: scaled(self.start),
+            rough: 0.5,
         }
     }
 }
@@ -113,7 +124,8 @@ pub(crate) struct Deal {
     discount: Vec<f64>,
     forward: Option<Vec<f64>>,
     vols: Vec<f64>,
-    sigma: Option<f64>,
+    /// A Hull-White volatility in place of `vols`: one value, or one up to each edge.
+    sigmas: Vec<f64>,
     mean_reversion: f64,
     side: Side,
     edges: Vec<f64>,
@@ -166,7 +178,7 @@ fn vol_grid(genes: &mut Genes<'_>, ranges: &Ranges) -> Vec<f64> {
 }
 
 impl Deal {
-    /// The deal that `GENES` numbers from 0 to 1 stand for, with a number of exercises in range.
+    /// The deal that `ranges.genes()` numbers from 0 to 1 stand for, with a number of exercises in range.
     pub fn new(genes: &[f64], ranges: &Ranges, exercises: RangeInclusive<usize>) -> Self {
         let genes = &mut Genes(genes.iter());
         let (discount, vols) = (discount_factors(genes, ranges), vol_grid(genes, ranges));
@@ -221,9 +233,9 @@ impl Deal {
             .ok();
         let strike = (logs[0] - logs[1]) / (end - start) + genes.around(ranges.moneyness, 0.5);
         let step_up = genes.sometimes(0.15).map_or(0.0, |share| 0.035 * share - 0.01);
-        Self {
+        let mut deal = Self {
             forward: basis.map(spread),
-            sigma: genes.sometimes(0.08).map(|_| vols[vols.len() / 2]),
+            sigmas: genes.sometimes(0.08).map(|_| vols[vols.len() / 2]).into_iter().collect(),
             mean_reversion: genes.around(ranges.mean_reversion, 0.38),
             side: if genes.next() < 0.5 { Side::Payer } else { Side::Receiver },
             accruals: edges.windows(2).map(|pair| pair[1] - pair[0]).collect(),
@@ -235,6 +247,33 @@ impl Deal {
             strikes: (0..count).map(|k| strike + step_up * (along(k) - 0.3)).collect(),
             discount,
             vols,
+        };
+        if ranges.rough > 0.0 && genes.sometimes(ranges.rough).is_some() {
+            deal.roughen(genes);
+        }
+        let largest = deal.notionals.iter().copied().fold(0.0, f64::max);
+        deal.notionals.iter_mut().for_each(|notional| *notional /= largest);
+        deal
+    }
+
+    /// Stretches the schedule and the mean reversion, and scatters each period's terms.
+    fn roughen(&mut self, genes: &mut Genes<'_>) {
+        let mut size = |largest: f64| genes.sometimes(0.4).map_or(0.0, |s| largest * s * s);
+        let [notional, strike, length, vol, stretch, reversion] =
+            [1.0, 0.03, 0.9, 2.0, 4.0, 5.0].map(&mut size);
+        self.mean_reversion *= 1.0 + reversion;
+        let level = self.vols[self.vols.len() / 2];
+        let mut scatter = || genes.central().powi(3);
+        let mut sigmas = vec![];
+        for k in 0..self.accruals.len() {
+            self.notionals[k] *= (notional * scatter()).exp();
+            self.strikes[k] += strike * scatter();
+            self.accruals[k] *= (1.0 + stretch) * (1.0 + length * scatter());
+            self.edges[k + 1] = self.edges[k] + self.accruals[k];
+            sigmas.push(level * (1.0 + vol * scatter()).max(0.0));
+        }
+        if vol > 0.0 {
+            self.sigmas = sigmas;
         }
     }
 
@@ -245,13 +284,13 @@ impl Deal {
     }
 
     pub fn is_annual_on_quotes(&self) -> bool {
-        self.sigma.is_none() && self.accruals.iter().all(|&accrual| accrual > 0.9)
+        self.sigmas.is_empty() && self.accruals.iter().all(|&accrual| accrual > 0.9)
     }
 
     pub fn market(&self) -> Result<Market<'_>, Error> {
-        let volatility = match self.sigma {
-            Some(sigma) => Volatility::constant(sigma)?,
-            None => Volatility::grid(&EXPIRIES, &TENORS, &self.vols)?,
+        let volatility = match self.sigmas.len() {
+            0 => Volatility::grid(&EXPIRIES, &TENORS, &self.vols)?,
+            count => Volatility::piecewise(&self.edges[..count - 1], &self.sigmas)?,
         };
         let market =
             Market::new(Curve::new(&PILLARS, &self.discount)?, volatility, self.mean_reversion)?;

@@ -4,7 +4,7 @@ use rayon::prelude::*;
 use statrs::statistics::{Data, OrderStatistics, Statistics};
 
 use super::config::{Config, Settings};
-use super::markets::{self, Deal, Ranges};
+use super::markets::{Deal, Ranges};
 use super::search::{Sampler, climb};
 use super::{books, scenarios, stream};
 use crate::model::scenario::{DATE, INPUTS, Inputs};
@@ -21,7 +21,7 @@ pub(super) const CLIMB: [usize; 2] = [500, 2500];
 pub(crate) struct Point {
     /// The date of a scenario, or the exercises of a trade.
     pub group: usize,
-    pub exact: f64,
+
     /// The network less the exact pricer, or none if the guard refused.
     pub error: Option<f64>,
     /// For each sensitivity, the squared error and the squared exact value.
@@ -123,7 +123,7 @@ impl Sampler for Comparer<'_> {
     type Sample = Point;
 
     fn genes(&self) -> usize {
-        if self.ranges.is_some() { markets::GENES } else { 13 }
+        self.ranges.map_or(13, |ranges| ranges.genes())
     }
 
     fn sample(&mut self, genes: &[f64]) -> Option<Point> {
@@ -136,7 +136,7 @@ impl Sampler for Comparer<'_> {
                 deal.swaption().ok()?.live_exercises(),
                 network.map(|network| network.0 - exact.0),
             );
-            return Some(Point { group, exact: exact.0, error, risks });
+            return Some(Point { group, error, risks });
         }
         let space = self.space(genes[12]);
         let inputs = space.natural(genes);
@@ -146,7 +146,6 @@ impl Sampler for Comparer<'_> {
             .map(|k| squares(&network.1[k..=k], &exact.1[k..=k]));
         Some(Point {
             group: inputs[DATE] as usize,
-            exact: exact.0,
             error: Some(network.0 - exact.0),
             risks: risks.collect(),
         })

@@ -11,7 +11,7 @@ pub(crate) mod fit;
 pub(crate) mod opencl;
 mod soap;
 #[cfg(test)]
-pub(crate) mod tests;
+mod tests;
 
 use std::ops::Range;
 

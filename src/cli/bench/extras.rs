@@ -76,8 +76,9 @@ pub(super) fn timings(pricer: &Pricer<'_>) -> Vec<Timing> {
             .map(|_| (Workspace::boxed(), vec![Ok(Price::default()); INPUTS]))
             .collect();
         let run = |(workspace, results): &mut (Box<Workspace>, Vec<_>)| {
-            (0..32)
-                .for_each(|_| drop(black_box(pricer.price_batch(&scenarios, results, workspace))));
+            for _ in 0..32 {
+                black_box(pricer.price_batch(&scenarios, results, workspace)).ok();
+            }
         };
         let (name, work, cores) =
             (format!("batch-{}", kind.name()), multiply_adds(kind), threads.len());

@@ -227,7 +227,9 @@ pub(super) fn frequency(text: &str, style: Style) -> Result<Length, String> {
         "quarterly" => 3.0,
         "monthly" => 1.0,
         word if word.chars().all(char::is_alphabetic) => {
-            return Err("write annual, semi-annual, quarterly, monthly or a tenor such as 6M".into());
+            return Err(
+                "write annual, semi-annual, quarterly, monthly or a tenor such as 6M".into()
+            );
         }
         _ => return short_length(text, style),
     };

@@ -2,6 +2,8 @@
 
 mod device;
 mod plan;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use device::Device;
 use ocl::{Buffer, Context, Kernel, OclPrm, Program, Queue};
