@@ -120,6 +120,11 @@ impl Allowed {
     }
 
     pub fn check_all(&self, values: &[f64]) -> Result<(), Error> {
+        // This pass has no branch, and so runs on vectors.
+        if values.iter().fold(true, |all, &value| all & (self.low <= value) & (value <= self.high))
+        {
+            return Ok(());
+        }
         for (index, &value) in values.iter().enumerate() {
             self.check(value).map_err(|error| error.at(index))?;
         }

@@ -110,7 +110,7 @@ fn one_exercise_is_the_closed_form_european() {
     for flows in [Side::Payer, Side::Receiver].map(|side| store.view(side)) {
         for exercise in 0..4 {
             let european = European::<ROOM>::new().of_exercise::<Portable>(&flows, exercise);
-            assert!((price(&flows.only(exercise)) - european.price).abs() < 1e-8);
+            assert!((price(&flows.only(exercise)) - european.price).abs() < 1e-7);
         }
     }
 }

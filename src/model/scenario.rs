@@ -95,8 +95,12 @@ impl Scenario {
 
     #[inline(always)]
     pub(crate) fn check(&self) -> Result<(), Error> {
-        for (allowed, &value) in INPUTS.iter().zip(&self.inputs) {
-            allowed.check(value)?;
+        // The first pass has no branch, and so runs on vectors.
+        let pairs = || INPUTS.iter().zip(&self.inputs);
+        if !pairs().fold(true, |all, (allowed, &value)| {
+            all & (allowed.low <= value) & (value <= allowed.high)
+        }) {
+            pairs().try_for_each(|(allowed, &value)| allowed.check(value).map(drop))?;
         }
         let t = self.inputs[DATE];
         if t == f64::from(t as u8) { Ok(()) } else { Err(Error::invalid("t", t, WHOLE_YEAR)) }

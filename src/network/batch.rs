@@ -8,6 +8,16 @@ use crate::simd::{Simd, Single, Vector};
 /// The samples in one call.
 pub(crate) const BATCH: usize = 16;
 
+/// The neurons of two layers. Callers keep one, as clearing it costs a tenth of a call.
+pub(crate) struct Scratch<S: Simd>([[S::F32; WIDEST]; 2]);
+
+impl<S: Simd> Scratch<S> {
+    #[inline(always)]
+    pub fn new() -> Self {
+        Self([[S::F32::zero(); WIDEST]; 2])
+    }
+}
+
 type Number = [u8; 4];
 
 #[inline(always)]
@@ -40,23 +50,25 @@ fn layer<V: Single, const BLOCK: usize, const CHAINS: usize>(
             }
         }
         for k in 0..BLOCK {
-            outputs[k] = if CHAINS == 2 { sums[0][k] + sums[CHAINS - 1][k] } else { sums[0][k] };
+            outputs[k] =
+                activate(if CHAINS == 2 { sums[0][k] + sums[CHAINS - 1][k] } else { sums[0][k] }).0;
         }
-    }
-    for output in outputs {
-        *output = activate(*output).0;
     }
 }
 
 #[inline(always)]
-pub(super) fn run<S: Simd>(network: &Network<'_>, inputs: &[[f32; BATCH]]) -> [f32; BATCH] {
+pub(super) fn run<S: Simd>(
+    network: &Network<'_>,
+    inputs: &[[f32; BATCH]],
+    scratch: &mut Scratch<S>,
+) -> [f32; BATCH] {
     let (padded, width) = (network.shape.padded_inputs(), network.shape.width as usize);
     let (shift, numbers) = network.rows.as_flattened().as_chunks::<4>().0.split_at(padded);
     let (scale, mut numbers) = numbers.split_at(padded);
 
-    let mut buffers = [[S::F32::zero(); WIDEST]; 2];
-    let [mut from, mut to] = buffers.each_mut();
+    let [mut from, mut to] = scratch.0.each_mut();
     let count = network.shape.inputs as usize;
+    from[count] = S::F32::zero();
     for k in 0..count {
         from[k] = (S::F32::new(inputs[k]) - broadcast(&shift[k])) * broadcast(&scale[k]);
     }

@@ -2,6 +2,8 @@
 //!
 //! Both passes read the same copy of the weights, which halves what must stay in cache.
 
+use core::mem::MaybeUninit;
+
 use super::{DEEPEST, MOST_INPUTS, Network, Row};
 use crate::simd::{Simd, Single, Vector};
 
@@ -70,30 +72,33 @@ pub(super) fn run<S: Simd, const ROWS: usize>(
 ) -> f32 {
     let (width, depth) = (16 * ROWS, network.shape.depth as usize);
     let input_rows = network.shape.padded_inputs() / 16;
-    let (shift, rest) = network.rows.split_at(input_rows);
-    let (scale, rest) = rest.split_at(input_rows);
+    let (scale, rest) = network.rows[input_rows..].split_at(input_rows);
     let (first, later) = rest.as_chunks::<ROWS>().0.split_at(1 + 16 * input_rows);
 
     let mut standard = [0.0; MOST_INPUTS];
     for row in 0..input_rows {
-        let centred = S::F32::load(&inputs[16 * row..]) - S::F32::from_bytes(&shift[row]);
-        (centred * S::F32::from_bytes(&scale[row])).store(&mut standard[16 * row..]);
+        network.standardised::<S::F32>(inputs, row).store(&mut standard[16 * row..]);
     }
     let used = (network.shape.inputs as usize).next_multiple_of(2);
     let mut sums = dense::<S::F32, ROWS>(&first[0], &first[1..], &standard[..used]);
 
-    let mut slopes = [[S::F32::zero(); ROWS]; DEEPEST];
+    // Clearing these would cost a twentieth of the call.
+    let mut slopes = [MaybeUninit::<[S::F32; ROWS]>::uninit(); DEEPEST];
     let mut active = [[0.0; 16]; ROWS];
     for layer in 0..depth {
         for row in 0..ROWS {
             let (value, slope) = activate(sums[row]);
-            (active[row], slopes[layer][row]) = (value.lanes(), slope);
+            (active[row], sums[row]) = (value.lanes(), slope);
         }
+        slopes[layer].write(sums);
         if layer + 1 < depth {
             let rows = &later[layer * (width + 1)..][..width + 1];
             sums = dense::<S::F32, ROWS>(&rows[0], &rows[1..], active.as_flattened());
         }
     }
+    // SAFETY: the loop above has written the first `depth`, and `MaybeUninit` is transparent.
+    let slopes: &[[S::F32; ROWS]] =
+        unsafe { core::slice::from_raw_parts(slopes.as_ptr().cast(), depth) };
     let output = &later[(depth - 1) * (width + 1)];
     let mut total = S::F32::from_bytes(&network.rows[network.rows.len() - 1]);
     let mut back = [S::F32::zero(); ROWS];

@@ -8,10 +8,10 @@ mod checksum;
 pub(crate) mod file;
 mod kernel;
 
-pub(crate) use batch::BATCH;
+pub(crate) use batch::{BATCH, Scratch};
 use serde::{Deserialize, Serialize};
 
-use crate::simd::{Simd, enter};
+use crate::simd::{Simd, Single, enter};
 
 pub(crate) const MOST_INPUTS: usize = 96;
 pub(crate) const WIDEST: usize = 128;
@@ -98,6 +98,13 @@ impl<'a> Network<'a> {
         self.rows.as_flattened().as_chunks().0.iter().map(|&bytes| f32::from_le_bytes(bytes))
     }
 
+    /// One row of `inputs`, in deviations from their mean in training.
+    #[inline(always)]
+    pub fn standardised<V: Single>(&self, inputs: &[f32], row: usize) -> V {
+        let (shift, scale) = (&self.rows[row], &self.rows[self.shape.padded_inputs() / 16 + row]);
+        (V::load(&inputs[16 * row..]) - V::from_bytes(shift)) * V::from_bytes(scale)
+    }
+
     /// The output for `inputs`, which are padded with zeros to whole rows.
     #[inline(always)]
     pub fn value<S: Simd>(&self, inputs: &[f32]) -> f32 {
@@ -112,7 +119,11 @@ impl<'a> Network<'a> {
 
     /// The outputs of [`BATCH`] samples, given input by input: the same bits as [`Self::value`].
     #[inline(always)]
-    pub fn values<S: Simd>(&self, inputs: &[[f32; BATCH]]) -> [f32; BATCH] {
-        enter!(S, batch::run::<S>(self, inputs))
+    pub fn values<S: Simd>(
+        &self,
+        inputs: &[[f32; BATCH]],
+        scratch: &mut Scratch<S>,
+    ) -> [f32; BATCH] {
+        enter!(S, batch::run::<S>(self, inputs, scratch))
     }
 }

@@ -1,9 +1,11 @@
 //! Prices a trade's flows on a book network, behind its guard.
 
-use super::features::{Features, LONG, MEASURES, SHORT, Sums, most_exercises};
+use super::features::{Bars, Features, LONG, SHORT, Sums, most_exercises};
+use super::measures::MEASURES;
 use super::weights::{Kind, Weights};
 use crate::model::european::European;
 use crate::model::flows::{Flows, Gradient, PADDING};
+use crate::network::Network;
 use crate::simd::{Isa, Simd, Vector, dispatch, enter};
 
 /// The guard network gives the log of a bound on the error over `S`. The price stands if that
@@ -37,6 +39,26 @@ pub(crate) fn price(
     }
 }
 
+/// The network's output, the price's derivatives, and the guard's inputs.
+#[inline(always)]
+fn answer<S: Simd, const ROWS: usize>(
+    network: &Network<'_>,
+    features: &Features<'_, S::F32, ROWS>,
+    measures: [f32; MEASURES],
+) -> (f32, Bars<S::F32, ROWS>, [f32; 32]) {
+    let (inputs, mut slopes, mut signs) = (features.inputs(), [0.0; 96], [0.0; 32]);
+    let output = network.value_and_gradient::<S>(&inputs, &mut slopes);
+    let bars = features.bars(output, &slopes);
+    signs[..MEASURES].copy_from_slice(&measures);
+    signs[MEASURES..].copy_from_slice(&features.symptoms(
+        network,
+        [&inputs, &slopes],
+        output,
+        &bars,
+    ));
+    (output, bars, signs)
+}
+
 #[inline(always)]
 fn run<S: Simd, const ROWS: usize>(
     weights: &Weights<'_>,
@@ -46,16 +68,17 @@ fn run<S: Simd, const ROWS: usize>(
     let [Some(network), Some(guard)] = &weights.networks else { return None };
     let sums = Sums::new(flows);
     let features = Features::<S::F32, ROWS>::new(flows, &sums);
-    let (inputs, measures) = (features.inputs(), features.measures()?);
-    if !super::within(&weights.header.domain, &measures.map(f64::from))
-        || !(0.0..=TOLERANCE).contains(&(features.scale * libm::expf(guard.value::<S>(&measures))))
-    {
+    let measures = features.measures()?;
+    if !super::within(&weights.header.domain, &measures.map(f64::from)) {
         return None;
     }
-    let mut slopes = [0.0; 96];
-    let output = network.value_and_gradient::<S>(&inputs, &mut slopes);
+    let (output, bars, signs) = answer::<S, ROWS>(network, &features, measures);
+    let bound = guard.value::<S>(&signs);
+    sums.write_gradient(flows.exercises(), &bars, gradient);
+    if !(0.0..=TOLERANCE).contains(&(features.scale * libm::expf(bound))) {
+        return None;
+    }
     let price = f64::from(features.base) + f64::from(features.scale) * f64::from(output);
-    features.write_gradient(output, &slopes, gradient);
 
     // Where the premium is so small that the network's error could undercut the dearest
     // European, that European is priced exactly, and is the floor.
@@ -107,5 +130,23 @@ pub(crate) fn view(isa: Isa, flows: &Flows<'_>) -> Option<View> {
     match kind_for(flows)? {
         Kind::ShortBook => dispatch!(isa, S => of::<S, SHORT>(flows)),
         _ => dispatch!(isa, S => of::<S, LONG>(flows)),
+    }
+}
+
+/// What a guard would take for these flows.
+#[cfg(feature = "train")]
+pub(crate) fn signs(isa: Isa, network: &Network<'_>, flows: &Flows<'_>) -> Option<[f32; 32]> {
+    #[inline(always)]
+    fn of<S: Simd, const ROWS: usize>(
+        network: &Network<'_>,
+        flows: &Flows<'_>,
+    ) -> Option<[f32; 32]> {
+        let sums = Sums::new(flows);
+        let features = Features::<S::F32, ROWS>::new(flows, &sums);
+        Some(answer::<S, ROWS>(network, &features, features.measures()?).2)
+    }
+    match kind_for(flows)? {
+        Kind::ShortBook => dispatch!(isa, S => of::<S, SHORT>(network, flows)),
+        _ => dispatch!(isa, S => of::<S, LONG>(network, flows)),
     }
 }

@@ -59,10 +59,11 @@ impl Encoded {
     pub fn price_slopes(&self, output: f32, gradient: &[f32; 16]) -> Inputs {
         let mut slopes: Inputs = core::array::from_fn(|k| gradient[k].into());
         if let Some((place, size_slopes)) = self.size {
-            let mut by_size = f64::from(output) + self.unit * f64::from(gradient[place % 16]);
-            for k in 0..12 {
-                by_size -= SCALED[k] * slopes[k] * f64::from(self.inputs[k]);
-            }
+            let part = |k: usize| slopes[k] * f64::from(self.inputs[k]);
+            // The inputs of `SCALED`, summed as a tree, which is quicker than a chain.
+            let along =
+                (part(1) + part(2)) + (part(4) + part(6)) + ((part(7) + part(9)) + part(11));
+            let by_size = f64::from(output) + self.unit * f64::from(gradient[place % 16]) - along;
             for k in 0..12 {
                 slopes[k] = slopes[k] * if SCALED[k] > 0.0 { 1.0 } else { self.unit }
                     + by_size * size_slopes[k];

@@ -20,7 +20,6 @@ use crate::simd::math::{exp, normal};
 /// The rows of sixteen lanes that hold the exercises of each book network.
 pub(crate) const SHORT: usize = 1;
 pub(crate) const LONG: usize = 2;
-pub(crate) use super::measures::MEASURES;
 
 /// Each profile's knots: the Europeans, the variance, the slope, the loading and the centre.
 const fn knots(rows: usize) -> [usize; 5] {
@@ -54,7 +53,7 @@ const fn stretches<const COUNT: usize>(rows: usize) -> [Stretch; COUNT] {
             let along = if count < most_exercises(rows) { even * (0.6 + 0.4 * even) } else { even };
             let position = along * (exercises - 1) as f64;
             let left = if knot + 1 == count { exercises - 2 } else { position as usize };
-            all[exercises].place[input] = (32 * profile + left) as u8;
+            all[exercises].place[input] = (16 * rows * profile + left) as u8;
             all[exercises].share[input] = (position - left as f64) as f32;
             (knot, input) = (knot + 1, input + 1);
             if knot == count {
@@ -82,6 +81,9 @@ pub(super) fn first_lanes<V: Single>(start: usize, count: usize) -> V {
 
 /// A number for each exercise, with room to read a row from the next exercise on.
 pub(super) type Column = [f32; 40];
+
+/// A price's derivatives to `forward`, `first`, `second`, `loading` and `variance`.
+pub(super) type Bars<V, const ROWS: usize> = [[V; ROWS]; 5];
 
 /// The suffix sums, with loadings in units of their whole span. Spare lanes hold harmless values.
 pub(super) struct Sums {
@@ -222,21 +224,22 @@ impl<'a, V: Single, const ROWS: usize> Features<'a, V, ROWS> {
 
     #[inline(always)]
     pub fn inputs(&self) -> [f32; 96] {
-        let mut profiles = [0.0; 160];
+        let mut profiles = [[[0.0; 16]; ROWS]; 5];
         let (root, tilt) =
             (V::broadcast(self.usual_root), V::broadcast(self.usual_root * self.sign));
         for (index, row) in self.rows.iter().enumerate() {
             let at = 16 * index;
-            row.height.store(&mut profiles[at..]);
-            (row.root / (row.root + root)).store(&mut profiles[32 + at..]);
-            (row.slope * V::broadcast(1.0 / self.usual_slope)).store(&mut profiles[64 + at..]);
-            (V::load(&self.sums.loading[at..]) * tilt).store(&mut profiles[96 + at..]);
-            (row.centre * tilt).store(&mut profiles[128 + at..]);
+            profiles[0][index] = row.height.lanes();
+            profiles[1][index] = (row.root / (row.root + root)).lanes();
+            profiles[2][index] = (row.slope * V::broadcast(1.0 / self.usual_slope)).lanes();
+            profiles[3][index] = (V::load(&self.sums.loading[at..]) * tilt).lanes();
+            profiles[4][index] = (row.centre * tilt).lanes();
         }
+        let profiles = profiles.as_flattened().as_flattened();
         let (stretch, last) = (stretch(ROWS, self.count), inputs(ROWS) - 2);
         let mut inputs = [0.0; 96];
         for k in 0..last {
-            let place = usize::from(stretch.place[k]).min(158);
+            let place = usize::from(stretch.place[k]).min(80 * ROWS - 2);
             inputs[k] =
                 profiles[place] + stretch.share[k] * (profiles[place + 1] - profiles[place]);
         }
@@ -245,22 +248,24 @@ impl<'a, V: Single, const ROWS: usize> Features<'a, V, ROWS> {
         inputs
     }
 
-    /// Writes the gradient of `P + S·output`, from the output's derivatives to the inputs.
+    /// The derivatives of `P + S·output` to the sums, from those of the output to the inputs.
     /// Below, a name that ends in `_bar` is the derivative of that price to its stem.
     #[inline(always)]
-    pub(super) fn write_gradient(
-        &self,
-        output: f32,
-        slopes: &[f32; 96],
-        gradient: &mut Gradient<'_>,
-    ) {
+    pub(super) fn bars(&self, output: f32, slopes: &[f32; 96]) -> Bars<V, ROWS> {
         let (stretch, last) = (stretch(ROWS, self.count), inputs(ROWS) - 2);
-        let mut profiles = [0.0; 160];
+        // With one array, each addition would wait for the one before.
+        let mut halves = [[[[0.0; 16]; ROWS]; 5]; 2];
+        let [lefts, rights] =
+            halves.each_mut().map(|half| half.as_flattened_mut().as_flattened_mut());
         for k in 0..last {
             let (place, right) =
-                (usize::from(stretch.place[k]).min(158), slopes[k] * stretch.share[k]);
-            profiles[place] += slopes[k] - right;
-            profiles[place + 1] += right;
+                (usize::from(stretch.place[k]).min(80 * ROWS - 2), slopes[k] * stretch.share[k]);
+            lefts[place] += slopes[k] - right;
+            rights[place + 1] += right;
+        }
+        let mut profiles = [[V::zero(); ROWS]; 5];
+        for (row, profile) in profiles.as_flattened_mut().iter_mut().enumerate() {
+            *profile = V::load(&lefts[16 * row..]) + V::load(&rights[16 * row..]);
         }
         let Self { sums, scale, base, usual_slope, usual_root, sign, .. } = *self;
         let (all, mean, zero) = (V::broadcast, 1.0 / self.count as f32, V::zero());
@@ -272,18 +277,18 @@ impl<'a, V: Single, const ROWS: usize> Features<'a, V, ROWS> {
         for (index, row) in self.rows.iter().enumerate() {
             let at = 16 * index;
             let (log_height_bar, above) =
-                (V::load(&profiles[at..]) * row.height, row.european - all(base));
+                (profiles[0][index] * row.height, row.european - all(base));
             let square = row.height * row.height;
             heights = heights + log_height_bar;
             spread = log_height_bar.mul_add(above, spread);
             weighted = (square * square).mul_add(above, weighted);
             let total = row.root + all(usual_root);
-            let common = V::load(&profiles[32 + at..]) / (total * total);
+            let common = profiles[1][index] / (total * total);
             root_bar[index] = common * all(usual_root * scale);
-            let tilts = V::load(&profiles[96 + at..]) * V::load(&sums.loading[at..])
-                + V::load(&profiles[128 + at..]) * row.centre;
+            let tilts =
+                profiles[3][index] * V::load(&sums.loading[at..]) + profiles[4][index] * row.centre;
             roots = roots + tilts * all(sign) - common * row.root;
-            slopes_sum = V::load(&profiles[64 + at..]).mul_add(row.slope, slopes_sum);
+            slopes_sum = profiles[2][index].mul_add(row.slope, slopes_sum);
         }
         let level_bar = slopes[last] * scale / ((base + scale) * (base + scale));
         let base_bar = 1.0 - heights.sum() + level_bar * scale;
@@ -293,39 +298,42 @@ impl<'a, V: Single, const ROWS: usize> Features<'a, V, ROWS> {
                 + log_root_bar;
         let log_slope_bar = -slopes_sum.sum() * scale / usual_slope - log_root_bar;
 
-        let mut bars = [[0.0; 32]; 5];
+        let mut bars = [[zero; ROWS]; 5];
         let tilt = all(usual_root * sign * scale);
         for (index, row) in self.rows.iter().enumerate() {
             let at = 16 * index;
             let square = row.height * row.height;
             let european_bar =
-                V::load(&profiles[at..]) * row.height + square * square * all(base_bar * mean);
+                profiles[0][index] * row.height + square * square * all(base_bar * mean);
             let deviation_bar = european_bar * row.density
                 + row.slope * row.root * all(log_scale_bar * mean / (scale * scale));
             let slope_bar = deviation_bar * row.root
-                + V::load(&profiles[64 + at..]) * all(scale / usual_slope)
+                + profiles[2][index] * all(scale / usual_slope)
                 + row.slope * all(log_slope_bar * mean / (usual_slope * usual_slope));
-            let centre_bar =
-                V::load(&profiles[128 + at..]) * tilt + slope_bar * V::load(&sums.forward[at..]);
+            let centre_bar = profiles[4][index] * tilt + slope_bar * V::load(&sums.forward[at..]);
             let per_first = centre_bar / V::load(&sums.first[at..]);
-            (european_bar * row.share * all(sign) + slope_bar * row.centre)
-                .store(&mut bars[0][at..]);
-            (slope_bar - per_first * row.centre).store(&mut bars[1][at..]);
-            (per_first * all(0.5)).store(&mut bars[2][at..]);
-            (V::load(&profiles[96 + at..]) * tilt).store(&mut bars[3][at..]);
+            bars[0][index] = european_bar * row.share * all(sign) + slope_bar * row.centre;
+            bars[1][index] = slope_bar - per_first * row.centre;
+            bars[2][index] = per_first * all(0.5);
+            bars[3][index] = profiles[3][index] * tilt;
             let root_bar = deviation_bar.mul_add(row.slope, root_bar[index]);
-            (root_bar / (row.root + row.root)).store(&mut bars[4][at..]);
+            bars[4][index] = root_bar / (row.root + row.root);
         }
-        sums.write_gradient(self.count, &bars, gradient);
+        bars
     }
 }
 
 impl Sums {
-    /// The reverse of [`Self::new`], from the derivatives to `forward`, `first`, `second`,
-    /// `loading` and `variance`. The span needs none, as it only sets the units.
+    /// The reverse of [`Self::new`]. The span needs no derivative, as it only sets the units.
     #[inline(always)]
-    fn write_gradient(&self, count: usize, bars: &[[f32; 32]; 5], gradient: &mut Gradient<'_>) {
-        let count = count.min(30);
+    pub fn write_gradient<V: Single, const ROWS: usize>(
+        &self,
+        count: usize,
+        bars: &Bars<V, ROWS>,
+        gradient: &mut Gradient<'_>,
+    ) {
+        let (count, lanes) = (count.min(most_exercises(ROWS)), bars.map(|bar| bar.map(V::lanes)));
+        let bars = lanes.each_ref().map(|bar| bar.as_flattened());
         let (loading, tail) = (&mut gradient.loading[..=count], &mut gradient.tail[..=count]);
         let (head, variance) = (&mut gradient.head[..count], &mut gradient.variance[..count]);
         let (mut second_bar, mut first_bar, mut bond_bar) = (0.0, 0.0, 0.0);

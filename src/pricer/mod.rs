@@ -5,6 +5,7 @@ pub(crate) mod encoding;
 pub(crate) mod features;
 pub(crate) mod measures;
 pub(crate) mod parametric;
+pub(crate) mod symptoms;
 #[cfg(all(test, feature = "train"))]
 mod tests;
 pub(crate) mod trade;

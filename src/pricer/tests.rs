@@ -5,7 +5,7 @@ use rand::RngExt;
 
 use super::weights::{Kind, Weights, built_in};
 use crate::model::flows::{FlowStore, GradientStore};
-use crate::network::{BATCH, Network, Shape};
+use crate::network::{BATCH, Network, Scratch, Shape};
 use crate::simd::{Isa, dispatch};
 use crate::train::books::{ROOM, calibrate, exercises};
 use crate::train::fitted::Fitted;
@@ -58,7 +58,10 @@ fn each_instruction_set_matches_the_ndarray_network_at_every_width() {
                 assert!(miss < 2e-5 * (1.0 + expected.abs()), "{isa:?}, {shape:?}: {miss}");
             }
             let lanes = sample.map(|input| [input; BATCH]);
-            assert_eq!(dispatch!(isa, S => network.values::<S>(&lanes)), [value; BATCH]);
+            assert_eq!(
+                dispatch!(isa, S => network.values::<S>(&lanes, &mut Scratch::new())),
+                [value; BATCH]
+            );
         }
     }
 }

@@ -4,7 +4,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::features::{self, LONG, MEASURES, SHORT};
+use super::features::{self, LONG, SHORT};
+use super::symptoms::SIGNS;
 use crate::error::{Error, ErrorKind};
 use crate::model::Side;
 use crate::network::file::Format;
@@ -118,7 +119,7 @@ impl<'a> Weights<'a> {
             networks[slot] = Some(Network::new(shape, numbers).map_err(refuse)?);
             let (taken, own) = (shape.inputs as usize, header.kind.inputs());
             let fits = match header.kind.is_book() {
-                true => taken == [own, MEASURES][slot],
+                true => taken == [own, SIGNS][slot],
                 // A scaled network takes one more than a raw one.
                 false => taken == own || taken == own + 1,
             };

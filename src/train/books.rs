@@ -7,11 +7,11 @@ use std::ops::RangeInclusive;
 
 use rand::{Rng, RngExt, SeedableRng};
 
-use super::Random;
-use super::fitted::output;
+use super::fitted::{Fitted, output};
 use super::markets::{Deal, Ranges};
 use super::search::{self, Sampler};
 use super::stage::{Check, Source};
+use super::{Random, guard};
 use crate::market::calibration::Calibration;
 use crate::market::contract::Contract;
 use crate::model::flows::{FlowStore, GradientStore};
@@ -30,10 +30,12 @@ const DIRECTIONS: usize = 6;
 
 /// The trades of one book network.
 #[derive(Clone, Copy)]
-pub(crate) struct Space {
+pub(crate) struct Space<'a> {
     pub kind: Kind,
     pub ranges: Ranges,
     pub domain: Domain,
+    /// If there is one, it must accept each trade.
+    pub guard: Option<Network<'a>>,
 }
 
 /// The numbers of exercises that a kind of book network takes.
@@ -42,8 +44,8 @@ pub(crate) fn exercises(kind: Kind) -> RangeInclusive<usize> {
     if kind == Kind::ShortBook { 2..=short } else { short + 1..=most_exercises(LONG) }
 }
 
-impl Space {
-    pub fn sampler(self) -> ExactTrades {
+impl<'a> Space<'a> {
+    pub fn sampler(self) -> ExactTrades<'a> {
         ExactTrades { space: self, workspace: Workspace::boxed() }
     }
 }
@@ -65,12 +67,12 @@ pub(crate) struct Trade {
     gradient: GradientStore<ROOM>,
 }
 
-pub(crate) struct ExactTrades {
-    space: Space,
+pub(crate) struct ExactTrades<'a> {
+    space: Space<'a>,
     workspace: Box<Workspace>,
 }
 
-impl Sampler for ExactTrades {
+impl Sampler for ExactTrades<'_> {
     type Sample = Trade;
 
     fn genes(&self) -> usize {
@@ -83,7 +85,9 @@ impl Sampler for ExactTrades {
         let (flows, mut gradient) = (store.view(side), GradientStore::new());
         let view = book::view(Isa::best(), &flows)
             .filter(|_| book::kind_for(&flows) == Some(self.space.kind))?;
-        if !within(&self.space.domain, &view.measures.map(f64::from)) {
+        if !within(&self.space.domain, &view.measures.map(f64::from))
+            || self.space.guard.is_some_and(|guard| guard::bound(&guard, &view.measures) > 0.0)
+        {
             return None;
         }
         let price =
@@ -103,6 +107,12 @@ impl Trade {
         self.view.scale * (output(network, &self.view.inputs) - self.label()).abs()
     }
 
+    /// What a guard of `network` would take.
+    pub fn signs(&self, network: &Network<'_>) -> [f32; 32] {
+        let signs = book::signs(Isa::best(), network, &self.flows.view(self.side));
+        signs.expect("a sampled trade has measures")
+    }
+
     /// A change in the flows of the kind that markets make: in the curve, in the variance or in
     /// the mean reversion and the notional; smooth for an even `kind`, and jagged for an odd one.
     fn change(&self, kind: usize, random: &mut Random) -> GradientStore<ROOM> {
@@ -111,7 +121,7 @@ impl Trade {
         let mut profile = [0.0; ROOM];
         for (k, size) in profile[..flows.edges].iter_mut().enumerate() {
             let along = 2.0 * k as f64 / flows.exercises as f64 - 1.0;
-            *size = if kind % 2 == 0 {
+            *size = if kind.is_multiple_of(2) {
                 level + along * (tilt + bend * along)
             } else {
                 random.random_range(-1.0..1.0)
@@ -182,12 +192,17 @@ impl GradientStore<ROOM> {
     }
 }
 
-pub(super) struct BookLabels {
-    pub space: Space,
+pub(super) struct BookLabels<'a> {
+    pub space: Space<'a>,
     pub hard_share: f64,
+    /// The network to refine, with long climbs on wider markets for its hard samples.
+    pub draft: Option<&'a Fitted>,
 }
 
-impl Source for BookLabels {
+impl Source for BookLabels<'_> {
+    fn start(&self) -> Option<&Fitted> {
+        self.draft
+    }
     fn columns(&self) -> Columns {
         Columns {
             inputs: self.space.kind.inputs(),
@@ -204,7 +219,7 @@ impl Source for BookLabels {
     ) -> Result<(), Failure> {
         let (columns, hard_share) = (self.columns(), network.map_or(0.0, |_| self.hard_share));
         let mut changes = Random::seed_from_u64(random.next_u64());
-        let write = |trade: &Trade, row: &mut [f32]| {
+        let mut write = |trade: &Trade, row: &mut [f32]| {
             let error = network.map_or(0.0, |network| trade.error(network));
             // An error in the output costs `scale` times as much in price. A power below 2 keeps
             // the risk of small trades accurate too. Errors beyond 4 bp are left to the guard.
@@ -220,7 +235,37 @@ impl Source for BookLabels {
             }
             error / trade.view.scale.powf(0.25)
         };
-        search::fill(&mut self.space.sampler(), random, hard_share, (rows, columns.count()), write)
+        let (Some(network), Some(_)) = (network, self.draft) else {
+            return search::fill(
+                &mut self.space.sampler(),
+                random,
+                hard_share,
+                (rows, columns.count()),
+                write,
+            );
+        };
+        let mut rows = search::shuffled(rows, columns.count(), random);
+        let mut hard = rows.split_off(((1.0 - hard_share) * rows.len() as f64) as usize);
+        let mut sampler = self.space.sampler();
+        for row in rows {
+            write(&sampler.draw(random)?.1, row);
+        }
+        let mut sampler = Space { ranges: self.space.ranges.wider(0.6), ..self.space }.sampler();
+        while !hard.is_empty() {
+            let mut visits = 0;
+            search::climb(&mut sampler, random, [60, 540], |trade| {
+                visits += 1;
+                // Neighbours in a climb are much alike, so that few are kept, and those weigh little.
+                if visits % 5 == 0
+                    && let Some(row) = hard.pop()
+                {
+                    write(trade, row);
+                    row[0] *= 0.25;
+                }
+                trade.error(network)
+            })?;
+        }
+        Ok(())
     }
 
     fn checks(&self, random: &mut Random) -> Result<Vec<Check>, Failure> {

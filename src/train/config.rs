@@ -116,6 +116,8 @@ pub(crate) struct Settings {
     pub differential_weight: f64,
     #[serde(default)]
     pub hard_share: f64,
+    #[serde(default)]
+    pub guard_share: f64,
     /// Present exactly where `labels` is `sampled`.
     pub sampled: Option<Sampled>,
     ranges: BTreeMap<String, [f64; 2]>,
@@ -155,6 +157,14 @@ impl Settings {
         need(
             self.hard_share == 0.0 || self.rounds > 1,
             "hard_share acts from the second round on; raise rounds, or remove it",
+        )?;
+        need(
+            !self.kind.is_book() || (0.1..=1.0).contains(&self.guard_share),
+            "a book network needs guard_share, from 0.1 to 1",
+        )?;
+        need(
+            self.guard_share == 0.0 || self.kind.is_book(),
+            "guard_share acts on a book network's guard alone; remove it",
         )?;
         match (self.labels, self.sampled) {
             (Labels::Exact, None) => {}

@@ -1,99 +1,95 @@
-//! Builds a book network's guard: bounds on sixteen measures of a trade, and a tiny second network
-//! that predicts from them how large the first one's error could be.
+//! Trains a book network's guard: a tiny second network that predicts how large the first one's
+//! error could be, from measures of the trade and symptoms in the answer.
+//!
+//! It is a regression on the log of the error, over usual trades and over those that fooled earlier
+//! guards. A classifier would fit those better, but leaves deep holes for a search to find.
 
 use rand::RngExt;
 use rayon::prelude::*;
 
-use super::books::{BookLabels, Space, Trade};
-use super::config::Settings;
+use super::books::{Space, Trade};
 use super::fitted::{Fitted, output};
-use super::markets::Ranges;
 use super::search::{Sampler, climb};
 use super::stage::{Check, Effort, Run, Source};
 use super::validate::CLIMB;
 use super::{Random, stream};
 use crate::network::Network;
 use crate::pricer::book::TOLERANCE;
-use crate::pricer::measures::MEASURES;
 use crate::pricer::weights::Domain;
 use crate::twin::{Columns, Differentials, Failure};
 
-const GENERATIONS: usize = 8;
-/// The log of the factor by which a bound should exceed each known error.
-const MARGIN: f64 = 0.4;
-
-/// The bounds of each measure: those of the sampled trades, less the most extreme.
-fn measure_domain(settings: &Settings, seed: u64) -> Result<Space, Failure> {
-    const TRADES: usize = 20_000;
-    /// The trades cut from the bottom and the top of each measure.
-    #[rustfmt::skip]
-    const TRIM: [[usize; 2]; MEASURES] = [
-        [0, 0], [0, 150], [0, 200], [100, 100], [2, 0], [0, 40], [10, 10], [100, 100],
-        [0, 20], [10, 20], [0, 200], [0, 300], [0, 20], [0, 40], [0, 20], [0, 10],
-    ];
-    /// The measures for which less is only easier.
-    const FROM_ZERO: [usize; 8] = [2, 8, 10, 11, 12, 13, 14, 15];
-    let mut space = Space {
-        kind: settings.kind,
-        ranges: settings.market_ranges(),
-        domain: [[f64::MIN, f64::MAX]; 16],
-    };
-    let (mut sampler, mut random) = (space.sampler(), stream(seed, "domain", 0));
-    let mut measures = (0..TRADES)
-        .map(|_| Ok(sampler.draw(&mut random)?.1.view.measures))
-        .collect::<Result<Vec<_>, Failure>>()?;
-    for (k, bounds) in space.domain.iter_mut().enumerate() {
-        measures.sort_by(|a, b| a[k].total_cmp(&b[k]));
-        let [low, high] = TRIM[k];
-        *bounds = [low, TRADES - 1 - high].map(|rank| measures[rank][k].into());
-        if FROM_ZERO.contains(&k) {
-            bounds[0] = 0.0;
-        }
-    }
-    Ok(space)
-}
+/// An error counts as bad from this log of its size over the tolerance.
+const BAD: f64 = -0.1;
 
 /// What a guard sees of a trade, and what it should know.
 #[derive(Clone, Copy)]
 struct Case {
-    measures: [f32; MEASURES],
-    /// The logs of the trade's scale and of the network's error on it, each over the tolerance.
-    scale: f64,
+    signs: [f32; 32],
+    /// The log of the network's error over the tolerance.
     error: f64,
+}
+
+/// The log of a trade's scale over the tolerance.
+fn log_scale(signs: &[f32]) -> f64 {
+    f64::from(signs[1] / TOLERANCE).ln()
+}
+
+/// The log of the guard's bound over the tolerance. Up to 0, the trade is accepted.
+pub(super) fn bound(guard: &Network<'_>, signs: &[f32]) -> f64 {
+    output(guard, signs) + log_scale(signs)
 }
 
 impl Case {
     fn new(trade: &Trade, network: &Network<'_>) -> Self {
-        let log = |size: f64| (size / f64::from(TOLERANCE)).ln();
-        let (scale, error) = (trade.view.scale, trade.error(network));
-        Self { measures: trade.view.measures, scale: log(scale), error: log(error + 1e-6 * scale) }
-    }
-
-    /// The log of the guard's bound over the tolerance. Up to 0, the trade is accepted.
-    fn bound(&self, guard: &Network<'_>) -> f64 {
-        output(guard, &self.measures) + self.scale
+        let (error, signs) = (trade.error(network) / f64::from(TOLERANCE), trade.signs(network));
+        Self { signs, error: error.ln().max(log_scale(&signs) - 10.0) }
     }
 
     /// How near the trade is to fooling the guard, with a low bound on an error that matters.
     fn danger(&self, guard: &Network<'_>) -> f64 {
-        let bound = self.bound(guard);
-        self.error.min(0.3 * self.error) - bound * if bound > 0.0 { 1.0 } else { 0.3 }
+        let bound = bound(guard, &self.signs);
+        self.error * if self.error < 0.0 { 2.0 } else { 0.7 }
+            - bound * if bound > 0.0 { 2.0 } else { 0.2 }
     }
 }
 
-/// Trades that a guard should accept if it can, and those that came nearest to fooling it.
 struct Cases {
+    inputs: usize,
+    domain: Domain,
+    /// Drawn as the network's own samples were.
     usual: Vec<Case>,
+    /// Drawn on wider markets, up to `drawn`; then found by climbs.
     dangerous: Vec<Case>,
+    drawn: usize,
+}
+
+impl Cases {
+    /// Raises `guard` until it accepts `share` of the usual cases. If `strict`, it goes on until it
+    /// refuses every bad case that was drawn at random.
+    fn raise(&self, guard: &mut Fitted, share: f64, strict: bool) {
+        let stored = guard.store();
+        let room = |case: &Case| -bound(&stored.network(), &case.signs);
+        let mut rooms: Vec<_> = self.usual.iter().map(room).collect();
+        rooms.sort_by(|a, b| b.total_cmp(a));
+        let drawn = self.usual.iter().chain(&self.dangerous[..self.drawn]);
+        let bad = drawn.filter(|case| strict && case.error > BAD).map(|case| room(case) + 1e-3);
+        {
+            let r = bad.clone().fold(-9.0, f64::max);
+            eprintln!(
+                "RISE most {:.2} strict {r:.2} ({:.3})",
+                rooms[(share * (rooms.len() - 1) as f64) as usize],
+                rooms.iter().filter(|x| **x > r).count() as f64 / rooms.len() as f64
+            );
+        } // TEMP
+        guard.raise(bad.fold(rooms[(share * (rooms.len() - 1) as f64) as usize], f64::max) as f32);
+    }
 }
 
 impl Source for Cases {
     fn columns(&self) -> Columns {
-        Columns { inputs: MEASURES, outputs: 1, differentials: Differentials::Directions(0) }
+        Columns { inputs: self.inputs, outputs: 1, differentials: Differentials::Directions(0) }
     }
 
-    /// Each round is a step on a loss with two hinges: a steep one lifts the bound above every
-    /// error, and a gentle one lowers it on usual trades. Between them, a label holds it in place.
     fn fill(
         &self,
         random: &mut Random,
@@ -102,19 +98,23 @@ impl Source for Cases {
     ) -> Result<(), Failure> {
         let columns = self.columns();
         for row in rows.chunks_exact_mut(columns.count()) {
-            let usual = random.random();
-            let cases = if usual { &self.usual } else { &self.dangerous };
-            let case = &cases[random.random_range(0..cases.len())];
-            let least = case.error.min(0.5) + MARGIN;
-            let (weight, bound) = match guard.map(|guard| case.bound(guard)) {
-                None => (0.1, least),
-                Some(bound) if bound < least => (1.0, least),
-                Some(bound) if usual && bound > -0.5 => (0.1, bound - (bound + 0.5).min(0.3)),
-                Some(bound) => (0.1, bound),
-            };
-            row[0] = weight;
-            row[columns.input_range()].copy_from_slice(&case.measures);
-            row[columns.value_range().start] = (bound - case.scale) as f32;
+            let cases = if random.random() { &self.usual } else { &self.dangerous };
+            let Case { mut signs, mut error } = cases[random.random_range(0..cases.len())];
+            // Some cases have measures thrown anywhere, and count as bad: so what no search has
+            // yet met is refused. All are blurred, so that the fit cannot wind between them.
+            let thrown = if random.random_bool(0.1) { random.random_range(0.1..0.7) } else { 0.0 };
+            for (measure, [low, high]) in signs.iter_mut().zip(self.domain).skip(2) {
+                if random.random_bool(thrown) {
+                    let share = random.random_range(-0.2..1.2f64).clamp(0.0, 1.0);
+                    (*measure, error) = ((low + share * (high - low)) as f32, error.max(0.0));
+                }
+                *measure += (random.random_range(-0.04..0.04) * (high - low)) as f32;
+            }
+            // Errors above the last round's fit weigh more, which moves it to their upper edge.
+            row[0] =
+                if guard.is_some_and(|guard| bound(guard, &signs) > error) { 0.2 } else { 1.0 };
+            row[columns.input_range()].copy_from_slice(&signs[..self.inputs]);
+            row[columns.value_range().start] = (error - log_scale(&signs)) as f32;
         }
         Ok(())
     }
@@ -126,7 +126,7 @@ impl Source for Cases {
 
 /// Climbs towards trades that fool `guard`, and returns each trade that was a step up.
 fn search(
-    space: Space,
+    space: Space<'_>,
     [network, guard]: [&Network<'_>; 2],
     mut random: Random,
 ) -> Result<Vec<Case>, Failure> {
@@ -143,78 +143,98 @@ fn search(
     Ok(steps)
 }
 
-/// The domain, the price network and its guard.
-pub(super) fn train_with_guard(
-    run: &mut Run<'_, '_>,
-    settings: &Settings,
-) -> Result<(Domain, [Fitted; 2]), Failure> {
-    let (seed, effort) = (run.seed(), settings.effort());
-    let space = measure_domain(settings, seed)?;
-    let [rough, wider] = [Ranges { rough: 0.2, ..space.ranges }, space.ranges.wider()]
-        .map(|ranges| Space { ranges, ..space });
-    let labels = BookLabels { space: rough, hard_share: settings.hard_share };
-    let price = run.fit(["price"; 2], &effort, &labels)?;
-    let stored = price.store();
-    let network = stored.network();
+/// How to train one guard.
+pub(super) struct Plan<'a> {
+    pub name: &'a str,
+    /// Each is a fit and a search, and learns from all that fooled those before it.
+    pub generations: usize,
+    /// How many of the signs it takes, from the first.
+    pub inputs: usize,
+    /// See [`Cases::raise`].
+    pub share: f64,
+    pub strict: bool,
+    /// That of the price network, by which the guard's own is scaled.
+    pub effort: Effort,
+}
 
-    let climbs = effort.samples().div_ceil(3072);
-    let draw = |space: Space, name, count| {
+pub(super) fn train(
+    run: &mut Run<'_, '_>,
+    plan: &Plan<'_>,
+    space: Space<'_>,
+    price: &Fitted,
+) -> Result<Fitted, Failure> {
+    let (seed, stored, climbs) = (run.seed(), price.store(), plan.effort.samples().div_ceil(4096));
+    let (network, wider) = (stored.network(), Space { ranges: space.ranges.wider(1.0), ..space });
+    let draw = |space: Space<'_>, name, count| {
         let (mut sampler, mut random) = (space.sampler(), stream(seed, name, 0));
         let case = |_| Ok(Case::new(&sampler.draw(&mut random)?.1, &network));
         (0..count).map(case).collect::<Result<Vec<_>, Failure>>()
     };
+    let (usual, dangerous) =
+        (draw(space, "usual", 320 * climbs)?, draw(wider, "wider", 160 * climbs)?);
     let mut cases = Cases {
-        usual: draw(space, "usual", 256 * climbs)?,
-        dangerous: draw(wider, "wider", 64 * climbs)?,
+        inputs: plan.inputs,
+        domain: space.domain,
+        drawn: dangerous.len(),
+        usual,
+        dangerous,
     };
     let effort = Effort {
-        width: 16,
-        depth: 3,
-        rounds: climbs.max(4),
-        batches: 48,
+        width: 32,
+        depth: 2,
+        rounds: climbs.max(8),
+        batches: 40,
         epochs: 1,
         learning_rate: 0.01,
-        ..effort
+        ..plan.effort
     };
-    // Each guard learns from all that fooled those before it.
-    let mut generation = 1;
-    loop {
-        let name = format!("guard {generation}");
-        let mut guard = run.fit([&name, "guard"], &effort, &cases)?;
-        let (stored, last) = (guard.store(), generation == GENERATIONS);
-        let found: Vec<_> = (0..climbs * if last { 3 } else { 1 })
-            .into_par_iter()
-            .map(|index| search(wider, [&network, &stored.network()], stream(seed, &name, index)))
-            .collect::<Result<_, Failure>>()?;
+    let mut guard = None;
+    for generation in 1..=plan.generations {
+        let name = format!("{} {generation}", plan.name);
+        let guard = guard.insert(run.fit([&name, "guard"], &effort, &cases)?);
+        cases.raise(guard, plan.share, plan.strict && std::env::var("LOOSE").is_err()); // TEMP
+        let stored = guard.store();
+        let task = |index| search(wider, [&network, &stored.network()], stream(seed, &name, index));
+        let found: Vec<_> = (0..climbs).into_par_iter().map(task).collect::<Result<_, _>>()?;
         {
             let g = stored.network();
             let mut f: Vec<f64> = found
                 .iter()
-                .map(|s| {
-                    s.iter().filter(|c| c.error > -0.1).map(|c| c.bound(&g)).fold(9.0, f64::min)
+                .map(|s: &Vec<Case>| {
+                    s.iter()
+                        .filter(|c| bound(&g, &c.signs) < 0.0)
+                        .map(|c| 2.0 * c.error.exp())
+                        .fold(0.0, f64::max)
                 })
                 .collect();
-            f.sort_by(f64::total_cmp);
-            let sh = |r: f64| {
-                cases.usual.iter().filter(|c| c.bound(&g) < -r).count() as f64
-                    / cases.usual.len() as f64
-            };
+            f.sort_by(|a, b| b.total_cmp(a));
             eprintln!(
-                "LEAST {name} fooled {} {:.2?} share {:.3} {:.3} {:.3}",
-                f.iter().filter(|x| **x < 0.0).count(),
+                "LEAST {name} fooled {} {:.2?} median {:.2}",
+                f.iter().filter(|x| **x > 2.0).count(),
                 &f[..6.min(f.len())],
-                sh(0.0),
-                sh(0.3),
-                sh(0.6)
+                f[f.len() / 2]
             );
         } // TEMP
-        if last {
-            // Raise the bound until it refuses every bad trade that the last search found.
-            let bad = found.iter().flatten().filter(|case| case.error > -0.1);
-            guard.raise(-bad.map(|case| case.bound(&stored.network())).fold(0.0, f64::min) as f32);
-            return Ok((space.domain, [price, guard]));
-        }
+        if std::env::var("DUMP").is_ok() {
+            let g = stored.network();
+            let mut s = String::new();
+            for c in found
+                .iter()
+                .filter_map(|s| s.last())
+                .map(|c| (1, c))
+                .chain(cases.usual.iter().take(3000).map(|c| (0, c)))
+            {
+                s += &format!(
+                    "{},{},{},{}\n",
+                    c.0,
+                    c.1.error,
+                    bound(&g, &c.1.signs),
+                    c.1.signs[..28].iter().map(|m| m.to_string()).collect::<Vec<_>>().join(",")
+                );
+            }
+            std::fs::write("/tmp/dump.csv", s).ok();
+        } // TEMP
         cases.dangerous.extend(found.into_iter().flatten());
-        generation += 1;
     }
+    guard.ok_or("a guard needs a generation".into())
 }

@@ -65,11 +65,13 @@ impl Ranges {
         GENES + if self.rough > 0.0 { ROUGH_GENES } else { 0 }
     }
 
-    /// Each range stretched by half, and many rough trades: what a guard must cope with, though its
-    /// network never saw it.
-    pub fn wider(&self) -> Self {
-        let out = |[low, high]: [f64; 2]| [low - 0.25 * (high - low), high + 0.25 * (high - low)];
-        let scaled = |[low, high]: [f64; 2]| [low / 1.5, high * 1.5];
+    /// Each range stretched by `by` halves, and many rough trades. A guard must cope with 1, which
+    /// its network never saw.
+    pub fn wider(&self, by: f64) -> Self {
+        let out = |[low, high]: [f64; 2]| {
+            [low - 0.25 * by * (high - low), high + 0.25 * by * (high - low)]
+        };
+        let scaled = |[low, high]: [f64; 2]| [low / (1.0 + 0.5 * by), high * (1.0 + 0.5 * by)];
         Self {
             forward_rate: out(self.forward_rate),
             forward_noise: scaled(self.forward_noise),

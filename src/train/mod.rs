@@ -15,6 +15,7 @@ pub(crate) mod config;
 pub(crate) mod device;
 pub(crate) mod fitted;
 mod guard;
+mod guarded;
 pub(crate) mod markets;
 pub(crate) mod paper;
 pub(crate) mod scenarios;
@@ -125,7 +126,7 @@ impl fmt::Debug for Trainer<'_> {
 
 fn train(run: &mut Run<'_, '_>, settings: &config::Settings) -> Result<Vec<u8>, Failure> {
     if settings.kind.is_book() {
-        let (domain, networks) = guard::train_with_guard(run, settings)?;
+        let (domain, networks) = guarded::train(run, settings)?;
         return seal(settings, run.seed(), domain, &networks.map(Some));
     }
     let mut networks = [None, None];

@@ -68,6 +68,16 @@ pub(crate) fn climb<T: Sampler>(
     Ok(top)
 }
 
+pub(crate) fn shuffled<'a>(
+    rows: &'a mut [f32],
+    length: usize,
+    random: &mut Random,
+) -> Vec<&'a mut [f32]> {
+    let mut rows: Vec<_> = rows.chunks_exact_mut(length).collect();
+    rand::seq::SliceRandom::shuffle(&mut rows[..], random);
+    rows
+}
+
 /// Fills `rows`, in random order, with samples of which about `hard_share` come from climbs.
 /// `write` fills a row, and returns the sample's score.
 pub(crate) fn fill<T: Sampler>(
@@ -77,8 +87,7 @@ pub(crate) fn fill<T: Sampler>(
     (rows, length): (&mut [f32], usize),
     mut write: impl FnMut(&T::Sample, &mut [f32]) -> f64,
 ) -> Result<(), Failure> {
-    let mut rows: Vec<_> = rows.chunks_exact_mut(length).collect();
-    rand::seq::SliceRandom::shuffle(&mut rows[..], random);
+    let mut rows = shuffled(rows, length, random);
     let steps = (DRAWS as f64 * hard_share / (1.0 - hard_share)) as usize;
     while !rows.is_empty() {
         climb(sampler, random, [DRAWS, steps], |sample| {

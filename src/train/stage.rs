@@ -77,7 +77,12 @@ pub(crate) trait Source: Sync {
         vec![]
     }
 
-    /// Fills whole rows, in raw units. After the first round, `network` is the fit so far.
+    /// A network of the same shape to go on from, in place of random weights.
+    fn start(&self) -> Option<&Fitted> {
+        None
+    }
+
+    /// Fills whole rows, in raw units. `network` is the fit so far, once there is one.
     fn fill(
         &self,
         random: &mut Random,
@@ -128,7 +133,10 @@ impl<'t, 'a> Run<'t, 'a> {
             Architecture { inputs: columns.inputs, width, depth, outputs: columns.outputs };
         let mut pilot = vec![0.0; (2 * effort.samples()).min(1 << 13) * columns.count()];
         source.fill(&mut stream(seed, &format!("{family} pilot"), 0), None, &mut pilot)?;
-        let scaling = Scaling::of(&pilot, &columns, &source.least_deviations());
+        let scaling = source.start().map_or_else(
+            || Scaling::of(&pilot, &columns, &source.least_deviations()),
+            |start| start.scaling.clone(),
+        );
         scaling.apply(&mut pilot, &columns);
         let importance = importance(&pilot, &columns, effort.differential_weight);
         let mut backend =
@@ -144,8 +152,11 @@ impl<'t, 'a> Run<'t, 'a> {
                 state
             }
             _ => {
-                let weights =
-                    architecture.random_weights(&mut stream(seed, &format!("{family} weights"), 0));
+                let mut random = stream(seed, &format!("{family} weights"), 0);
+                let weights = source.start().map_or_else(
+                    || architecture.random_weights(&mut random),
+                    |start| start.weights.clone(),
+                );
                 let fit = Fit::new(architecture, weights.clone(), effort.optimiser);
                 Unfinished { name: name.into(), fit, round_weights: weights }
             }
@@ -170,7 +181,7 @@ impl<'t, 'a> Run<'t, 'a> {
             let samples = Samples {
                 source,
                 scaling: &scaling,
-                network: (round > 0).then(|| so_far.network()),
+                network: (round > 0 || source.start().is_some()).then(|| so_far.network()),
             };
             samples.load(&mut *backend, effort, seed, &format!("{family} round {round}"))?;
 

@@ -68,7 +68,7 @@ impl<'a> Comparer<'a> {
             weights: *weights,
             engines: [Engine::Network, Engine::Exact]
                 .map(|engine| Pricer::with(*weights).only(engine)),
-            ranges: ranges.map(|ranges| if wider { ranges.wider() } else { ranges }),
+            ranges: ranges.map(|ranges| if wider { ranges.wider(1.0) } else { ranges }),
             workspace: Workspace::boxed(),
         }
     }

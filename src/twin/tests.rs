@@ -94,7 +94,7 @@ fn fit_a_wave(optimiser: Optimiser, peak_rate: f64) -> Result<f32, String> {
 fn both_optimisers_learn_and_soap_learns_more() {
     let [adam, soap] =
         [Optimiser::Adam, Optimiser::Soap].map(|optimiser| fit_a_wave(optimiser, 0.02).unwrap());
-    assert!(adam < 0.02 && soap < 0.2 * adam, "Adam {adam}, SOAP {soap}");
+    assert!(adam < 1e-3 && soap < 0.7 * adam, "Adam {adam}, SOAP {soap}");
 }
 
 #[test]

@@ -31,7 +31,7 @@ fn per_item(count: usize, items: usize, mut work: impl FnMut()) -> Vec<f64> {
         work();
         0.0
     };
-    time_calls(count, || (), call).into_iter().map(|time| time / items as f64).collect()
+    time_calls(count, drop, call).into_iter().map(|time| time / items as f64).collect()
 }
 
 /// Independent multiply-adds in registers: as fast as the processor can do them.
@@ -52,24 +52,20 @@ fn in_ndarray() -> Vec<f64> {
     let (weights, scenarios) = (weights(Kind::Parametric), scenarios(Kind::Parametric));
     let network = weights.networks[0].expect("the built-in weights have both sides");
     let fitted = Fitted::of(&network);
-    time_calls(
-        5000,
-        || (),
-        |k| {
-            let inputs = fitted
-                .scaling
-                .standard(&scenarios[k].encode(&network).inputs[..fitted.architecture.inputs]);
-            let inputs: ArrayView2<'_, f32> = aview1(&inputs).insert_axis(ndarray::Axis(0));
-            let pass = Pass::new(fitted.architecture, &fitted.weights, inputs);
-            black_box(pass.twin(0));
-            pass.values[[0, 0]].abs().into()
-        },
-    )
+    time_calls(5000, drop, |k| {
+        let inputs = fitted
+            .scaling
+            .standard(&scenarios[k].encode(&network).inputs[..fitted.architecture.inputs]);
+        let inputs: ArrayView2<'_, f32> = aview1(&inputs).insert_axis(ndarray::Axis(0));
+        let pass = Pass::new(fitted.architecture, &fitted.weights, inputs);
+        black_box(pass.twin(0));
+        pass.values[[0, 0]].abs().into()
+    })
 }
 
 pub(super) fn timings(pricer: &Pricer<'_>) -> Vec<Timing> {
     let row = |name: &str, times, multiply_adds| Timing { name: name.into(), times, multiply_adds };
-    let mut timings = vec![row("load", per_item(500, 1, || drop(black_box(Pricer::new()))), 0)];
+    let mut timings = vec![row("load", per_item(500, 1, || _ = black_box(Pricer::new())), 0)];
     for kind in [Kind::Parametric, Kind::Future] {
         let scenarios = scenarios(kind);
         let mut threads: Vec<_> = (0..rayon::current_num_threads())

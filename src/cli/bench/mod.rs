@@ -2,6 +2,7 @@
 
 mod extras;
 
+use std::cell::RefCell;
 use std::hint::black_box;
 use std::time::Instant;
 
@@ -48,14 +49,14 @@ struct Timing {
 /// on which the next one's input depends, so that calls cannot overlap.
 fn time_calls(
     count: usize,
-    mut prepare: impl FnMut(),
+    mut prepare: impl FnMut(usize),
     mut call: impl FnMut(usize) -> f64,
 ) -> Vec<f64> {
     let mut idle: Vec<_> = (0..1001).map(|_| Instant::now().elapsed()).collect();
     idle.sort();
     let mut index = 0;
     let mut timed = |_| {
-        prepare();
+        prepare(index);
         let start = Instant::now();
         let price = black_box(call(index));
         let time = start.elapsed().saturating_sub(idle[500]);
@@ -119,26 +120,36 @@ fn time_scenarios(
     pricer: &Pricer<'_>,
     kind: Kind,
     count: usize,
-    prepare: impl FnMut(),
+    mut prepare: impl FnMut(),
 ) -> Vec<f64> {
     let (scenarios, mut workspace) = (scenarios(kind), Workspace::boxed());
-    time_calls(count, prepare, |k| {
-        black_box(pricer.price_scenario(&scenarios[k], &mut workspace))
-            .map_or(-1.0, |value| value.price)
-    })
+    time_calls(
+        count,
+        |_| prepare(),
+        |k| {
+            black_box(pricer.price_scenario(&scenarios[k], &mut workspace))
+                .map_or(-1.0, |value| value.price)
+        },
+    )
 }
 
 fn time_calibrated(
     pricer: &Pricer<'_>,
     deals: &[Deal],
     count: usize,
-    prepare: impl FnMut(),
+    mut prepare: impl FnMut(),
 ) -> Vec<f64> {
     let trades: Vec<(Contract<ROOM>, Side)> = deals.iter().filter_map(calibrate).collect();
     let (mut gradient, mut risk, mut workspace) =
         (GradientStore::new(), Risk::new(), Workspace::boxed());
-    time_calls(count, prepare, |k| {
-        let (contract, side) = &trades[k];
+    // As in use, each trade has just been written to the same place.
+    let current = RefCell::new(trades[0].clone());
+    let place = |k: usize| {
+        current.borrow_mut().0.clone_from(&trades[k].0);
+        prepare();
+    };
+    time_calls(count, place, |k| {
+        let (contract, side) = (&current.borrow().0, &trades[k].1);
         let flows = contract.flows.view(*side);
         let price = pricer.price_flows(&flows, &mut gradient.view(&flows), &mut workspace.exact);
         contract.start_risk(&gradient, &mut risk);
@@ -160,7 +171,7 @@ fn time_quotes(pricer: &Pricer<'_>, deals: &[Deal]) -> Vec<f64> {
         black_box(&buckets);
         Ok::<_, crate::Error>(value.price)
     };
-    time_calls(CALLS, || (), |k| price(&deals[k]).unwrap_or(-1.0))
+    time_calls(CALLS, drop, |k| price(&deals[k]).unwrap_or(-1.0))
 }
 
 fn pricing(isa: Isa, all: bool) -> Vec<Timing> {

@@ -10,7 +10,7 @@ use statrs::distribution::Normal;
 use super::paths::{ByYear, PathModel};
 use crate::model::scenario::{DATE, Inputs, STATE};
 use crate::model::terms::END;
-use crate::network::{BATCH, Network};
+use crate::network::{BATCH, Network, Scratch};
 use crate::simd::{Isa, dispatch};
 use crate::train::Random;
 use crate::train::fitted::Stored;
@@ -76,7 +76,9 @@ fn cancellations(
                 (0..DATE).for_each(|k| lanes[k][lane] = inputs[path][k] as f32);
                 lanes[STATE][lane] = states[path][year] as f32;
             }
-            for (&path, value) in paths.iter().zip(dispatch!(isa, S => network.values::<S>(&lanes)))
+            for (&path, value) in paths
+                .iter()
+                .zip(dispatch!(isa, S => network.values::<S>(&lanes, &mut Scratch::new())))
             {
                 ends[path] = if value > 0.0 { END } else { year };
             }

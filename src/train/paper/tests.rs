@@ -137,8 +137,20 @@ fn sgbm_is_within_half_a_basis_point_of_the_exact_pricer() {
 
 #[test]
 fn the_whole_method_learns_at_a_small_size() {
-    let text = preset_text("paper-ii").unwrap().replace("4194304", "8192").replace("4096", "128");
-    let config = Config::from_toml(&text.replace("width = 32", "width = 16")).unwrap();
+    let smaller = [
+        ("4194304", "8192"),
+        ("4096", "64"),
+        ("width = 32", "width = 16"),
+        ("depth = 4", "depth = 2"),
+        ("epochs = 4", "epochs = 8"),
+        ("epochs = 2", "epochs = 8"),
+        ("rate = 0.005", "rate = 0.02"),
+    ];
+    let text =
+        smaller.iter().fold(preset_text("paper-ii").unwrap().to_owned(), |text, (old, new)| {
+            text.replace(old, new)
+        });
+    let config = Config::from_toml(&text).unwrap();
     let file = Trainer::new(Device::Cpu).unwrap().train(&config).unwrap();
     let header = Weights::open(&file).unwrap().header;
     assert_eq!((header.training.labels, header.training.joint), (Labels::Sampled, true));

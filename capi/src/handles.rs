@@ -1,0 +1,198 @@
+//! The pricer and the workspace, each made in memory that the caller owns.
+
+use core::ffi::{c_char, c_void};
+use core::fmt::{self, Write};
+use core::mem::MaybeUninit;
+use core::ptr::null_mut;
+
+use bermudan::{Engine, Pricer, Workspace};
+
+use crate::pointers::{list, one, output, room};
+use crate::status::{
+    BERMUDAN_AUTO, BERMUDAN_BAD_POINTER, BERMUDAN_EXACT, BERMUDAN_NETWORK, BermudanStatus, Fault,
+    guarded, status_of,
+};
+
+/// Tags catch memory that was never initialised, and one handle passed for the other.
+const PRICER_TAG: u64 = u64::from_le_bytes(*b"BERM-PRC");
+const WORKSPACE_TAG: u64 = u64::from_le_bytes(*b"BERM-WRK");
+
+/// The networks in use. Any number of threads may price with one at once.
+pub struct BermudanPricer(Tagged<Pricer<'static>>);
+
+/// Scratch memory, for one thread at a time.
+pub struct BermudanWorkspace(Tagged<Scratch>);
+
+/// cbindgen:ignore
+#[repr(C)]
+struct Tagged<T> {
+    tag: u64,
+    inner: T,
+}
+
+struct Scratch {
+    last_fault: Option<Fault>,
+    workspace: Workspace,
+}
+
+impl<T> Tagged<T> {
+    /// Room for one at any alignment.
+    const SIZE: usize = size_of::<Self>() + align_of::<Self>() - 1;
+
+    fn place(memory: *mut c_void, size: usize) -> Result<*mut Self, Fault> {
+        if memory.is_null() {
+            return Err(Fault::Pointer("memory"));
+        }
+        if size < Self::SIZE {
+            return Err(Fault::Input("size: is too small"));
+        }
+        let memory = memory.cast::<u8>();
+        Ok(memory.wrapping_add(memory.align_offset(align_of::<Self>())).cast())
+    }
+
+    /// # Safety
+    /// The crate's rule.
+    unsafe fn check(handle: *const Self, tag: u64, name: &'static str) -> Result<(), Fault> {
+        // SAFETY: the tag comes first, and is all that is read.
+        let found = *unsafe { one(handle.cast::<u64>(), name) }?;
+        if found == tag && handle.is_aligned() { Ok(()) } else { Err(Fault::Pointer(name)) }
+    }
+}
+
+/// Runs a pricing call, and keeps its fault in the workspace.
+///
+/// # Safety
+/// The crate's rule.
+#[inline]
+pub(crate) unsafe fn call(
+    pricer: *const BermudanPricer,
+    workspace: *mut BermudanWorkspace,
+    body: impl FnOnce(&Pricer<'_>, &mut Workspace) -> Result<(), Fault>,
+) -> BermudanStatus {
+    // SAFETY: each handle is used only after its tag has been checked.
+    unsafe {
+        if Tagged::<Scratch>::check(workspace.cast(), WORKSPACE_TAG, "workspace").is_err() {
+            return BERMUDAN_BAD_POINTER;
+        }
+        let scratch = &mut (*workspace).0.inner;
+        let outcome = guarded(|| {
+            Tagged::<Pricer<'_>>::check(pricer.cast(), PRICER_TAG, "pricer")?;
+            body(&(*pricer).0.inner, &mut scratch.workspace)
+        });
+        scratch.last_fault = outcome.err();
+        status_of(outcome)
+    }
+}
+
+/// The bytes that a pricer needs, at any alignment.
+#[unsafe(no_mangle)]
+pub extern "C" fn bermudan_pricer_size() -> usize {
+    Tagged::<Pricer<'_>>::SIZE
+}
+
+/// Makes a pricer with the built-in networks inside `memory`, and points `pricer` to it. It needs
+/// no clean-up. `engine` is `BERMUDAN_AUTO`, `BERMUDAN_NETWORK` or `BERMUDAN_EXACT`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn bermudan_pricer_init(
+    memory: *mut c_void,
+    size: usize,
+    engine: i32,
+    pricer: *mut *mut BermudanPricer,
+) -> BermudanStatus {
+    // SAFETY: the crate's rule; `place` has checked the size and the alignment.
+    status_of(guarded(|| unsafe {
+        let handle = output(pricer, null_mut(), "pricer")?;
+        let place = Tagged::place(memory, size)?;
+        let inner = match engine {
+            BERMUDAN_AUTO => Pricer::new(),
+            BERMUDAN_NETWORK => Pricer::new().only(Engine::Network),
+            BERMUDAN_EXACT => Pricer::new().only(Engine::Exact),
+            _ => return Err(Fault::Input("engine: is none of the three")),
+        };
+        place.write(Tagged { tag: PRICER_TAG, inner });
+        *handle = place.cast();
+        Ok(())
+    }))
+}
+
+/// Replaces the network of the file's kind by that in a weights file. The bytes are used where they
+/// lie, so keep them alive and unchanged. No other thread may use the pricer during this call.
+/// A failure leaves the pricer as it was.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn bermudan_pricer_load(
+    pricer: *mut BermudanPricer,
+    file: *const c_void,
+    size: usize,
+) -> BermudanStatus {
+    // SAFETY: the crate's rule; the handle is used only after its tag has been checked.
+    status_of(guarded(|| unsafe {
+        Tagged::<Pricer<'_>>::check(pricer.cast(), PRICER_TAG, "pricer")?;
+        Ok((*pricer).0.inner.load(list(file.cast(), size, "file")?)?)
+    }))
+}
+
+/// The bytes that a workspace needs, at any alignment: under 1 MB.
+#[unsafe(no_mangle)]
+pub extern "C" fn bermudan_workspace_size() -> usize {
+    Tagged::<Scratch>::SIZE
+}
+
+/// Makes a workspace inside `memory`, and points `workspace` to it. It needs no clean-up.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn bermudan_workspace_init(
+    memory: *mut c_void,
+    size: usize,
+    workspace: *mut *mut BermudanWorkspace,
+) -> BermudanStatus {
+    // SAFETY: the crate's rule; `place` has checked the size and the alignment.
+    status_of(guarded(|| unsafe {
+        let handle = output(workspace, null_mut(), "workspace")?;
+        let place = Tagged::<Scratch>::place(memory, size)?;
+        Workspace::init(&mut *(&raw mut (*place).inner.workspace).cast());
+        (&raw mut (*place).inner.last_fault).write(None);
+        (&raw mut (*place).tag).write(WORKSPACE_TAG);
+        *handle = place.cast();
+        Ok(())
+    }))
+}
+
+/// Writes what fits, and counts it all.
+struct Text<'a> {
+    room: &'a mut [MaybeUninit<u8>],
+    length: usize,
+}
+
+impl Write for Text<'_> {
+    fn write_str(&mut self, text: &str) -> fmt::Result {
+        for (place, byte) in self.room.iter_mut().skip(self.length).zip(text.bytes()) {
+            place.write(byte);
+        }
+        self.length += text.len();
+        Ok(())
+    }
+}
+
+/// Writes why the last pricing call on `workspace` failed, with the field and the value at fault,
+/// or an empty text if it did not. As `snprintf` does, it cuts the text to fit, ends it with a
+/// zero, and returns its whole length.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn bermudan_error_message(
+    workspace: *const BermudanWorkspace,
+    text: *mut c_char,
+    size: usize,
+) -> usize {
+    // SAFETY: the crate's rule; the handle is used only after its tag has been checked.
+    let (fault, room) = unsafe {
+        let checked = Tagged::<Scratch>::check(workspace.cast(), WORKSPACE_TAG, "workspace");
+        let fault = checked.map_or_else(Some, |()| (*workspace).0.inner.last_fault);
+        (fault, room(text.cast(), size, "text").unwrap_or_default())
+    };
+    let mut text = Text { room, length: 0 };
+    if let Some(fault) = fault {
+        write!(text, "{fault}").ok();
+    }
+    if let Some(end) = text.room.iter_mut().take(text.length + 1).next_back() {
+        end.write(0);
+    }
+    text.length
+}

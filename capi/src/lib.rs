@@ -1,0 +1,28 @@
+//! The C interface of `bermudan`. Its header is `include/bermudan.h`.
+//!
+//! Every function trusts one rule: each pointer is null, or points to as many live values as its
+//! count says, and no output overlaps another argument.
+
+#![cfg_attr(not(feature = "std"), no_std)]
+#![expect(clippy::missing_safety_doc, reason = "the one rule is above, and heads the header")]
+
+mod handles;
+mod pointers;
+mod scenarios;
+mod status;
+mod trades;
+
+pub use handles::*;
+pub use pointers::{BermudanBuckets, BermudanNumbers};
+pub use scenarios::*;
+pub use status::*;
+pub use trades::*;
+
+#[cfg(not(feature = "std"))]
+#[panic_handler]
+fn panic(_: &core::panic::PanicInfo<'_>) -> ! {
+    unsafe extern "C" {
+        safe fn abort() -> !;
+    }
+    abort()
+}

@@ -1,0 +1,309 @@
+//! Swaptions on markets, with calibration and bucketed risk.
+
+use bermudan::{Curve, Market, Schedule, Swaption, Valuation, Volatility};
+
+use crate::handles::{BermudanPricer, BermudanWorkspace, call};
+use crate::pointers::{BermudanBuckets, BermudanNumbers, one, output, room};
+use crate::status::{BermudanStatus, Fault, engine_code, guarded, side, status_of};
+
+/// At-the-money quotes: `vols` holds every one of `tenors` for each expiry in `times`.
+pub const BERMUDAN_VOL_GRID: i32 = 1;
+/// The caller's own quotes: one of `strikes` and one of `vols` for each live exercise.
+pub const BERMUDAN_VOL_QUOTES: i32 = 2;
+/// A Hull-White volatility that changes at `times`: `vols` holds one more, so one for a constant.
+pub const BERMUDAN_VOL_PIECEWISE: i32 = 3;
+
+/// A Bermudan swaption. Start from all zeros, and set what applies.
+#[derive(Clone, Copy, Debug)]
+#[repr(C)]
+pub struct BermudanSwaption {
+    /// `BERMUDAN_PAYER` or `BERMUDAN_RECEIVER`.
+    pub side: i32,
+    /// The start of a regular schedule. It may be in the past.
+    pub start: f64,
+    /// The end, from which periods roll back.
+    pub end: f64,
+    /// The length of a period.
+    pub period: f64,
+    /// The rising edges of an explicit schedule, in place of the three above.
+    pub edges: BermudanNumbers,
+    /// With `edges`, each period's year fraction on the fixed leg.
+    pub accruals: BermudanNumbers,
+    /// One, or one for each period.
+    pub notionals: BermudanNumbers,
+    /// One, or one for each period.
+    pub strikes: BermudanNumbers,
+    /// Rising times of exercise, or none for the start of each period.
+    pub exercise_times: BermudanNumbers,
+    /// No exercise comes before this time.
+    pub first_exercise: f64,
+    /// How long before an exercise the holder decides.
+    pub notice: f64,
+}
+
+/// A curve, log-linear between its pillars.
+#[derive(Clone, Copy, Debug)]
+#[repr(C)]
+pub struct BermudanCurve {
+    /// Rising. Time 0 may be left out.
+    pub times: BermudanNumbers,
+    /// One for each time.
+    pub discount_factors: BermudanNumbers,
+}
+
+/// Where the model's variance comes from. The lists that its kind does not name must be empty.
+#[derive(Clone, Copy, Debug)]
+#[repr(C)]
+pub struct BermudanVolatility {
+    /// One of `BERMUDAN_VOL_*`.
+    pub kind: i32,
+    /// Rising.
+    pub times: BermudanNumbers,
+    /// Rising.
+    pub tenors: BermudanNumbers,
+    /// Of the coterminal Europeans.
+    pub strikes: BermudanNumbers,
+    /// Normal vols: 0.0085 is 85 bp.
+    pub vols: BermudanNumbers,
+}
+
+/// All that a price needs besides the trade.
+#[derive(Clone, Copy, Debug)]
+#[repr(C)]
+pub struct BermudanMarket {
+    /// Discounts the flows.
+    pub discount: BermudanCurve,
+    /// Sets the floating rate, or is empty to let `discount` do so.
+    pub forward: BermudanCurve,
+    /// What the model is calibrated to.
+    pub volatility: BermudanVolatility,
+    /// From -1 to 1.
+    pub mean_reversion: f64,
+}
+
+/// A swaption's price and risk, in the money of its notional.
+#[derive(Clone, Copy, Debug, Default)]
+#[repr(C)]
+pub struct BermudanValue {
+    /// The price.
+    pub price: f64,
+    /// For 1 bp on every zero rate of both curves, with the model recalibrated.
+    pub dv01: f64,
+    /// For 1 bp on every vol.
+    pub vega: f64,
+    /// The derivative to the mean reversion, with the model recalibrated.
+    pub d_mean_reversion: f64,
+    /// `BERMUDAN_NETWORK` or `BERMUDAN_EXACT`.
+    pub engine: i32,
+    /// The exercises whose quote asked for less variance than an earlier one, and so is missed.
+    pub held_level: i32,
+}
+
+/// The quote behind one exercise. Prices are per unit of constant notional.
+#[derive(Clone, Copy, Debug, Default)]
+#[repr(C)]
+pub struct BermudanQuote {
+    /// The decision time.
+    pub expiry: f64,
+    /// The length of the swap entered.
+    pub tenor: f64,
+    /// The swap's par rate, or the caller's strike.
+    pub strike: f64,
+    /// The quoted vol.
+    pub normal_vol: f64,
+    /// The Bachelier price of the out-of-the-money European.
+    pub market_price: f64,
+    /// The model's price for it.
+    pub model_price: f64,
+    /// 1 if variance was held level here, else 0.
+    pub held_level: i32,
+}
+
+/// Where to write the bucketed risk and the calibration. A part left as zeros is not written.
+#[derive(Clone, Copy, Debug)]
+#[repr(C)]
+pub struct BermudanDetails {
+    /// For 1 bp on the zero rate of each pillar of the discount curve.
+    pub discount_delta: BermudanBuckets,
+    /// The same, for the forward curve.
+    pub forward_delta: BermudanBuckets,
+    /// For 1 bp on each of the vols.
+    pub vega: BermudanBuckets,
+    /// One for each live exercise. A piecewise volatility has none.
+    pub quotes: *mut BermudanQuote,
+    /// How many `quotes` there are.
+    pub quote_count: usize,
+}
+
+impl BermudanSwaption {
+    unsafe fn read<'a>(&self) -> Result<Swaption<'a>, Fault> {
+        // SAFETY: the crate's rule.
+        let [edges, accruals, notionals, strikes, times] = unsafe {
+            [
+                self.edges.read("edges")?,
+                self.accruals.read("accruals")?,
+                self.notionals.read("notionals")?,
+                self.strikes.read("strikes")?,
+                self.exercise_times.read("exercise_times")?,
+            ]
+        };
+        let schedule = match (edges, accruals, [self.start, self.end, self.period]) {
+            ([], [], [start, end, period]) => Schedule::regular(start, end, period)?,
+            (_, _, [0.0, 0.0, 0.0]) => Schedule::explicit(edges, accruals)?,
+            _ => {
+                return Err(Fault::Input(
+                    "give start, end and period, or edges and accruals; not both",
+                ));
+            }
+        };
+        let (Some(&notional), Some(&strike)) = (notionals.first(), strikes.first()) else {
+            return Err(Fault::Input("notionals and strikes: give one, or one for each period"));
+        };
+        let mut swaption = Swaption::new(side(self.side)?, schedule, notional, strike)?;
+        if notionals.len() > 1 {
+            swaption = swaption.with_notionals(notionals)?;
+        }
+        if strikes.len() > 1 {
+            swaption = swaption.with_strikes(strikes)?;
+        }
+        if !times.is_empty() {
+            swaption = swaption.with_exercise_times(times)?;
+        }
+        if self.first_exercise != 0.0 {
+            swaption = swaption.with_first_exercise(self.first_exercise)?;
+        }
+        Ok(swaption.with_notice(self.notice)?)
+    }
+}
+
+impl BermudanCurve {
+    unsafe fn read<'a>(&self) -> Result<Curve<'a>, Fault> {
+        // SAFETY: the crate's rule.
+        unsafe {
+            Ok(Curve::new(
+                self.times.read("times")?,
+                self.discount_factors.read("discount_factors")?,
+            )?)
+        }
+    }
+}
+
+impl BermudanMarket {
+    unsafe fn read<'a>(&self) -> Result<Market<'a>, Fault> {
+        let BermudanVolatility { kind, times, tenors, strikes, vols } = self.volatility;
+        // SAFETY: the crate's rule.
+        unsafe {
+            let vols = vols.read("vols")?;
+            let volatility = match (
+                kind,
+                times.read("times")?,
+                tenors.read("tenors")?,
+                strikes.read("strikes")?,
+            ) {
+                (BERMUDAN_VOL_GRID, expiries, tenors, []) => {
+                    Volatility::grid(expiries, tenors, vols)?
+                }
+                (BERMUDAN_VOL_QUOTES, [], [], strikes) => Volatility::quotes(strikes, vols)?,
+                (BERMUDAN_VOL_PIECEWISE, times, [], []) => Volatility::piecewise(times, vols)?,
+                _ => {
+                    return Err(Fault::Input(
+                        "volatility: needs a kind, and only the lists of that kind",
+                    ));
+                }
+            };
+            let market = Market::new(self.discount.read()?, volatility, self.mean_reversion)?;
+            Ok(match (self.forward.times.count, self.forward.discount_factors.count) {
+                (0, 0) => market,
+                _ => market.with_forward_curve(self.forward.read()?),
+            })
+        }
+    }
+}
+
+impl BermudanDetails {
+    unsafe fn write(&self, value: &Valuation<'_>, market: &BermudanMarket) -> Result<(), Fault> {
+        // SAFETY: the crate's rule.
+        unsafe {
+            if let Some(buckets) =
+                self.discount_delta.zeroed(market.discount.times.count, "discount_delta")?
+            {
+                value.discount_delta(buckets)?;
+            }
+            if let Some(buckets) =
+                self.forward_delta.zeroed(market.forward.times.count, "forward_delta")?
+            {
+                value.forward_delta(buckets)?;
+            }
+            if let Some(buckets) = self.vega.zeroed(market.volatility.vols.count, "vega")? {
+                value.vega_buckets(buckets)?;
+            }
+        }
+        if (!self.quotes.is_null() || self.quote_count > 0)
+            && self.quote_count != value.quotes().len()
+        {
+            return Err(Fault::Input("quote_count: must equal the number of calibrated exercises"));
+        }
+        // SAFETY: the crate's rule.
+        let places = unsafe { room(self.quotes, self.quote_count, "quotes") }?;
+        for (place, quote) in places.iter_mut().zip(value.quotes()) {
+            place.write(BermudanQuote {
+                expiry: quote.expiry,
+                tenor: quote.tenor,
+                strike: quote.strike,
+                normal_vol: quote.normal_vol,
+                market_price: quote.market_price,
+                model_price: quote.model_price,
+                held_level: quote.held_level.into(),
+            });
+        }
+        Ok(())
+    }
+}
+
+/// Counts the exercises still to be decided, which is how many quotes the swaption has.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn bermudan_live_exercises(
+    swaption: *const BermudanSwaption,
+    count: *mut usize,
+) -> BermudanStatus {
+    // SAFETY: the crate's rule.
+    status_of(guarded(|| unsafe {
+        let count = output(count, 0, "count")?;
+        *count = one(swaption, "swaption")?.read()?.live_exercises();
+        Ok(())
+    }))
+}
+
+/// Calibrates the model to `market`, and prices `swaption` with its risk. `details` may be null.
+/// A failure leaves `value` all zeros, and nothing of use in `details`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn bermudan_price(
+    pricer: *const BermudanPricer,
+    swaption: *const BermudanSwaption,
+    market: *const BermudanMarket,
+    value: *mut BermudanValue,
+    details: *const BermudanDetails,
+    workspace: *mut BermudanWorkspace,
+) -> BermudanStatus {
+    // SAFETY: the crate's rule.
+    unsafe {
+        let value = output(value, BermudanValue::default(), "value");
+        call(pricer, workspace, |pricer, workspace| {
+            let (value, market) = (value?, one(market, "market")?);
+            let found =
+                pricer.price(&one(swaption, "swaption")?.read()?, &market.read()?, workspace)?;
+            if !details.is_null() {
+                one(details, "details")?.write(&found, market)?;
+            }
+            *value = BermudanValue {
+                price: found.price,
+                dv01: found.dv01,
+                vega: found.vega,
+                d_mean_reversion: found.d_mean_reversion,
+                engine: engine_code(found.engine),
+                held_level: found.quotes().filter(|quote| quote.held_level).count() as i32,
+            };
+            Ok(())
+        })
+    }
+}

@@ -1,0 +1,113 @@
+// What the C interface refuses. All of it runs where the kernel kills any system call but
+// read, write and exit, so that passing also shows that loading and pricing make none.
+
+#include <linux/seccomp.h>
+#include <math.h>
+#include <stdint.h>
+#include <string.h>
+#include <sys/prctl.h>
+#include <sys/syscall.h>
+#include <unistd.h>
+
+#include "bermudan.h"
+
+#define LIST(array) {array, sizeof(array) / sizeof(*(array))}
+#define EXPECT(condition) ((condition) ? (void)0 : fail("failed: " #condition "\n"))
+
+static void fail(const char *what) { syscall(SYS_exit, 1 + (write(2, what, strlen(what)) < 0)); }
+
+static char pricer_memory[1 << 13], workspace_memory[1 << 20], why[200];
+static BermudanPricer *pricer;
+static BermudanWorkspace *workspace;
+
+static int says(const char *text) {
+    return bermudan_error_message(workspace, why, sizeof why) == strlen(why) && strstr(why, text);
+}
+
+static void handles(void) {
+    const size_t size = bermudan_pricer_size(), room = bermudan_workspace_size();
+    EXPECT(size < sizeof pricer_memory && room < sizeof workspace_memory);
+    EXPECT(bermudan_pricer_init(NULL, size, BERMUDAN_AUTO, &pricer) == BERMUDAN_BAD_POINTER);
+    EXPECT(bermudan_pricer_init(pricer_memory, size, BERMUDAN_AUTO, NULL) == BERMUDAN_BAD_POINTER);
+    EXPECT(bermudan_pricer_init(pricer_memory, size - 1, 0, &pricer) == BERMUDAN_INVALID_INPUT);
+    EXPECT(bermudan_pricer_init(pricer_memory, size, 3, &pricer) == BERMUDAN_INVALID_INPUT && !pricer);
+    EXPECT(bermudan_workspace_init(workspace_memory, room - 1, &workspace) == BERMUDAN_INVALID_INPUT);
+    EXPECT(bermudan_pricer_init(pricer_memory + 1, size, BERMUDAN_AUTO, &pricer) == BERMUDAN_OK);
+    EXPECT(bermudan_workspace_init(workspace_memory + 3, room, &workspace) == BERMUDAN_OK);
+
+    EXPECT(bermudan_pricer_load(pricer, NULL, 8) == BERMUDAN_BAD_POINTER);
+    EXPECT(bermudan_pricer_load(pricer, "id,side,", 8) == BERMUDAN_NOT_WEIGHTS);
+    EXPECT(bermudan_pricer_load(pricer, "BERMUDAN", 8) == BERMUDAN_TRUNCATED_WEIGHTS);
+    EXPECT(bermudan_pricer_load(pricer, "BERMUDAN\2\0\0", 12) == BERMUDAN_UNKNOWN_WEIGHTS_VERSION);
+    for (int status = 0; status <= BERMUDAN_INTERNAL_ERROR; status++)
+        EXPECT(strcmp(bermudan_status_message(status), bermudan_status_message(-1)) != 0);
+}
+
+static void scenarios(void) {
+    BermudanScenario good = {BERMUDAN_PAYER, 0, {.kappa = 0.03, .d = 0.0075, .tau = 1}, 0, 0};
+    BermudanScenarioValue value;
+    EXPECT(bermudan_price_scenario(NULL, &good, &value, workspace) == BERMUDAN_BAD_POINTER);
+    EXPECT(says("pricer: is null"));
+    EXPECT(bermudan_price_scenario(pricer, NULL, &value, workspace) == BERMUDAN_BAD_POINTER);
+    EXPECT(bermudan_price_scenario(pricer, &good, NULL, workspace) == BERMUDAN_BAD_POINTER);
+    EXPECT(bermudan_price_scenario(pricer, &good, &value, NULL) == BERMUDAN_BAD_POINTER);
+    EXPECT(bermudan_price_scenario(pricer, &good, &value, (void *)pricer) == BERMUDAN_BAD_POINTER);
+    EXPECT(bermudan_price_scenario(pricer, &good, &value, workspace) == BERMUDAN_OK);
+    EXPECT(bermudan_error_message(workspace, why, sizeof why) == 0 && why[0] == 0);
+
+    BermudanScenario batch[] = {good, good, good, good, good};
+    BermudanPrice prices[5];
+    batch[1].parameters.kappa = NAN, batch[2].side = 0, batch[3].t = 2, batch[4].parameters.d = 0.02;
+    EXPECT(bermudan_price_batch(pricer, batch, 5, prices, 4, workspace) == BERMUDAN_INVALID_INPUT);
+    EXPECT(bermudan_price_batch(pricer, batch, 5, NULL, 5, workspace) == BERMUDAN_BAD_POINTER);
+    EXPECT(bermudan_price_batch(pricer, NULL, 0, NULL, 0, workspace) == BERMUDAN_OK);
+    EXPECT(bermudan_price_batch(pricer, batch, 5, prices, 5, workspace) == BERMUDAN_INVALID_INPUT);
+    EXPECT(says("kappa is NaN") && bermudan_error_message(workspace, why, 4) > 4);
+    EXPECT(strcmp(why, "kap") == 0);
+    EXPECT(prices[0].price == value.price && prices[0].engine == BERMUDAN_NETWORK);
+    for (int k = 1; k < 4; k++) EXPECT(prices[k].status == BERMUDAN_INVALID_INPUT && !prices[k].price);
+    EXPECT(prices[4].price > value.price && prices[4].engine == BERMUDAN_EXACT);
+}
+
+static void trades(void) {
+    double times[] = {1, 12}, factors[] = {0.97, 0.7}, one[] = {1}, strike[] = {0.03};
+    double vols[] = {0.008}, edges[] = {1, 2, 3}, accruals[] = {1, 1}, delta[3];
+    BermudanVolatility grid = {BERMUDAN_VOL_GRID, LIST(one), LIST(one), {0}, LIST(vols)};
+    BermudanMarket market = {.discount = {LIST(times), LIST(factors)}, .volatility = grid};
+    BermudanSwaption swaption = {BERMUDAN_RECEIVER, 1, 3, 1, .notionals = LIST(one), .strikes = LIST(strike)};
+    BermudanDetails details = {.discount_delta = LIST(delta)};
+    BermudanValue value, regular;
+    size_t count;
+#define PRICE(details) bermudan_price(pricer, &swaption, &market, &value, details, workspace)
+    EXPECT(bermudan_live_exercises(&swaption, &count) == BERMUDAN_OK && count == 2);
+    EXPECT(PRICE(NULL) == BERMUDAN_OK && value.price > 0);
+    regular = value;
+    EXPECT(PRICE(&details) == BERMUDAN_INVALID_INPUT && value.price == 0 && says("one bucket"));
+
+    swaption.edges = (BermudanNumbers)LIST(edges), swaption.accruals = (BermudanNumbers)LIST(accruals);
+    EXPECT(PRICE(NULL) == BERMUDAN_INVALID_INPUT && says("not both"));
+    swaption.start = swaption.end = swaption.period = 0;
+    EXPECT(PRICE(NULL) == BERMUDAN_OK && value.price == regular.price);
+
+    market.discount.times.count = 1;
+    EXPECT(PRICE(NULL) == BERMUDAN_INVALID_INPUT && says("number of times"));
+    market.discount.times.count = SIZE_MAX;
+    EXPECT(PRICE(NULL) == BERMUDAN_INVALID_INPUT && says("count"));
+    market.discount.times = (BermudanNumbers){NULL, 2};
+    EXPECT(PRICE(NULL) == BERMUDAN_BAD_POINTER && says("times"));
+    market.discount.times = (BermudanNumbers)LIST(times);
+    market.volatility.kind = BERMUDAN_VOL_PIECEWISE;
+    EXPECT(PRICE(NULL) == BERMUDAN_INVALID_INPUT && says("volatility"));
+
+    market.volatility = grid, edges[0] = 30, edges[1] = 45, edges[2] = 60;
+    accruals[0] = accruals[1] = 15, vols[0] = 0.09;
+    EXPECT(PRICE(NULL) == BERMUDAN_UNREACHABLE_QUOTE);
+}
+
+int main(void) {
+    EXPECT(prctl(PR_SET_SECCOMP, SECCOMP_MODE_STRICT) == 0);
+    handles();
+    scenarios();
+    trades();
+    return syscall(SYS_exit, 0);
+}

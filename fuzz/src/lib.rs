@@ -1,0 +1,50 @@
+//! The fuzz targets. Each takes any bytes, and panics if the product breaks a promise.
+
+pub mod c_interface;
+mod draw;
+pub mod readers;
+pub mod scenarios;
+pub mod trades;
+pub mod weights;
+
+use std::cell::RefCell;
+use std::sync::LazyLock;
+
+use bermudan::{Engine, Pricer, Workspace};
+
+/// How far a price from a built-in network may be from the exact one, per unit of notional.
+const TOLERANCE: f64 = 2e-4;
+
+static AUTO: LazyLock<Pricer<'_>> = LazyLock::new(Pricer::new);
+static EXACT: LazyLock<Pricer<'_>> = LazyLock::new(|| Pricer::new().only(Engine::Exact));
+
+/// One workspace serves every input, so that anything left in it would show.
+fn with_workspace<T>(work: impl FnOnce(&mut Workspace) -> T) -> T {
+    thread_local!(static WORKSPACE: RefCell<Box<Workspace>> = RefCell::default());
+    WORKSPACE.with_borrow_mut(|workspace| work(workspace))
+}
+
+#[track_caller]
+fn assert_sound(price: f64, risks: &[f64]) {
+    assert!(price.is_finite() && price >= 0.0, "the price is {price}");
+    assert!(risks.iter().all(|risk| risk.is_finite()), "the risks are {risks:?}");
+}
+
+/// Under `cargo fuzz`, the entry point of a target. Otherwise, a command that replays files.
+#[macro_export]
+macro_rules! target {
+    ($name:ident) => {
+        #[cfg(fuzzing)]
+        libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+            $crate::$name::check(bytes);
+        });
+
+        #[cfg(not(fuzzing))]
+        fn main() -> std::io::Result<()> {
+            for path in std::env::args_os().skip(1) {
+                $crate::$name::check(&std::fs::read(path)?);
+            }
+            Ok(())
+        }
+    };
+}

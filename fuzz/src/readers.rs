@@ -1,0 +1,41 @@
+//! The file readers. The first byte says which file the rest is; the others are the examples.
+
+use bermudan::cli::fuzz::{price_params, price_trades};
+
+use crate::{AUTO, assert_sound, with_workspace};
+
+/// The trades, curve, vols and parameters.
+const EXAMPLES: [&[u8]; 4] = [
+    b"id,side,notional,strike,start,end,frequency,mean_reversion\na,payer,1,0.03,1,4,1,0.03\n",
+    include_bytes!("../../examples/curve.csv"),
+    include_bytes!("../../examples/vols.csv"),
+    include_bytes!("../../examples/params.csv"),
+];
+
+/// Each row's price, or none if the file is refused. Every refusal must name the file.
+fn prices(which: usize, file: &[u8]) -> Option<Vec<Option<f64>>> {
+    let mut files = EXAMPLES;
+    files[which] = file;
+    let named = |fault: &String| assert!(fault.contains("input"), "{fault}");
+    let rows = with_workspace(|workspace| match which {
+        3 => price_params(AUTO.clone(), file, workspace),
+        _ => price_trades(AUTO.clone(), [files[0], files[1], files[2]], workspace),
+    });
+    let price = |row: Result<f64, String>| {
+        row.inspect(|&price| assert_sound(price, &[])).inspect_err(named).ok()
+    };
+    Some(rows.inspect_err(named).ok()?.into_iter().map(price).collect())
+}
+
+/// Returns whether any row was priced.
+pub fn check(bytes: &[u8]) -> bool {
+    let Some((&first, file)) = bytes.split_first() else { return false };
+    let found = prices(usize::from(first % 4), file);
+    // Plain text reads the same in UTF-16 with Windows line ends.
+    if file.iter().all(|byte| matches!(byte, b' '..=b'~' | b'\n' | b'\t')) {
+        let text = format!("\u{feff}{}", String::from_utf8_lossy(file).replace('\n', "\r\n"));
+        let wide: Vec<_> = text.encode_utf16().flat_map(u16::to_le_bytes).collect();
+        assert_eq!(prices(usize::from(first % 4), &wide), found);
+    }
+    found.is_some_and(|rows| rows.iter().any(Option::is_some))
+}

@@ -1,0 +1,5 @@
+//! See [`bermudan_fuzz::weights`].
+
+#![cfg_attr(fuzzing, no_main)]
+
+bermudan_fuzz::target!(weights);

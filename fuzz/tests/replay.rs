@@ -1,0 +1,60 @@
+//! Runs each target on its corpus, and then on seeded random inputs.
+
+use std::fs;
+
+use bermudan_fuzz::{c_interface, readers, scenarios, trades, weights};
+use rand::{RngExt, SeedableRng};
+use rand_xoshiro::Xoshiro256PlusPlus;
+
+/// Half the inputs are random bytes, and half are corpus files with a few bytes changed. Some
+/// must get as far as a price, or the target would be testing only the first checks.
+fn run(name: &str, check: fn(&[u8]) -> bool) {
+    const INPUTS: usize = 4000;
+    let mut paths: Vec<_> = fs::read_dir(format!("corpus/{name}"))
+        .unwrap()
+        .map(|entry| entry.unwrap().path())
+        .collect();
+    paths.sort();
+    let corpus: Vec<_> = paths.iter().map(|path| fs::read(path).unwrap()).collect();
+    assert!(corpus.iter().filter(|file| check(file)).count() > 0);
+
+    let mut random = Xoshiro256PlusPlus::seed_from_u64(1);
+    let input = |turn: usize| {
+        if turn.is_multiple_of(2) {
+            return (0..600).map(|_| random.random()).collect();
+        }
+        let mut file = corpus[random.random_range(0..corpus.len())].clone();
+        for _ in 0..random.random_range(1..4) {
+            let [to, from] = [(); 2].map(|()| random.random_range(0..file.len()));
+            file[to] = if random.random() { file[from] } else { random.random() };
+        }
+        file
+    };
+    let deep = (0..INPUTS).map(input).filter(|input| check(input)).count();
+    assert!(deep > INPUTS / 20, "{deep}");
+}
+
+#[test]
+fn the_weights_loader() {
+    run("weights", weights::check);
+}
+
+#[test]
+fn scenarios() {
+    run("scenarios", scenarios::check);
+}
+
+#[test]
+fn trades() {
+    run("trades", trades::check);
+}
+
+#[test]
+fn the_c_interface() {
+    run("c_interface", c_interface::check);
+}
+
+#[test]
+fn the_file_readers() {
+    run("readers", readers::check);
+}

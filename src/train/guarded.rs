@@ -1,0 +1,97 @@
+//! The stages that make a book network: its domain, a draft and its guard, and then the final pair.
+//!
+//! The draft learns the whole domain. Its guard shows where no network of this size can be trusted.
+//! The final network starts from the draft, and spends all its effort on the rest.
+
+use super::books::{BookLabels, Space};
+use super::config::Settings;
+use super::fitted::Fitted;
+use super::guard::{self, Plan};
+use super::markets::Ranges;
+use super::search::Sampler;
+use super::stage::{Effort, Run};
+use super::stream;
+use crate::pricer::measures::MEASURES;
+use crate::pricer::symptoms::SIGNS;
+use crate::pricer::weights::Domain;
+use crate::twin::Failure;
+
+/// The bounds of each measure: those of the sampled trades, less the most extreme.
+fn measure_domain(settings: &Settings, seed: u64) -> Result<Space<'static>, Failure> {
+    const TRADES: usize = 20_000;
+    /// The trades cut from the bottom and the top of each measure.
+    #[rustfmt::skip]
+    const TRIM: [[usize; 2]; MEASURES] = [
+        [0, 0], [0, 150], [0, 200], [100, 100], [2, 0], [0, 40], [10, 10], [100, 100],
+        [0, 20], [10, 20], [0, 200], [0, 300], [0, 20], [0, 40], [0, 20], [0, 10],
+    ];
+    /// The measures for which less is only easier.
+    const FROM_ZERO: [usize; 8] = [2, 8, 10, 11, 12, 13, 14, 15];
+    let mut space = Space {
+        kind: settings.kind,
+        ranges: settings.market_ranges(),
+        domain: [[f64::MIN, f64::MAX]; 16],
+        guard: None,
+    };
+    let (mut sampler, mut random) = (space.sampler(), stream(seed, "domain", 0));
+    let mut measures = (0..TRADES)
+        .map(|_| Ok(sampler.draw(&mut random)?.1.view.measures))
+        .collect::<Result<Vec<_>, Failure>>()?;
+    for (k, bounds) in space.domain.iter_mut().enumerate() {
+        measures.sort_by(|a, b| a[k].total_cmp(&b[k]));
+        let [low, high] = TRIM[k];
+        *bounds = [low, TRADES - 1 - high].map(|rank| measures[rank][k].into());
+        if FROM_ZERO.contains(&k) {
+            bounds[0] = 0.0;
+        }
+    }
+    Ok(space)
+}
+
+/// The domain, the price network and its guard.
+pub(super) fn train(
+    run: &mut Run<'_, '_>,
+    settings: &Settings,
+) -> Result<(Domain, [Fitted; 2]), Failure> {
+    let (space, effort) = (measure_domain(settings, run.seed())?, settings.effort());
+    let Settings { hard_share, guard_share, .. } = *settings;
+    let rough = Space { ranges: Ranges { rough: 0.2, ..space.ranges }, ..space };
+    let draft = run.fit(
+        ["draft", "price"],
+        &effort,
+        &BookLabels { space: rough, hard_share, draft: None },
+    )?;
+    let plan = Plan {
+        name: "draft guard",
+        inputs: MEASURES,
+        generations: 3,
+        share: 0.93,
+        strict: false,
+        effort,
+    };
+    let fence = guard::train(run, &plan, space, &draft)?.store();
+
+    let space_within = Space { guard: Some(fence.network()), ..space };
+    let labels = BookLabels { space: space_within, hard_share, draft: Some(&draft) };
+    let refining = Effort {
+        rounds: 2 * effort.rounds,
+        batches: effort.batches.div_ceil(2),
+        learning_rate: 0.5 * effort.learning_rate,
+        ..effort
+    };
+    let price = run.fit(["final"; 2], &refining, &labels)?;
+    let guard = guard::train(
+        run,
+        &Plan {
+            name: "guard",
+            inputs: SIGNS,
+            generations: std::env::var("G").map_or(10, |g| g.parse().unwrap()),
+            /* TEMP */ share: guard_share,
+            strict: true,
+            effort,
+        },
+        space,
+        &price,
+    )?;
+    Ok((space.domain, [price, guard]))
+}

@@ -1,0 +1,45 @@
+//! The manual's commands print what it shows, and its Rust example is the one that is built.
+
+use std::fs;
+use std::process::Command;
+
+use crate::run::Ran;
+
+/// Other processors round differently, so that a number need only be near.
+fn agree(shown: &str, found: &str) -> bool {
+    match [shown, found].map(|word| word.replace(',', "").parse::<f64>()) {
+        [Ok(shown), Ok(found)] => (shown - found).abs() <= 1e-3 * shown.abs(),
+        _ => shown == found,
+    }
+}
+
+#[test]
+fn commands_print_what_the_manual_shows() {
+    for page in ["README.md", "docs/commands.md", "docs/files.md", "docs/weights.md"] {
+        let text = fs::read_to_string(page).unwrap().replace("\\\n", "");
+        let blocks: Vec<_> = text.split("```console\n$ ").skip(1).collect();
+        assert!(!blocks.is_empty(), "{page}");
+        for block in blocks {
+            let (call, shown) = block.split("```").next().unwrap().split_once('\n').unwrap();
+            let arguments =
+                call.strip_prefix("cargo run --release --").or(call.strip_prefix("bermudan"));
+            let found = Ran::of(
+                Command::new(env!("CARGO_BIN_EXE_bermudan"))
+                    .args(arguments.unwrap().split_whitespace()),
+            )
+            .says(0, &[])
+            .out;
+            let [shown, words] =
+                [shown, &found].map(|text| text.split_whitespace().collect::<Vec<_>>());
+            let same = shown.len() == words.len()
+                && shown.iter().zip(words).all(|(shown, found)| agree(shown, found));
+            assert!(same, "{page}: {call} prints\n{found}");
+        }
+    }
+}
+
+#[test]
+fn the_readme_shows_the_example_that_is_built() {
+    let (_, code) = include_str!("../../examples/price.rs").split_once("\n\n").unwrap();
+    assert!(include_str!("../../README.md").contains(code));
+}

@@ -1,0 +1,143 @@
+//! The promises of the hot path. That it makes no system call is shown by `capi/tests/refusals.c`.
+
+use std::alloc::{GlobalAlloc, Layout, System};
+use std::cell::Cell;
+use std::thread;
+
+use bermudan::{
+    Curve, Engine, Exercise, Market, Parameters, Price, Pricer, Scenario, Schedule, Side, Swaption,
+    Volatility, Workspace,
+};
+
+thread_local!(static ALLOCATIONS: Cell<usize> = const { Cell::new(0) });
+
+struct Counting;
+
+// SAFETY: it passes every call on to the system's allocator.
+unsafe impl GlobalAlloc for Counting {
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        ALLOCATIONS.set(ALLOCATIONS.get() + 1);
+        // SAFETY: the caller's promises are those that `System` needs.
+        unsafe { System.alloc(layout) }
+    }
+
+    unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {
+        // SAFETY: as above.
+        unsafe { System.dealloc(pointer, layout) }
+    }
+}
+
+#[global_allocator]
+static ALLOCATOR: Counting = Counting;
+
+/// Both sides, today and later, on and off the networks, and some in error.
+fn scenarios() -> [Scenario; 100] {
+    std::array::from_fn(|k| {
+        let side = [Side::Payer, Side::Receiver][k % 2];
+        let d = if k % 23 == 22 { f64::NAN } else { 0.001 + 0.00008 * k as f64 };
+        let parameters = Parameters { kappa: 0.02, d, beta0: 0.03, tau: 1.0, ..Default::default() };
+        match k % 3 {
+            0 => Scenario::today(side, parameters),
+            _ => Scenario::future(side, parameters, (k % 9) as f64, 1e-4 * (k % 9) as f64),
+        }
+    })
+}
+
+/// Every kind of call. Returns a digest of the bits of all results.
+fn everything(pricer: &Pricer<'_>, workspace: &mut Workspace) -> u64 {
+    let mut digest = 0u64;
+    let mut add = |numbers: &[f64]| {
+        digest =
+            numbers.iter().fold(digest, |digest, number| digest.rotate_left(7) ^ number.to_bits());
+    };
+    let (scenarios, mut results) = (scenarios(), [Ok(Price::default()); 100]);
+    pricer.price_batch(&scenarios, &mut results, workspace).unwrap();
+    for scenario in &scenarios {
+        add(&pricer
+            .price_scenario(scenario, workspace)
+            .map_or([0.0; 2], |value| [value.price, value.gradient.d]));
+    }
+    let curve = Curve::new(&[1.0, 12.0], &[0.97, 0.7]).unwrap();
+    let vols = Volatility::grid(&[1.0, 10.0], &[5.0], &[0.009, 0.008]).unwrap();
+    let market = Market::new(curve, vols, 0.03).unwrap();
+    for (end, period, engine) in
+        [(9.0, 1.0, Engine::Network), (26.0, 1.0, Engine::Network), (11.0, 0.25, Engine::Exact)]
+    {
+        let swaption =
+            Swaption::new(Side::Payer, Schedule::regular(1.0, end, period).unwrap(), 1.0, 0.03)
+                .unwrap();
+        let mut value = pricer.price(&swaption, &market, workspace).unwrap();
+        let (mut delta, mut vega, mut exercises) = ([0.0; 2], [0.0; 2], [Exercise::default(); 40]);
+        value.discount_delta(&mut delta).and(value.vega_buckets(&mut vega)).unwrap();
+        let premium = value.exercises(&mut exercises[..swaption.live_exercises()]).unwrap();
+        assert_eq!(value.engine, engine);
+        add(&[
+            value.price,
+            premium,
+            delta[1],
+            vega[0],
+            value.quotes().map(|quote| quote.model_price).sum(),
+        ]);
+    }
+    digest
+}
+
+fn loaded() -> Pricer<'static> {
+    let mut pricer = Pricer::new();
+    pricer.load(include_bytes!("../weights/future.bin")).unwrap();
+    assert!(pricer.load(b"BERMUDAN").is_err());
+    pricer
+}
+
+#[test]
+fn loading_calibrating_and_pricing_never_allocate() {
+    let start = ALLOCATIONS.get();
+    let mut memory = std::hint::black_box(Box::new_uninit());
+    assert_eq!(ALLOCATIONS.get(), start + 1, "the counter must work");
+    everything(&loaded(), Workspace::init(&mut memory));
+    assert_eq!(ALLOCATIONS.get(), start + 1);
+}
+
+#[test]
+fn threads_on_64_kib_stacks_share_a_pricer_and_get_the_same_bits() {
+    let shared = loaded();
+    let expected = everything(&shared, Workspace::init(&mut Box::new_uninit()));
+    let work = || {
+        let mut memory = Box::new_uninit();
+        let workspace = Workspace::init(&mut memory);
+        // The later calls find what the earlier ones left in the workspace.
+        assert_eq!(
+            [&shared, &loaded(), &shared].map(|pricer| everything(pricer, workspace)),
+            [expected; 3]
+        );
+    };
+    thread::scope(|scope| {
+        for _ in 0..4 {
+            thread::Builder::new().stack_size(64 << 10).spawn_scoped(scope, work).unwrap();
+        }
+    });
+}
+
+#[test]
+fn a_price_has_the_same_bits_alone_and_anywhere_in_a_batch() {
+    let (scenarios, mut workspace) = (scenarios(), Box::new_uninit());
+    let workspace = Workspace::init(&mut workspace);
+    for pricer in [Pricer::new(), Pricer::new().only(Engine::Network)] {
+        for batch in [&scenarios[..], &scenarios[7..], &scenarios[50..51], &[]] {
+            let mut results = vec![Ok(Price::default()); batch.len()];
+            pricer.price_batch(batch, &mut results, workspace).unwrap();
+            for (scenario, result) in batch.iter().zip(results) {
+                let alone = pricer.price_scenario(scenario, workspace);
+                assert_eq!(
+                    result
+                        .map(|value| (value.price.to_bits(), value.engine))
+                        .map_err(|error| error.kind()),
+                    alone
+                        .map(|value| (value.price.to_bits(), value.engine))
+                        .map_err(|error| error.kind()),
+                );
+            }
+        }
+        assert!(pricer.price_batch(&scenarios, &mut [], workspace).is_err());
+    }
+}

@@ -1,0 +1,10 @@
+//! The library, through its public interface alone.
+
+mod calibration;
+mod fixture;
+mod properties;
+mod published;
+mod risk;
+mod scenarios;
+mod schedules;
+mod weights;
