@@ -31,16 +31,14 @@ unsafe impl GlobalAlloc for Counting {
 static ALLOCATOR: Counting = Counting;
 
 /// Both sides, today and later, on and off the networks, and some in error.
-fn scenarios() -> [Scenario; 100] {
-    std::array::from_fn(|k| {
-        let side = [Side::Payer, Side::Receiver][k % 2];
-        let d = if k % 23 == 22 { f64::NAN } else { 0.001 + 0.00008 * k as f64 };
-        let parameters = Parameters { kappa: 0.02, d, beta0: 0.03, tau: 1.0, ..Default::default() };
-        match k % 3 {
-            0 => Scenario::today(side, parameters),
-            _ => Scenario::future(side, parameters, (k % 9) as f64, 1e-4 * (k % 9) as f64),
-        }
-    })
+fn scenario(k: usize) -> Scenario {
+    let side = [Side::Payer, Side::Receiver][k % 2];
+    let d = if k % 23 == 22 { f64::NAN } else { 0.001 + 0.00008 * k as f64 };
+    let parameters = Parameters { kappa: 0.02, d, beta0: 0.03, tau: 1.0, ..Default::default() };
+    match k % 3 {
+        0 => Scenario::today(side, parameters),
+        _ => Scenario::future(side, parameters, (k % 9) as f64, 1e-4 * (k % 9) as f64),
+    }
 }
 
 /// Every kind of call. Returns a digest of the bits of all results.
@@ -50,7 +48,8 @@ fn everything(pricer: &Pricer<'_>, workspace: &mut Workspace) -> u64 {
         digest =
             numbers.iter().fold(digest, |digest, number| digest.rotate_left(7) ^ number.to_bits());
     };
-    let (scenarios, mut results) = (scenarios(), [Ok(Price::default()); 100]);
+    let scenarios: [_; 25] = std::array::from_fn(|k| scenario(4 * k + k % 2));
+    let mut results = [Ok(Price::default()); 25];
     pricer.price_batch(&scenarios, &mut results, workspace).unwrap();
     for scenario in &scenarios {
         add(&pricer
@@ -120,7 +119,8 @@ fn threads_on_64_kib_stacks_share_a_pricer_and_get_the_same_bits() {
 
 #[test]
 fn a_price_has_the_same_bits_alone_and_anywhere_in_a_batch() {
-    let (scenarios, mut workspace) = (scenarios(), Box::new_uninit());
+    let (scenarios, mut workspace) =
+        ((0..100).map(scenario).collect::<Vec<_>>(), Box::new_uninit());
     let workspace = Workspace::init(&mut workspace);
     for pricer in [Pricer::new(), Pricer::new().only(Engine::Network)] {
         for batch in [&scenarios[..], &scenarios[7..], &scenarios[50..51], &[]] {

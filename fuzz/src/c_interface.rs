@@ -170,7 +170,9 @@ impl Caller<'_> {
         assert_eq!((length == 0, text[length.min(39)]), (status == BERMUDAN_OK, 0));
         assert_sound(value.price, &[&buckets.concat()[..], &[value.dv01, value.vega]].concat());
         if !self.spoilt {
-            let expected = with_workspace(|workspace| deal.price_alone(&AUTO, workspace));
+            let expected = with_workspace(|workspace| deal.price(&AUTO, workspace))
+                .ok()
+                .map(|(price, _)| price);
             assert_eq!((status == BERMUDAN_OK).then_some(value.price), expected, "{deal:?}");
         }
         status == BERMUDAN_OK

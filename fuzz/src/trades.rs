@@ -168,13 +168,6 @@ impl Deal {
         Ok((value.price, value.engine))
     }
 
-    /// The price alone, for weights that may be far from right. It must be sound all the same.
-    pub fn price_alone(&self, pricer: &Pricer<'_>, workspace: &mut Workspace) -> Option<f64> {
-        let value = pricer.price(&self.swaption().ok()?, &self.market().ok()?, workspace).ok()?;
-        assert_sound(value.price, &[value.dv01, value.vega, value.d_mean_reversion]);
-        Some(value.price)
-    }
-
     fn notional(&self) -> f64 {
         self.notionals.iter().copied().fold(f64::MIN_POSITIVE, f64::max)
     }

@@ -1,6 +1,7 @@
 //! The way into the file readers for the fuzzer, which gives them bytes in place of files.
 
 use std::io::Cursor;
+use std::sync::atomic::Ordering;
 
 use super::output::Value;
 use super::price::Job;
@@ -13,6 +14,7 @@ use super::read::trades::{PARAMS, TRADES};
 use crate::{Pricer, Workspace};
 
 fn input(bytes: &[u8]) -> Input {
+    super::text::QUIET.store(true, Ordering::Relaxed);
     Input("input".into(), Box::new(Cursor::new(bytes.to_vec())))
 }
 

@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::fmt::Display;
 use std::io::{self, Write};
+use std::sync::atomic::{AtomicBool, Ordering};
 
 /// Whether a terminal would act on `c`, or reorder the line because of it.
 fn is_active(c: char) -> bool {
@@ -53,6 +54,11 @@ pub(super) fn tell(message: impl Display) {
     writeln!(io::stderr(), "{}", inert(&message.to_string(), "\n")).ok();
 }
 
+/// The fuzzer sets this, as its inputs would earn warnings without end.
+pub(super) static QUIET: AtomicBool = AtomicBool::new(false);
+
 pub(super) fn warn(message: impl Display) {
-    tell(format_args!("warning: {message}"));
+    if !QUIET.load(Ordering::Relaxed) {
+        tell(format_args!("warning: {message}"));
+    }
 }

@@ -9,12 +9,12 @@ use crate::simd::{Simd, Single, Vector};
 pub(crate) const BATCH: usize = 16;
 
 /// The neurons of two layers. Callers keep one, as clearing it costs a tenth of a call.
-pub(crate) struct Scratch<S: Simd>([[S::F32; WIDEST]; 2]);
+#[repr(align(64))]
+pub(crate) struct Scratch([[[f32; BATCH]; WIDEST]; 2]);
 
-impl<S: Simd> Scratch<S> {
-    #[inline(always)]
-    pub fn new() -> Self {
-        Self([[S::F32::zero(); WIDEST]; 2])
+impl Scratch {
+    pub const fn new() -> Self {
+        Self([[[0.0; BATCH]; WIDEST]; 2])
     }
 }
 
@@ -29,8 +29,8 @@ fn broadcast<V: Single>(number: &Number) -> V {
 #[inline(always)]
 fn layer<V: Single, const BLOCK: usize, const CHAINS: usize>(
     numbers: &[Number],
-    inputs: &[V],
-    outputs: &mut [V],
+    inputs: &[[f32; BATCH]],
+    outputs: &mut [[f32; BATCH]],
 ) {
     let blocks = outputs.len() / BLOCK;
     let (bias, weights) = numbers.as_chunks::<BLOCK>().0.split_at(blocks);
@@ -45,13 +45,15 @@ fn layer<V: Single, const BLOCK: usize, const CHAINS: usize>(
             for odd in 0..2 {
                 let (weights, sums) = (&weights[odd * blocks + block], &mut sums[odd % CHAINS]);
                 for k in 0..BLOCK {
-                    sums[k] = broadcast::<V>(&weights[k]).mul_add(inputs[odd], sums[k]);
+                    sums[k] = broadcast::<V>(&weights[k]).mul_add(V::new(inputs[odd]), sums[k]);
                 }
             }
         }
         for k in 0..BLOCK {
             outputs[k] =
-                activate(if CHAINS == 2 { sums[0][k] + sums[CHAINS - 1][k] } else { sums[0][k] }).0;
+                activate(if CHAINS == 2 { sums[0][k] + sums[CHAINS - 1][k] } else { sums[0][k] })
+                    .0
+                    .lanes();
         }
     }
 }
@@ -60,7 +62,7 @@ fn layer<V: Single, const BLOCK: usize, const CHAINS: usize>(
 pub(super) fn run<S: Simd>(
     network: &Network<'_>,
     inputs: &[[f32; BATCH]],
-    scratch: &mut Scratch<S>,
+    scratch: &mut Scratch,
 ) -> [f32; BATCH] {
     let (padded, width) = (network.shape.padded_inputs(), network.shape.width as usize);
     let (shift, numbers) = network.rows.as_flattened().as_chunks::<4>().0.split_at(padded);
@@ -68,20 +70,20 @@ pub(super) fn run<S: Simd>(
 
     let [mut from, mut to] = scratch.0.each_mut();
     let count = network.shape.inputs as usize;
-    from[count] = S::F32::zero();
+    from[count] = [0.0; BATCH];
     for k in 0..count {
-        from[k] = (S::F32::new(inputs[k]) - broadcast(&shift[k])) * broadcast(&scale[k]);
+        from[k] = ((S::F32::new(inputs[k]) - broadcast(&shift[k])) * broadcast(&scale[k])).lanes();
     }
     let (mut used, mut stored) = (count.next_multiple_of(2), padded);
     for _ in 0..network.shape.depth {
         let (inputs, outputs) = (&from[..used], &mut to[..width]);
         match (S::ACCUMULATORS, splits_sums(width / 16)) {
-            (8.., true) => layer::<_, 8, 2>(numbers, inputs, outputs),
-            (8.., false) => layer::<_, 8, 1>(numbers, inputs, outputs),
-            (4.., true) => layer::<_, 2, 2>(numbers, inputs, outputs),
-            (4.., false) => layer::<_, 4, 1>(numbers, inputs, outputs),
-            (_, true) => layer::<_, 1, 2>(numbers, inputs, outputs),
-            (_, false) => layer::<_, 2, 1>(numbers, inputs, outputs),
+            (8.., true) => layer::<S::F32, 8, 2>(numbers, inputs, outputs),
+            (8.., false) => layer::<S::F32, 8, 1>(numbers, inputs, outputs),
+            (4.., true) => layer::<S::F32, 2, 2>(numbers, inputs, outputs),
+            (4.., false) => layer::<S::F32, 4, 1>(numbers, inputs, outputs),
+            (_, true) => layer::<S::F32, 1, 2>(numbers, inputs, outputs),
+            (_, false) => layer::<S::F32, 2, 1>(numbers, inputs, outputs),
         }
         numbers = &numbers[(stored + 1) * width..];
         (used, stored, from, to) = (width, width, to, from);
@@ -91,7 +93,8 @@ pub(super) fn run<S: Simd>(
     for lane in 0..16 {
         totals[lane] = broadcast(&numbers[width + lane]);
         for k in (lane..width).step_by(16) {
-            totals[lane] = broadcast::<S::F32>(&numbers[k]).mul_add(from[k], totals[lane]);
+            totals[lane] =
+                broadcast::<S::F32>(&numbers[k]).mul_add(S::F32::new(from[k]), totals[lane]);
         }
     }
     for half in [8, 4, 2, 1] {

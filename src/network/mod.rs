@@ -119,11 +119,7 @@ impl<'a> Network<'a> {
 
     /// The outputs of [`BATCH`] samples, given input by input: the same bits as [`Self::value`].
     #[inline(always)]
-    pub fn values<S: Simd>(
-        &self,
-        inputs: &[[f32; BATCH]],
-        scratch: &mut Scratch<S>,
-    ) -> [f32; BATCH] {
+    pub fn values<S: Simd>(&self, inputs: &[[f32; BATCH]], scratch: &mut Scratch) -> [f32; BATCH] {
         enter!(S, batch::run::<S>(self, inputs, scratch))
     }
 }

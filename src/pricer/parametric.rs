@@ -8,7 +8,7 @@ use crate::exact::{Exact, OVERFLOW};
 use crate::model::flows::{FlowStore, GradientStore};
 use crate::model::scenario::{DATE, Inputs, Parameters, STATE, Scenario};
 use crate::model::terms::{ROOM, Terms, check_volatility, quick_swap_value};
-use crate::network::{BATCH, Network, Scratch};
+use crate::network::{BATCH, Network};
 use crate::simd::{Isa, Simd, dispatch};
 
 /// The price of a [`Scenario`] and all its sensitivities, per unit of notional.
@@ -240,7 +240,7 @@ impl<'w> Pricer<'w> {
             units: [0.0; BATCH],
             inputs: [[0.0; BATCH]; 13],
         };
-        let (mut queues, mut scratch) = ([empty; 4], Scratch::new());
+        let mut queues = [empty; 4];
         for (place, scenario) in scenarios.iter().enumerate() {
             let queue = &mut queues[2 * usize::from(scenario.future) + scenario.side as usize];
             match self.network_for(scenario) {
@@ -249,25 +249,26 @@ impl<'w> Pricer<'w> {
                 Err(error) => results[place] = Err(error),
             }
             if queue.count == BATCH {
-                self.flush::<S>((queue, &mut scratch), scenarios, results, workspace);
+                self.flush::<S>(queue, scenarios, results, workspace);
             }
         }
         for queue in &mut queues {
-            self.flush::<S>((queue, &mut scratch), scenarios, results, workspace);
+            self.flush::<S>(queue, scenarios, results, workspace);
         }
     }
 
     #[inline(always)]
     fn flush<S: Simd>(
         &self,
-        (queue, scratch): (&mut Queue<'_>, &mut Scratch<S>),
+        queue: &mut Queue<'_>,
         scenarios: &[Scenario],
         results: &mut [Result<Price, Error>],
         workspace: &mut Workspace,
     ) {
         let Some(network) = queue.network.take() else { return };
         let places = &queue.places[..core::mem::take(&mut queue.count)];
-        let outputs = network.values::<S>(&queue.inputs, scratch).into_iter().zip(queue.units);
+        let outputs =
+            network.values::<S>(&queue.inputs, &mut workspace.batch).into_iter().zip(queue.units);
         for (&place, (output, unit)) in places.iter().zip(outputs) {
             results[place] = match as_price(output, unit) {
                 Some(price) => Ok(Price { price, engine: Engine::Network }),

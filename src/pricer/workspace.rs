@@ -8,6 +8,7 @@ use crate::exact::Exact;
 use crate::market::calibration::Calibration;
 use crate::market::contract::{Contract, Risk};
 use crate::model::flows::{GradientStore, PADDING};
+use crate::network::Scratch;
 
 const ROOM: usize = (MAX_PERIODS + 1 + PADDING).next_multiple_of(8);
 
@@ -23,6 +24,7 @@ pub struct Workspace {
     /// Takes the gradients that nobody reads, so that `gradient` keeps the trade's.
     pub(super) spare: GradientStore<ROOM>,
     pub(super) risk: Risk<ROOM>,
+    pub(super) batch: Scratch,
 }
 
 impl Workspace {
@@ -35,6 +37,7 @@ impl Workspace {
             gradient: GradientStore::new(),
             spare: GradientStore::new(),
             risk: Risk::new(),
+            batch: Scratch::new(),
         }
     }
 

@@ -42,20 +42,24 @@ impl Space {
         inputs
     }
 
-    /// As [`Self::natural`], with more samples where a fit is hard: at the faces of the box, at low
-    /// vols, and far out in `x`.
+    /// As [`Self::natural`], with more samples where a fit is hard: at the faces and corners of the
+    /// box, at low vols, and far out in `x`.
     fn for_training(&self, genes: &[f64]) -> Inputs {
         let turn = std::f64::consts::TAU;
-        let mut warped: Vec<_> =
-            genes.iter().map(|gene| gene - 0.4 * (turn * gene).sin() / turn).collect();
+        let stretch = if genes[14] < 0.1 { 2.0 } else { 1.0 };
+        let warp = |gene: f64| {
+            (0.5 + stretch * (gene - 0.5 - 0.4 * (turn * gene).sin() / turn))
+                .clamp(1e-9, 1.0 - 1e-9)
+        };
+        let mut warped: Vec<_> = genes.iter().copied().map(warp).collect();
         for vol in [1, 2, 4] {
             warped[vol] *= (genes[12] / 0.08).min(1.0);
         }
         warped[DATE] = genes[DATE];
         let mut inputs = self.natural(&warped);
-        if self.kind == Kind::Future && (genes[13] < 0.15 || inputs[DATE] == 0.0) {
+        if self.kind == Kind::Future && (genes[13] < 0.08 || stretch > 1.0 || inputs[DATE] == 0.0) {
             let reach = self.domain[DEVIATIONS][1] * rough_deviation(&inputs);
-            inputs[STATE] = reach * (2.0 * genes[STATE] - 1.0);
+            inputs[STATE] = reach * (2.0 * warped[STATE] - 1.0);
         }
         inputs
     }
@@ -102,7 +106,7 @@ impl Sampler for ExactScenarios {
     type Sample = (Scenario, ScenarioValuation);
 
     fn genes(&self) -> usize {
-        14
+        15
     }
 
     fn sample(&mut self, genes: &[f64]) -> Option<Self::Sample> {

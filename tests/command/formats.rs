@@ -43,6 +43,12 @@ fn encodings_line_ends_delimiters_and_clutter_change_nothing() {
 }
 
 #[test]
+fn text_in_another_code_page_earns_a_warning() {
+    let file = [HEADER.as_bytes(), b"\n\xe1\xe0\xed\xea,payer,1,0.03,1,5,1,0.03\n"].concat();
+    Desk::new().with("trades.csv", file).run(PRICE).says(0, &["read as Windows-1252"]);
+}
+
+#[test]
 fn a_dash_is_standard_input() {
     let desk = Desk::new();
     for name in ["trades.csv", "curve.csv", "vols.csv"] {
@@ -133,6 +139,7 @@ fn vols_may_be_a_matrix_with_a_unit_in_the_cell_the_header_or_a_flag() {
         (",10,1\n5,75.5bp,80bp\n0.5,0.9%,85bp\n", ""),
         ("Expiry (bp),1Y,10Y\n6M,85,90\n5Y,80,75.5\n", ""),
         ("expiry,1Y,10Y\n6M,0.85,0.9\n5Y,0.8,0.755\n", "--vol-unit percent"),
+        ("10Y,Note,1Y,Expiry\n90bp,mid,85bp,6M\n75.5bp,mid,80bp,5Y\n", ""),
         ("expiry,tenor,normal_vol_bp\n5,10,75.5\n6M,1,85\n6M,10,90\n5,1,80\n", ""),
     ];
     for (file, flags) in files {

@@ -80,6 +80,7 @@ fn a_bad_file_names_its_cause_and_gives_no_price() {
             "expiry,tenor,normal_vol\n1,1,85bp\n2,5,85bp\n",
             "hole at expiry 1 and tenor 5",
         ),
+        ("vols.csv", "expiry,1Y,5Y,1OY\n1Y,85bp,90bp,95bp\n", "\"1OY\" is not a tenor"),
         ("vols.csv", "tenor,1Y,5Y\n1Y,85bp,90bp\n", "transpose it"),
     ];
     for (name, text, cause) in faults {

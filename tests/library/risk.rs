@@ -14,7 +14,9 @@ fn cases() -> Vec<Case> {
             case.notionals = Some((0..12).map(|k| 1.0 - 0.04 * f64::from(k)).collect());
             (case.schedule, case.notice) = ([-1.4, 10.6, 1.0], 0.08);
         }),
-        plain.changed(|case| case.source = Vols::Quotes(vec![0.027; 9])),
+        plain.changed(|case| {
+            (case.source, case.vols) = (Vols::Quotes(vec![0.027; 9]), vec![0.008; 9])
+        }),
         plain.changed(|case| {
             (case.source, case.vols) = (Vols::Piecewise(vec![3.0, 6.5]), vec![0.01, 0.008, 0.009])
         }),

@@ -4,7 +4,7 @@ use super::cell::{self, Kind, Style, Unit};
 use super::dates::Today;
 use super::records::Record;
 use super::table::{Cells, Column, Input, Table, plain, split_unit};
-use crate::cli::text::warn;
+use crate::cli::text::{quoted, warn};
 use crate::market::HOUR;
 use crate::{Curve, Error, Volatility};
 
@@ -146,15 +146,36 @@ impl CurveFile {
 
 /// For the header of a matrix: the place of the expiries, and each tenor with its place.
 fn matrix_header(header: &Record) -> Option<(usize, Vec<(usize, f64)>)> {
-    let tenor =
-        |(place, text)| Some((place, cell::length(text, Style::default()).ok()?.in_years()));
-    let mut filled = header.cells().enumerate().filter(|(_, text)| !text.is_empty()).peekable();
-    let label = filled.next_if(|&cell| tenor(cell).is_none());
-    let tenors = filled.map(tenor).collect::<Option<Vec<_>>>()?;
-    let corner = tenors.first()?.0.checked_sub(1)?;
-    let convincing =
-        tenors.len() > 1 || label.is_some_and(|(_, text)| plain(text).starts_with("expir"));
-    convincing.then_some((label.map_or(corner, |(place, _)| place), tenors))
+    let years = |text| cell::length(text, Style::default()).map(cell::Length::in_years).ok();
+    let filled = || header.cells().enumerate().filter(|(_, text)| !text.is_empty());
+    let tenors: Vec<_> = filled().filter_map(|(place, text)| Some((place, years(text)?))).collect();
+    let labels: Vec<_> = filled().filter(|(_, text)| years(text).is_none()).collect();
+    let named = labels.iter().find(|(_, text)| plain(text).starts_with("expir"));
+    let first = tenors.first()?.0;
+    let corner = match (named, &labels[..], tenors.len()) {
+        (Some(&(place, _)), [_], _) | (Some(&(place, _)), _, 2..) => place,
+        (None, &[(place, _)], 2..) if place < first => place,
+        (None, [], 2..) => first.checked_sub(1)?,
+        _ => return None,
+    };
+    Some((corner, tenors))
+}
+
+/// Warns of each column of a matrix that is not read, unless it may be a mistyped tenor.
+fn check_headings(header: &Record, corner: usize, at: &str) -> Result<(), String> {
+    for (place, heading) in header.cells().enumerate() {
+        if place != corner
+            && !heading.is_empty()
+            && cell::length(heading, Style::default()).is_err()
+        {
+            let fault = format!("{at}: the column {} is not a tenor", quoted(heading));
+            if heading.contains(|c: char| c.is_ascii_digit()) {
+                return Err(fault + "; write one such as 6M or 10Y");
+            }
+            warn(fault + ", and is not read");
+        }
+    }
+    Ok(())
 }
 
 pub(crate) struct VolFile {
@@ -169,6 +190,9 @@ impl VolFile {
         let mut table = Table::open_or(input, VOLS, |line| matrix_header(line).is_some())?;
         let (file, header) = (table.layout.file.clone(), &table.layout.header);
         let (matrix, at_header) = (matrix_header(header), format!("{file}, line {}", header.line));
+        if let Some((corner, _)) = &matrix {
+            check_headings(header, *corner, &at_header)?;
+        }
         let corner = matrix.as_ref().map(|(corner, _)| split_unit(header.cell(*corner)));
         if corner.as_ref().is_some_and(|(label, _)| label.starts_with("tenor")) {
             return Err(format!(

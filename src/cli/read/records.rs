@@ -1,10 +1,14 @@
 //! From bytes to records: encodings, line ends, quotes, and the limit on a line's length.
 
+use std::borrow::Cow;
 use std::io::{self, BufRead, BufReader, Cursor, Read, Seek};
+use std::sync::Once;
 
 use csv_core::ReadRecordResult;
 use encoding_rs::{UTF_16BE, UTF_16LE, WINDOWS_1252};
 use encoding_rs_io::DecodeReaderBytesBuilder;
+
+use crate::cli::text::{quoted, warn};
 
 const LONGEST_LINE: usize = 1 << 20;
 const MOST_CELLS: usize = 16_384;
@@ -37,6 +41,20 @@ impl Record {
     pub fn bytes(&self) -> usize {
         self.text.len() + 8 * self.ends.len()
     }
+}
+
+/// What is not UTF-8 is taken for the code page of Western Windows, whose accents seldom come
+/// together. Where they do, the file is likely in another, and its ids come out garbled.
+fn decode(bytes: &[u8], line: usize) -> Cow<'_, str> {
+    static WARNED: Once = Once::new();
+    if let Ok(text) = str::from_utf8(bytes) {
+        return text.into();
+    }
+    let text = WINDOWS_1252.decode_without_bom_handling(bytes).0;
+    if bytes.windows(2).filter(|pair| pair.iter().all(|byte| !byte.is_ascii())).count() > 1 {
+        WARNED.call_once(|| warn(format_args!("line {line}: {} is not UTF-8, and was read as Windows-1252; if that is wrong, save the file as UTF-8", quoted(&text))));
+    }
+    text
 }
 
 /// Splits lines at one delimiter.
@@ -76,12 +94,7 @@ impl Splitter {
                 let (length, cells) = std::mem::take(&mut self.used);
                 record.text.reserve(length);
                 for &end in &self.ends[..cells] {
-                    // What is not UTF-8 is taken for the code page of Western Windows.
-                    let bytes = &self.bytes[start..end];
-                    let cell = str::from_utf8(bytes).map_or_else(
-                        |_| WINDOWS_1252.decode_without_bom_handling(bytes).0,
-                        Into::into,
-                    );
+                    let cell = decode(&self.bytes[start..end], line);
                     record.text += cell.trim_matches(|c: char| {
                         c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}' | '\u{1a}')
                     });

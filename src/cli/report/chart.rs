@@ -66,7 +66,7 @@ pub(super) fn chart(title: &str, across: &str, series: &[(Mark, Vec<[f64; 2]>)])
     let y = Axis::new(extent.iter().map(|point| point[1]), [bottom, top]);
     let (title, middle) = (html(title), (left + right) / 2.0);
     let mut svg = format!(
-        r#"<svg viewBox="0 0 340 230" role="img" aria-label="{title}"><text class="title" x="{middle}" y="15">{title}</text>"#
+        r#"<svg viewBox="0 0 340 230" overflow="visible" role="img" aria-label="{title}"><text class="title" x="{middle}" y="15">{title}</text>"#
     );
     for (at, label) in x.ticks() {
         svg += &format!(

@@ -64,7 +64,7 @@ fn cancellations(
     inputs: &[Inputs],
     states: &[ByYear],
 ) -> Vec<usize> {
-    let (mut ends, isa) = (vec![END; inputs.len()], Isa::best());
+    let (mut ends, isa, mut scratch) = (vec![END; inputs.len()], Isa::best(), Scratch::new());
     for (year, network) in networks.iter().enumerate() {
         let Some(network) = network else { continue };
         let deciding: Vec<_> = (0..inputs.len())
@@ -76,9 +76,8 @@ fn cancellations(
                 (0..DATE).for_each(|k| lanes[k][lane] = inputs[path][k] as f32);
                 lanes[STATE][lane] = states[path][year] as f32;
             }
-            for (&path, value) in paths
-                .iter()
-                .zip(dispatch!(isa, S => network.values::<S>(&lanes, &mut Scratch::new())))
+            for (&path, value) in
+                paths.iter().zip(dispatch!(isa, S => network.values::<S>(&lanes, &mut scratch)))
             {
                 ends[path] = if value > 0.0 { END } else { year };
             }
