@@ -5,7 +5,7 @@ import struct
 
 import numpy as np
 import onnxruntime
-from onnx import TensorProto, helper, numpy_helper
+from onnx import NodeProto, TensorProto, helper, numpy_helper
 
 from common import ROOT, bermudan, median_ns
 
@@ -32,7 +32,8 @@ def model() -> bytes:
     """A graph from `x` to the output and its gradient."""
     inputs, width, depth, stored = read_payer()
     numbers, padded = list(np.frombuffer(stored, "<f4")), -(-inputs // 16) * 16
-    nodes, constants = [], []
+    nodes: list[NodeProto] = []
+    constants: list[TensorProto] = []
 
     def take(rows: int, columns: int) -> list[list[float]]:
         return [[numbers.pop(0) for _ in range(columns)] for _ in range(rows)]

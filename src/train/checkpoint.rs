@@ -47,14 +47,7 @@ impl Checkpoint {
             other => other.map_err(|error| refuse(&error))?,
         };
         let mut saved: Self = FORMAT.open(&bytes).map_err(|error| refuse(&error))?;
-        if let Ok(keep) = std::env::var("REGUARD") {
-            if let Some(p) = saved.finished.remove("price") {
-                saved.finished.insert("draft".into(), p);
-            }
-            saved.finished.retain(|k, _| keep.split(',').any(|x| k.starts_with(x)));
-            saved.unfinished = None;
-            saved.identity = fresh.identity.clone();
-        } // TEMP
+
         if saved.finished.is_empty() && saved.unfinished.is_none() {
             return Ok(fresh);
         }

@@ -118,6 +118,8 @@ pub(crate) struct Settings {
     pub hard_share: f64,
     #[serde(default)]
     pub guard_share: f64,
+    #[serde(default)]
+    pub guard_margin: f64,
     /// Present exactly where `labels` is `sampled`.
     pub sampled: Option<Sampled>,
     ranges: BTreeMap<String, [f64; 2]>,
@@ -163,9 +165,10 @@ impl Settings {
             "a book network needs guard_share, from 0.1 to 1",
         )?;
         need(
-            self.guard_share == 0.0 || self.kind.is_book(),
-            "guard_share acts on a book network's guard alone; remove it",
+            (self.guard_share, self.guard_margin) == (0.0, 0.0) || self.kind.is_book(),
+            "guard_share and guard_margin act on a book network alone; remove them",
         )?;
+        need((0.0..=0.2).contains(&self.guard_margin), "guard_margin must be from 0 to 0.2")?;
         match (self.labels, self.sampled) {
             (Labels::Exact, None) => {}
             (Labels::Exact, Some(_)) => {

@@ -73,14 +73,6 @@ impl Cases {
         rooms.sort_by(|a, b| b.total_cmp(a));
         let drawn = self.usual.iter().chain(&self.dangerous[..self.drawn]);
         let bad = drawn.filter(|case| strict && case.error > BAD).map(|case| room(case) + 1e-3);
-        {
-            let r = bad.clone().fold(-9.0, f64::max);
-            eprintln!(
-                "RISE most {:.2} strict {r:.2} ({:.3})",
-                rooms[(share * (rooms.len() - 1) as f64) as usize],
-                rooms.iter().filter(|x| **x > r).count() as f64 / rooms.len() as f64
-            );
-        } // TEMP
         guard.raise(bad.fold(rooms[(share * (rooms.len() - 1) as f64) as usize], f64::max) as f32);
     }
 }
@@ -146,7 +138,7 @@ fn search(
 /// How to train one guard.
 pub(super) struct Plan<'a> {
     pub name: &'a str,
-    /// Each is a fit and a search, and learns from all that fooled those before it.
+    /// Each is a fit that learns from all that fooled those before it.
     pub generations: usize,
     /// How many of the signs it takes, from the first.
     pub inputs: usize,
@@ -188,53 +180,18 @@ pub(super) fn train(
         learning_rate: 0.01,
         ..plan.effort
     };
-    let mut guard = None;
-    for generation in 1..=plan.generations {
+    let mut generation = 0;
+    loop {
+        generation += 1;
         let name = format!("{} {generation}", plan.name);
-        let guard = guard.insert(run.fit([&name, "guard"], &effort, &cases)?);
-        cases.raise(guard, plan.share, plan.strict && std::env::var("LOOSE").is_err()); // TEMP
+        let mut guard = run.fit([&name, "guard"], &effort, &cases)?;
+        cases.raise(&mut guard, plan.share, plan.strict);
+        if generation >= plan.generations {
+            return Ok(guard);
+        }
         let stored = guard.store();
         let task = |index| search(wider, [&network, &stored.network()], stream(seed, &name, index));
         let found: Vec<_> = (0..climbs).into_par_iter().map(task).collect::<Result<_, _>>()?;
-        {
-            let g = stored.network();
-            let mut f: Vec<f64> = found
-                .iter()
-                .map(|s: &Vec<Case>| {
-                    s.iter()
-                        .filter(|c| bound(&g, &c.signs) < 0.0)
-                        .map(|c| 2.0 * c.error.exp())
-                        .fold(0.0, f64::max)
-                })
-                .collect();
-            f.sort_by(|a, b| b.total_cmp(a));
-            eprintln!(
-                "LEAST {name} fooled {} {:.2?} median {:.2}",
-                f.iter().filter(|x| **x > 2.0).count(),
-                &f[..6.min(f.len())],
-                f[f.len() / 2]
-            );
-        } // TEMP
-        if std::env::var("DUMP").is_ok() {
-            let g = stored.network();
-            let mut s = String::new();
-            for c in found
-                .iter()
-                .filter_map(|s| s.last())
-                .map(|c| (1, c))
-                .chain(cases.usual.iter().take(3000).map(|c| (0, c)))
-            {
-                s += &format!(
-                    "{},{},{},{}\n",
-                    c.0,
-                    c.1.error,
-                    bound(&g, &c.1.signs),
-                    c.1.signs[..28].iter().map(|m| m.to_string()).collect::<Vec<_>>().join(",")
-                );
-            }
-            std::fs::write("/tmp/dump.csv", s).ok();
-        } // TEMP
         cases.dangerous.extend(found.into_iter().flatten());
     }
-    guard.ok_or("a guard needs a generation".into())
 }

@@ -16,8 +16,9 @@ use crate::pricer::symptoms::SIGNS;
 use crate::pricer::weights::Domain;
 use crate::twin::Failure;
 
-/// The bounds of each measure: those of the sampled trades, less the most extreme.
-fn measure_domain(settings: &Settings, seed: u64) -> Result<Space<'static>, Failure> {
+/// The bounds of each measure: those of the sampled trades, less the most extreme. `margin` is a
+/// further share to cut, from the measures at whose ends errors grow fastest.
+fn measure_domain(settings: &Settings, seed: u64, margin: f64) -> Result<Space<'static>, Failure> {
     const TRADES: usize = 20_000;
     /// The trades cut from the bottom and the top of each measure.
     #[rustfmt::skip]
@@ -27,6 +28,17 @@ fn measure_domain(settings: &Settings, seed: u64) -> Result<Space<'static>, Fail
     ];
     /// The measures for which less is only easier.
     const FROM_ZERO: [usize; 8] = [2, 8, 10, 11, 12, 13, 14, 15];
+    /// Those measures, and whether their low end is hard too.
+    const HARD: [(usize, bool); 8] = [
+        (1, false),
+        (3, true),
+        (5, false),
+        (7, true),
+        (8, false),
+        (11, false),
+        (12, false),
+        (13, false),
+    ];
     let mut space = Space {
         kind: settings.kind,
         ranges: settings.market_ranges(),
@@ -39,7 +51,11 @@ fn measure_domain(settings: &Settings, seed: u64) -> Result<Space<'static>, Fail
         .collect::<Result<Vec<_>, Failure>>()?;
     for (k, bounds) in space.domain.iter_mut().enumerate() {
         measures.sort_by(|a, b| a[k].total_cmp(&b[k]));
-        let [low, high] = TRIM[k];
+        let [mut low, mut high] = TRIM[k];
+        if let Some(&(_, both)) = HARD.iter().find(|hard| hard.0 == k) {
+            let more = (margin * TRADES as f64 / if both { 2.0 } else { 1.0 }) as usize;
+            (low, high) = (low + more * usize::from(both), high + more);
+        }
         *bounds = [low, TRADES - 1 - high].map(|rank| measures[rank][k].into());
         if FROM_ZERO.contains(&k) {
             bounds[0] = 0.0;
@@ -53,7 +69,7 @@ pub(super) fn train(
     run: &mut Run<'_, '_>,
     settings: &Settings,
 ) -> Result<(Domain, [Fitted; 2]), Failure> {
-    let (space, effort) = (measure_domain(settings, run.seed())?, settings.effort());
+    let (space, effort) = (measure_domain(settings, run.seed(), 0.0)?, settings.effort());
     let Settings { hard_share, guard_share, .. } = *settings;
     let rough = Space { ranges: Ranges { rough: 0.2, ..space.ranges }, ..space };
     let draft = run.fit(
@@ -80,18 +96,15 @@ pub(super) fn train(
         ..effort
     };
     let price = run.fit(["final"; 2], &refining, &labels)?;
-    let guard = guard::train(
-        run,
-        &Plan {
-            name: "guard",
-            inputs: SIGNS,
-            generations: std::env::var("G").map_or(10, |g| g.parse().unwrap()),
-            /* TEMP */ share: guard_share,
-            strict: true,
-            effort,
-        },
-        space,
-        &price,
-    )?;
+    let space = measure_domain(settings, run.seed(), settings.guard_margin)?;
+    let plan = Plan {
+        name: "guard",
+        inputs: SIGNS,
+        generations: 12,
+        share: guard_share,
+        strict: true,
+        effort,
+    };
+    let guard = guard::train(run, &plan, space, &price)?;
     Ok((space.domain, [price, guard]))
 }
