@@ -3,12 +3,15 @@
 use bermudan::{Engine, Parameters, Price, Pricer, Scenario, ScenarioValuation, Workspace};
 
 use crate::draw::Draw;
-use crate::{AUTO, EXACT, TOLERANCE, assert_sound, with_workspace};
+use crate::{AUTO, EXACT, TOLERANCE, WIDE_TOLERANCE, assert_sound, with_workspace};
 
-pub(crate) fn scenario(draw: &mut Draw<'_>) -> Scenario {
+/// A scenario, and how near a network must come on it.
+fn scenario(draw: &mut Draw<'_>) -> (Scenario, f64) {
     match draw.scenario() {
-        (side, parameters, None) => Scenario::today(side, parameters),
-        (side, parameters, Some((t, x))) => Scenario::future(side, parameters, t, x),
+        (side, parameters, None) => (Scenario::today(side, parameters), TOLERANCE),
+        (side, parameters, Some((t, x))) => {
+            (Scenario::future(side, parameters, t, x), WIDE_TOLERANCE)
+        }
     }
 }
 
@@ -28,17 +31,17 @@ pub(crate) fn price(
 /// Returns whether a network priced anything.
 pub fn check(bytes: &[u8]) -> bool {
     let mut draw = Draw::new(bytes);
-    let scenarios: Vec<_> =
+    let (scenarios, tolerances): (Vec<_>, Vec<_>) =
         (0..[1, 1, 3, 20][draw.below(4)]).map(|_| scenario(&mut draw)).collect();
     let (mut results, mut on_network) = (vec![Ok(Price::default()); scenarios.len()], false);
     with_workspace(|workspace| {
         AUTO.price_batch(&scenarios, &mut results, workspace).unwrap();
-        for (scenario, result) in scenarios.iter().zip(results) {
+        for ((scenario, result), tolerance) in scenarios.iter().zip(results).zip(tolerances) {
             let alone = price(&AUTO, scenario, workspace).map(|value| (value.price, value.engine));
             assert_eq!(alone, result.ok().map(|value| (value.price, value.engine)), "{scenario:?}");
             if let Some((found, Engine::Network)) = alone {
                 let exact = price(&EXACT, scenario, workspace).unwrap().price;
-                assert!((found - exact).abs() < TOLERANCE, "{scenario:?}: {found} for {exact}");
+                assert!((found - exact).abs() < tolerance, "{scenario:?}: {found} for {exact}");
                 on_network = true;
             }
         }

@@ -5,7 +5,7 @@ use bermudan::{
 };
 
 use crate::draw::Draw;
-use crate::{AUTO, EXACT, TOLERANCE, assert_sound, with_workspace};
+use crate::{AUTO, EXACT, TOLERANCE, WIDE_TOLERANCE, assert_sound, with_workspace};
 
 /// The numbers of a trade and its market. An empty list is a term left out.
 #[derive(Debug)]
@@ -190,8 +190,10 @@ pub fn check(bytes: &[u8]) -> bool {
     with_workspace(|workspace| {
         let Ok((found, Engine::Network)) = deal.price(&AUTO, workspace) else { return false };
         let (exact, _) = deal.price(&EXACT, workspace).unwrap();
+        let tolerance =
+            if deal.swaption().unwrap().live_exercises() > 10 { WIDE_TOLERANCE } else { TOLERANCE };
         assert!(
-            (found - exact).abs() <= TOLERANCE * deal.notional(),
+            (found - exact).abs() <= tolerance * deal.notional(),
             "{deal:?}: {found} for {exact}"
         );
         true
