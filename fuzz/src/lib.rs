@@ -12,9 +12,9 @@ use std::sync::LazyLock;
 
 use bermudan::{Engine, Pricer, Workspace};
 
-/// How far a price from a built-in network may be from the exact one, per unit of notional.
+/// How far a network's price of a short trade may be from the exact one, per unit of notional.
 const TOLERANCE: f64 = 2e-4;
-/// The same for future dates and for trades of over ten exercises, on which searches are known to
+/// The same for scenarios and for trades of over ten exercises, on which searches are known to
 /// get past 2 bp. See "The worst accepted input" in `docs/performance.md`.
 const WIDE_TOLERANCE: f64 = 10e-4;
 

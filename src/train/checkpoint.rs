@@ -46,7 +46,7 @@ impl Checkpoint {
             }
             other => other.map_err(|error| refuse(&error))?,
         };
-        let mut saved: Self = FORMAT.open(&bytes).map_err(|error| refuse(&error))?;
+        let saved: Self = FORMAT.open(&bytes).map_err(|error| refuse(&error))?;
 
         if saved.finished.is_empty() && saved.unfinished.is_none() {
             return Ok(fresh);
