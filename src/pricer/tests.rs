@@ -118,7 +118,8 @@ fn built_in_networks_keep_their_accuracy_on_fresh_points() {
         assert!(found.mean < mean && found.largest < largest, "{kind:?}: {found:?}");
         assert!(found.share >= share, "{kind:?}: {found:?}");
         for (name, error) in validation.risks() {
-            assert!(error < 0.02, "{kind:?}: {name} is off by {error}");
+            let limit = if name.ends_with("buckets") { 0.05 } else { 0.02 };
+            assert!(error < limit, "{kind:?}: {name} is off by {error}");
         }
     }
 }

@@ -110,6 +110,6 @@ impl Case {
 
     /// Vols that fall so fast that some variance is held level.
     pub fn held_level() -> Self {
-        Self::default().changed(|case| case.vols[3..].iter_mut().for_each(|vol| *vol *= 0.4))
+        Self::default().changed(|case| case.vols[3..].iter_mut().for_each(|vol| *vol *= 0.3))
     }
 }

@@ -144,7 +144,7 @@ fn the_whole_method_learns_at_a_small_size() {
         ("depth = 4", "depth = 2"),
         ("epochs = 4", "epochs = 8"),
         ("epochs = 2", "epochs = 8"),
-        ("rate = 0.005", "rate = 0.02"),
+        ("rate = 0.002", "rate = 0.02"),
     ];
     let text =
         smaller.iter().fold(preset_text("paper-ii").unwrap().to_owned(), |text, (old, new)| {
