@@ -20,23 +20,24 @@ def bermudan(*arguments: str, given: str = "") -> list[dict[str, str]]:
     return list(csv.DictReader(io.StringIO(out.stdout)))
 
 
-def bench(*arguments: str) -> dict[str, dict[str, float]]:
-    """The figures of `bermudan bench`, by row and column."""
+def bench(*arguments: str, runs: int = 4) -> dict[str, dict[str, float]]:
+    """The figures of `bermudan bench`, by row and column. Each row keeps its quietest run."""
+    rows = [row for _ in range(runs) for row in bermudan("bench", *arguments)]
     return {
         row["name"]: {column: float(cell) for column, cell in row.items() if column != "name"}
-        for row in bermudan("bench", *arguments)
+        for row in sorted(rows, key=lambda row: -float(row["p50_ns"]))
     }
 
 
-def median_ns(call: Callable[[], object], count: int) -> float:
-    """The median time of `count` calls, after one to warm up."""
-    call()
-    times = []
-    for _ in range(count):
+def median_ns(call: Callable[[], object], count: int, passes: int = 16) -> float:
+    """The median time of `count` calls, in the quietest of several passes."""
+
+    def timed() -> int:
         start = time.perf_counter_ns()
         call()
-        times.append(time.perf_counter_ns() - start)
-    return statistics.median(times)
+        return time.perf_counter_ns() - start
+
+    return min(statistics.median(timed() for _ in range(count)) for _ in range(passes))
 
 
 def duration(ns: float) -> str:

@@ -80,4 +80,4 @@ def measure() -> tuple[float, float]:
     rows = f"side,{','.join(s)}\npayer,{','.join(map(str, s.values()))}\n"
     ours = float(bermudan("price", "--params", "-", given=rows)[0]["price"])
     gap = 1e4 * abs(size * float(session.run(None, feed)[0][0, 0]) - ours)
-    return gap, median_ns(lambda: session.run(None, feed), 20_000)
+    return gap, median_ns(lambda: session.run(None, feed), 5000)

@@ -22,7 +22,8 @@ def slower_paths() -> dict[str, Figures]:
     """The instruction sets that this processor has, but for its best."""
     call = [COMMAND, "bench", "--instruction-set", "?"]
     names = subprocess.run(call, capture_output=True, text=True).stderr.split(" has ")[1]
-    return {name: bench("--instruction-set", name) for name in names.strip().split(", ")[1:]}
+    slower = names.strip().split(", ")[1:]
+    return {name: bench("--instruction-set", name, runs=1) for name in slower}
 
 
 def plot(peers: dict[tuple[str, str], tuple[float, float, float]], ours: Figures) -> None:

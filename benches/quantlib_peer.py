@@ -94,5 +94,5 @@ def measure(engine: Engine) -> tuple[float, float, float]:
     """
     error = error_bp([swaption(engine, *trade).NPV() for trade in TRADES])
     options = [swaption(engine, *TRADES[1], bumped) for bumped in range(-1, len(PILLARS) + 1)]
-    alone = median_ns(partial(reprice, options[:1]), 21)
-    return error, alone, median_ns(partial(reprice, options), 3)
+    alone = median_ns(partial(reprice, options[:1]), 5)
+    return error, alone, median_ns(partial(reprice, options), 1, passes=4)

@@ -45,7 +45,7 @@ def jax_ns(outputs: int) -> float:
     zeros = jax.tree.map(jnp.zeros_like, layers)
     shapes = [(BATCH, INPUTS), (BATCH, outputs), (BATCH, outputs, INPUTS)]
     batch = tuple(jax.random.uniform(key, shape) for shape in shapes)
-    return median_ns(lambda: jax.block_until_ready(step((layers, zeros, zeros), batch)), 60) / BATCH
+    return median_ns(lambda: jax.block_until_ready(step((layers, zeros, zeros), batch)), 9) / BATCH
 
 
 def main() -> None:

@@ -56,7 +56,9 @@ fn volatility(p: &Parameters, (from, to): (usize, usize)) -> Volatility {
 #[inline(always)]
 pub(crate) fn check_volatility(inputs: &Inputs) -> Result<(), Error> {
     let p = Parameters::from_inputs(inputs);
-    if p.a >= 0.0 && p.b >= 0.0 && p.d >= 0.0 {
+    // Nearly every scenario passes this bound, which needs no exponential: `e^(−ct)` is under 1.5.
+    let dip = p.a.min(0.0) + 7.5 * p.b.min(0.0);
+    if (p.c >= -0.05) & (p.d + 1.5 * dip >= 0.0) {
         return Ok(());
     }
     match INTERVALS.iter().map(|&span| volatility(&p, span).sigma).find(|&sigma| sigma < 0.0) {

@@ -113,5 +113,7 @@ fn each_bad_number_is_an_error_that_names_it() {
             assert_eq!((error.kind(), error.field()), (ErrorKind::InvalidInput, name));
         }
     }
+    let negative_vol = value(&Pricer::new(), Side::Payer, with(LATER, 1, -0.006)).unwrap_err();
+    assert!(negative_vol.to_string().contains("must not be negative"));
     assert_eq!(value(&Pricer::new(), Side::Payer, with(LATER, 10, 2.5)).unwrap_err().field(), "t");
 }

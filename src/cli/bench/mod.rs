@@ -20,7 +20,9 @@ use crate::train::{Config, Device, scenarios, stream};
 use crate::{Engine, Pricer, Scenario, Side, Workspace};
 
 const INPUTS: usize = 1024;
-const CALLS: usize = 50_000;
+const CALLS: usize = 10_000;
+/// Each row keeps its quietest pass, as other work on the processor comes in bursts.
+const PASSES: usize = 16;
 
 #[derive(Debug, clap::Args)]
 pub(super) struct Arguments {
@@ -43,6 +45,13 @@ struct Timing {
     name: String,
     times: Vec<f64>,
     multiply_adds: usize,
+}
+
+impl Timing {
+    fn quantile(&mut self, thousandths: usize) -> f64 {
+        let rank = self.times.len() * thousandths / 1000;
+        *self.times.select_nth_unstable_by(rank, f64::total_cmp).1
+    }
 }
 
 /// Times `count` calls, each on its own, less the median cost of the clock. A call returns a price,
@@ -183,22 +192,32 @@ fn pricing(isa: Isa, all: bool) -> Vec<Timing> {
         times,
         multiply_adds: 2 * kind.map_or(0, multiply_adds),
     };
-    let mut timings = vec![
-        row(
-            "parametric",
-            Some(Kind::Parametric),
-            time_scenarios(&pricer, Kind::Parametric, CALLS, || ()),
-        ),
-        row("future", Some(Kind::Future), time_scenarios(&pricer, Kind::Future, CALLS, || ())),
-        row("book-10", Some(Kind::ShortBook), time_calibrated(&pricer, &short, CALLS, || ())),
-        row("book-30", Some(Kind::LongBook), time_calibrated(&pricer, &long, CALLS, || ())),
-        row(
-            "exact-10",
-            None,
-            time_calibrated(&pricer.clone().only(Engine::Exact), &short, CALLS / 5, || ()),
-        ),
-        row("quotes-10", Some(Kind::ShortBook), time_quotes(&pricer, &short)),
-    ];
+    let pass = || {
+        vec![
+            row(
+                "parametric",
+                Some(Kind::Parametric),
+                time_scenarios(&pricer, Kind::Parametric, CALLS, || ()),
+            ),
+            row("future", Some(Kind::Future), time_scenarios(&pricer, Kind::Future, CALLS, || ())),
+            row("book-10", Some(Kind::ShortBook), time_calibrated(&pricer, &short, CALLS, || ())),
+            row("book-30", Some(Kind::LongBook), time_calibrated(&pricer, &long, CALLS, || ())),
+            row(
+                "exact-10",
+                None,
+                time_calibrated(&pricer.clone().only(Engine::Exact), &short, CALLS / 5, || ()),
+            ),
+            row("quotes-10", Some(Kind::ShortBook), time_quotes(&pricer, &short)),
+        ]
+    };
+    let mut timings = pass();
+    for _ in 1..PASSES {
+        for (kept, mut next) in timings.iter_mut().zip(pass()) {
+            if next.quantile(500) < kept.quantile(500) {
+                *kept = next;
+            }
+        }
+    }
     if all {
         timings.push(row(
             "cold-parametric",
@@ -232,10 +251,10 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
             pricing(isa, arguments.all)
         }
     };
-    let line = |Timing { name, mut times, multiply_adds }| {
-        times.sort_by(f64::total_cmp);
-        let quantiles = [500, 990, 999]
-            .map(|share| Value::Count(times[times.len() * share / 1000].round() as usize));
+    let line = |mut timing: Timing| {
+        let quantiles =
+            [500, 990, 999].map(|share| Value::Count(timing.quantile(share).round() as usize));
+        let Timing { name, multiply_adds, .. } = timing;
         Line {
             values: [&[Value::Text(name)], &quantiles[..], &[Value::Count(multiply_adds)]].concat(),
             details: vec![],
