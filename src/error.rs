@@ -95,6 +95,9 @@ impl fmt::Display for Error {
 
 impl core::error::Error for Error {}
 
+/// Times less than this far apart, in years, are equal.
+pub(crate) const HOUR: f64 = 1.0 / (365.0 * 24.0);
+
 /// The values that an input may take, and the sentence that says so.
 #[derive(Clone, Copy)]
 pub(crate) struct Allowed {

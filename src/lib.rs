@@ -41,6 +41,7 @@
 // Parts of the core serve only the trainer and the command. The full build finds dead code.
 #![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
+mod calibration;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
@@ -49,25 +50,27 @@ mod exact;
 mod market;
 mod model;
 mod network;
+mod parametric;
 mod pricer;
 mod simd;
+mod trade;
 #[cfg(feature = "train")]
 pub mod train;
 #[cfg(feature = "train")]
 mod twin;
 
+pub use calibration::Quote;
 pub use error::{Error, ErrorKind};
 pub use market::Market;
-pub use market::calibration::Quote;
 pub use market::curve::Curve;
-pub use market::schedule::Schedule;
-pub use market::swaption::Swaption;
 pub use market::volatility::Volatility;
 pub use model::Side;
-pub use model::scenario::{Parameters, Scenario};
-pub use pricer::parametric::{Price, ScenarioValuation};
+pub use parametric::scenario::{Parameters, Scenario};
+pub use pricer::scenario::ScenarioValuation;
 pub use pricer::trade::{Exercise, Valuation};
-pub use pricer::{Engine, Pricer, Workspace};
+pub use pricer::{Engine, Price, Pricer, Workspace};
+pub use trade::schedule::Schedule;
+pub use trade::swaption::Swaption;
 
 /// The most periods, and the most exercises, that a swaption may have.
 pub const MAX_PERIODS: usize = 1200;

@@ -5,10 +5,10 @@ use std::path::PathBuf;
 use super::read::small_file;
 use super::text::inert;
 use super::{Outcome, print};
-use crate::model::scenario::INPUTS;
 use crate::network::Shape;
-use crate::pricer::measures::NAMES;
-use crate::pricer::parametric::{DEVIATIONS, LEAST_VOL};
+use crate::parametric::domain::{DEVIATIONS, LEAST_VOL};
+use crate::parametric::scenario::INPUTS;
+use crate::pricer::book::measures::NAMES;
 use crate::pricer::weights::{FORMAT, Header, Kind, Labels, Weights};
 
 #[derive(Debug, clap::Args)]

@@ -1,19 +1,13 @@
-//! Trades and markets, and the steps that turn them into flows and variances.
+//! Markets, in years: curves, vols and the mean reversion.
 
-pub(crate) mod calibration;
-pub(crate) mod contract;
 pub(crate) mod curve;
-pub(crate) mod schedule;
-pub(crate) mod swaption;
 pub(crate) mod volatility;
 
 use curve::Curve;
 use volatility::Volatility;
 
+pub(crate) use crate::error::HOUR;
 use crate::error::{Allowed, Error};
-
-/// Times less than this far apart, in years, are equal.
-pub(crate) const HOUR: f64 = 1.0 / (365.0 * 24.0);
 
 /// Curves, volatility and mean reversion: all that a price needs besides the trade.
 #[derive(Clone, Copy, Debug)]

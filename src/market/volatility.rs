@@ -1,8 +1,8 @@
 //! The ways to set the model's variance: quotes to calibrate to, or a volatility given directly.
 
 use super::HOUR;
-use super::swaption::STRIKE;
 use crate::error::{Allowed, Error, check_length};
+use crate::trade::swaption::STRIKE;
 
 const fn vol(field: &'static str) -> Allowed {
     Allowed::new(field, 0.0, 0.1, "must be a normal vol from 0 to 0.1, where 0.0085 is 85 bp")
@@ -16,10 +16,10 @@ const fn axis(field: &'static str) -> Allowed {
 ///
 /// Vega comes in *buckets*, one for each vol passed in, in the same order.
 #[derive(Clone, Copy, Debug)]
-pub struct Volatility<'a>(pub(super) Source<'a>);
+pub struct Volatility<'a>(pub(crate) Source<'a>);
 
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Source<'a> {
+pub(crate) enum Source<'a> {
     Grid(Grid<'a>),
     Quotes { strikes: &'a [f64], vols: &'a [f64] },
     Constant(f64),
@@ -27,7 +27,7 @@ pub(super) enum Source<'a> {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Grid<'a> {
+pub(crate) struct Grid<'a> {
     expiries: &'a [f64],
     tenors: &'a [f64],
     pub vols: &'a [f64],

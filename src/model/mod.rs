@@ -1,4 +1,4 @@
-//! The one-factor linear Gauss Markov (LGM) model, and the paper's ten-parameter product.
+//! The one-factor linear Gauss Markov (LGM) model.
 //!
 //! The state follows `dx = α dW`, with variance `ζ(t) = ∫α²`. In units of the numeraire, a flow
 //! worth `c` today and paid at `T` is worth `c·exp(−H(T)x − ½H(T)²ζ(t))` at `(t, x)`, where
@@ -6,9 +6,6 @@
 
 pub(crate) mod european;
 pub(crate) mod flows;
-pub(crate) mod nelson_siegel;
-pub(crate) mod scenario;
-pub(crate) mod terms;
 
 /// The leg that the holder pays after exercise.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

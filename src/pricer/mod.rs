@@ -1,13 +1,8 @@
 //! The public face: chooses between a network and the exact pricer.
 
 pub(crate) mod book;
-pub(crate) mod encoding;
-pub(crate) mod features;
-pub(crate) mod measures;
-pub(crate) mod parametric;
-pub(crate) mod symptoms;
-#[cfg(all(test, feature = "train"))]
-mod tests;
+pub(crate) mod scenario;
+mod scenario_batch;
 pub(crate) mod trade;
 pub(crate) mod weights;
 mod workspace;
@@ -33,6 +28,23 @@ pub enum Engine {
 impl fmt::Display for Engine {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(if *self == Self::Network { "network" } else { "exact" })
+    }
+}
+
+/// One result of [`Pricer::price_batch`].
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Price {
+    /// The Bermudan swaption, per unit of notional.
+    pub price: f64,
+    /// The engine that answered.
+    pub engine: Engine,
+}
+
+impl Default for Price {
+    /// A price of 0, to fill a buffer with.
+    fn default() -> Self {
+        Self { price: 0.0, engine: Engine::Exact }
     }
 }
 

@@ -3,14 +3,14 @@
 use core::fmt;
 
 use super::{Engine, NO_NETWORK, Pricer, Workspace, book};
+use crate::calibration::Quote;
 use crate::error::{Error, check_length};
 use crate::exact::{Exact, OVERFLOW};
 use crate::market::Market;
-use crate::market::calibration::Quote;
-use crate::market::swaption::Swaption;
 use crate::model::Side;
 use crate::model::flows::{Flows, Gradient};
 use crate::simd::Isa;
+use crate::trade::swaption::Swaption;
 
 const BASIS_POINT: f64 = 1e-4;
 

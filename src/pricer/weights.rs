@@ -4,8 +4,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::features::{self, LONG, SHORT};
-use super::symptoms::SIGNS;
+use super::book::features::{self, LONG, SHORT};
+use super::book::symptoms::SIGNS;
 use crate::error::{Error, ErrorKind};
 use crate::model::Side;
 use crate::network::file::Format;
@@ -86,19 +86,19 @@ pub(crate) struct Header<'a> {
 }
 
 #[derive(Clone, Copy, Serialize, Deserialize)]
-struct Stored<'a> {
-    shape: Shape,
+pub(crate) struct Stored<'a> {
+    pub shape: Shape,
     /// Zeros, so that the numbers start a multiple of 64 bytes into the file.
-    padding: &'a [u8],
-    numbers: &'a [u8],
+    pub padding: &'a [u8],
+    pub numbers: &'a [u8],
 }
 
 #[derive(Serialize, Deserialize)]
-struct Body<'a> {
+pub(crate) struct Body<'a> {
     #[serde(borrow)]
-    header: Header<'a>,
+    pub header: Header<'a>,
     #[serde(borrow)]
-    networks: [Option<Stored<'a>>; 2],
+    pub networks: [Option<Stored<'a>>; 2],
 }
 
 /// A checked weights file, which borrows the file's bytes.
@@ -149,24 +149,6 @@ impl<'a> Weights<'a> {
     pub fn for_side(&self, side: Side) -> Option<&Network<'a>> {
         self.networks[side as usize].as_ref()
     }
-}
-
-/// The bytes of a file with these networks.
-#[cfg(feature = "train")]
-pub(crate) fn encode(
-    header: Header<'_>,
-    networks: [Option<(Shape, &[u8])>; 2],
-) -> std::vec::Vec<u8> {
-    let mut body = Body { header, networks: [None; 2] };
-    for (slot, network) in networks.into_iter().enumerate() {
-        let Some((shape, numbers)) = network else { continue };
-        body.networks[slot] = Some(Stored { shape, padding: &[], numbers });
-        // After these numbers come the checksum, and one byte for each slot still empty.
-        let start = FORMAT.seal(&body).len() - 4 - (1 - slot) - numbers.len();
-        let padding = &[0; 64][..start.next_multiple_of(64) - start];
-        body.networks[slot] = Some(Stored { shape, padding, numbers });
-    }
-    FORMAT.seal(&body)
 }
 
 #[repr(C, align(64))]

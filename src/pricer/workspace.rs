@@ -4,9 +4,9 @@ use core::fmt;
 use core::mem::MaybeUninit;
 
 use crate::MAX_PERIODS;
+use crate::calibration::Calibration;
+use crate::calibration::contract::{Contract, Risk};
 use crate::exact::Exact;
-use crate::market::calibration::Calibration;
-use crate::market::contract::{Contract, Risk};
 use crate::model::flows::{GradientStore, PADDING};
 use crate::network::Scratch;
 

@@ -7,17 +7,18 @@ use std::ops::RangeInclusive;
 
 use rand::{Rng, RngExt, SeedableRng};
 
+use super::book_view::{self, View};
 use super::fitted::{Fitted, output};
 use super::markets::{Deal, Ranges};
 use super::search::{self, Sampler};
 use super::stage::{Check, Source};
 use super::{Random, guard};
-use crate::market::calibration::Calibration;
-use crate::market::contract::Contract;
+use crate::calibration::Calibration;
+use crate::calibration::contract::Contract;
 use crate::model::flows::{FlowStore, GradientStore};
 use crate::network::Network;
-use crate::pricer::book::{self, View};
-use crate::pricer::features::{LONG, SHORT, most_exercises};
+use crate::pricer::book;
+use crate::pricer::book::features::{LONG, SHORT, most_exercises};
 use crate::pricer::weights::{Domain, Kind};
 use crate::pricer::within;
 use crate::simd::Isa;
@@ -83,7 +84,7 @@ impl Sampler for ExactTrades<'_> {
         let deal = Deal::new(genes, &self.space.ranges, exercises(self.space.kind));
         let (Contract { flows: store, .. }, side) = calibrate(&deal)?;
         let (flows, mut gradient) = (store.view(side), GradientStore::new());
-        let view = book::view(Isa::best(), &flows)
+        let view = book_view::view(Isa::best(), &flows)
             .filter(|_| book::kind_for(&flows) == Some(self.space.kind))?;
         if !within(&self.space.domain, &view.measures.map(f64::from))
             || self.space.guard.is_some_and(|guard| guard::bound(&guard, &view.measures) > 0.0)
@@ -109,7 +110,7 @@ impl Trade {
 
     /// What a guard of `network` would take.
     pub fn signs(&self, network: &Network<'_>) -> [f32; 32] {
-        let signs = book::signs(Isa::best(), network, &self.flows.view(self.side));
+        let signs = book_view::signs(Isa::best(), network, &self.flows.view(self.side));
         signs.expect("a sampled trade has measures")
     }
 
@@ -173,7 +174,7 @@ impl Trade {
             for (own, change) in own.into_iter().zip(change.parts()) {
                 own.iter_mut().zip(change).for_each(|(own, change)| *own += step * change);
             }
-            book::view(Isa::best(), &flows.view(self.side))
+            book_view::view(Isa::best(), &flows.view(self.side))
         };
         let (up, down) = (moved(STEP)?, moved(-STEP)?);
         for (k, part) in direction.iter_mut().enumerate() {

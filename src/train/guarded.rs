@@ -11,8 +11,8 @@ use super::markets::Ranges;
 use super::search::Sampler;
 use super::stage::{Effort, Run};
 use super::stream;
-use crate::pricer::measures::MEASURES;
-use crate::pricer::symptoms::SIGNS;
+use crate::pricer::book::measures::MEASURES;
+use crate::pricer::book::symptoms::SIGNS;
 use crate::pricer::weights::Domain;
 use crate::twin::Failure;
 

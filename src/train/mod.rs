@@ -9,6 +9,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod book_view;
 pub(crate) mod books;
 mod checkpoint;
 pub(crate) mod config;
@@ -21,7 +22,10 @@ pub(crate) mod paper;
 pub(crate) mod scenarios;
 pub(crate) mod search;
 mod stage;
+#[cfg(test)]
+mod tests;
 pub(crate) mod validate;
+mod weights_file;
 
 use std::fmt;
 use std::path::PathBuf;
@@ -35,7 +39,7 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 pub use stage::Progress;
 use stage::Run;
 
-use crate::pricer::weights::{self, Domain, Header, Measured, Training, Weights};
+use crate::pricer::weights::{Domain, Header, Measured, Training, Weights};
 use crate::twin::Failure;
 use crate::twin::fit::Optimiser;
 
@@ -159,7 +163,7 @@ fn seal(
             steps: settings.effort().steps() as u64,
         };
         let header = Header { kind: settings.kind, domain, training, measured };
-        weights::encode(
+        weights_file::encode(
             header,
             stored.each_ref().map(|stored| stored.as_ref().map(|s| (s.shape, &s.numbers[..]))),
         )

@@ -7,7 +7,7 @@ use super::config::{Config, Settings};
 use super::markets::{Deal, Ranges};
 use super::search::{Sampler, climb};
 use super::{books, scenarios, stream};
-use crate::model::scenario::{DATE, INPUTS, Inputs};
+use crate::parametric::scenario::{DATE, INPUTS, Inputs};
 use crate::pricer::weights::{Measured, Weights};
 use crate::twin::Failure;
 use crate::{Engine, Pricer, Side, Workspace};

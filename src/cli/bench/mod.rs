@@ -10,7 +10,7 @@ use rand::RngExt;
 
 use super::output::{Format, Line, Output, Value};
 use super::{Outcome, Stop};
-use crate::market::contract::{Contract, Risk};
+use crate::calibration::contract::{Contract, Risk};
 use crate::model::flows::GradientStore;
 use crate::pricer::weights::{Kind, Weights, built_in};
 use crate::simd::Isa;

@@ -7,7 +7,7 @@ use crate::cli::output::{Format, Line, Value};
 use crate::cli::read::table::{Cells, Input, Table};
 use crate::cli::read::trades::{PARAMS, scenario};
 use crate::cli::{Outcome, Stop};
-use crate::model::scenario::INPUTS;
+use crate::parametric::scenario::INPUTS;
 use crate::pricer::weights::Kind;
 use crate::{Pricer, Workspace};
 

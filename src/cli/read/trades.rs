@@ -3,7 +3,7 @@
 use super::cell::{self, Kind, Style};
 use super::dates::{DayCount, Today, roll};
 use super::table::{Cells, Column};
-use crate::model::scenario::INPUTS;
+use crate::parametric::scenario::INPUTS;
 use crate::{Error, MAX_PERIODS, Parameters, Scenario, Schedule, Side, Swaption};
 
 pub(crate) const TRADES: &[Column] = &[

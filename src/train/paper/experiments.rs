@@ -6,7 +6,7 @@ use std::path::Path;
 use super::labels::{Memo, Policy};
 use super::{Method, sgbm};
 use crate::Side;
-use crate::model::scenario::DATE;
+use crate::parametric::scenario::DATE;
 use crate::pricer::weights::Weights;
 use crate::train::config::{Config, Settings};
 use crate::train::fitted::output;

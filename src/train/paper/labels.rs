@@ -8,9 +8,9 @@ use rand::{Rng, RngExt};
 use statrs::distribution::Normal;
 
 use super::paths::{ByYear, PathModel};
-use crate::model::scenario::{DATE, Inputs, STATE};
-use crate::model::terms::END;
 use crate::network::{BATCH, Network, Scratch};
+use crate::parametric::scenario::{DATE, Inputs, STATE};
+use crate::parametric::terms::END;
 use crate::simd::{Isa, dispatch};
 use crate::train::Random;
 use crate::train::fitted::Stored;

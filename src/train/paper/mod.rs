@@ -19,9 +19,9 @@ use super::fitted::Fitted;
 use super::scenarios::Space;
 use super::stage::{Effort, Run};
 use crate::Side;
-use crate::model::scenario::{DATE, STATE};
-use crate::model::terms::END;
-use crate::pricer::parametric::DEVIATIONS;
+use crate::parametric::domain::DEVIATIONS;
+use crate::parametric::scenario::{DATE, STATE};
+use crate::parametric::terms::END;
 use crate::pricer::weights::Kind;
 use crate::twin::Failure;
 

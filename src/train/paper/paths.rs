@@ -3,8 +3,8 @@
 use crate::Side;
 use crate::model::european::European;
 use crate::model::flows::{FlowStore, GradientStore};
-use crate::model::scenario::{Inputs, STATE};
-use crate::model::terms::{END, ROOM, Terms, TermsGradient};
+use crate::parametric::scenario::{Inputs, STATE};
+use crate::parametric::terms::{END, ROOM, Terms, TermsGradient};
 use crate::simd::{Isa, dispatch};
 
 /// A number for each year before the swap's end.

@@ -10,7 +10,7 @@ use statrs::distribution::Normal;
 use statrs::statistics::Statistics;
 
 use crate::Scenario;
-use crate::model::terms::{END, Terms};
+use crate::parametric::terms::{END, Terms};
 use crate::simd::{Isa, dispatch};
 use crate::train::scenarios::Space;
 use crate::train::search::Sampler;

@@ -1,7 +1,12 @@
 //! Prices a trade's flows on a book network, behind its guard.
 
-use super::features::{Bars, Features, LONG, SHORT, Sums, most_exercises};
-use super::measures::MEASURES;
+pub(crate) mod features;
+pub(crate) mod measures;
+pub(crate) mod symptoms;
+
+use features::{Bars, Features, LONG, SHORT, Sums, most_exercises};
+use measures::MEASURES;
+
 use super::weights::{Kind, Weights};
 use crate::model::european::European;
 use crate::model::flows::{Flows, Gradient, PADDING};
@@ -41,7 +46,7 @@ pub(crate) fn price(
 
 /// The network's output, the price's derivatives, and the guard's inputs.
 #[inline(always)]
-fn answer<S: Simd, const ROWS: usize>(
+pub(crate) fn answer<S: Simd, const ROWS: usize>(
     network: &Network<'_>,
     features: &Features<'_, S::F32, ROWS>,
     measures: [f32; MEASURES],
@@ -107,46 +112,4 @@ fn floor<S: Simd>(
     }
     european.write_gradient(flows, exercise, &value, gradient);
     if value.price > 0.0 { value.price } else { 0.0 }
-}
-
-/// What training needs of the features.
-#[cfg(feature = "train")]
-pub(crate) struct View {
-    pub inputs: [f32; 96],
-    pub measures: [f32; MEASURES],
-    pub base: f64,
-    pub scale: f64,
-}
-
-#[cfg(feature = "train")]
-pub(crate) fn view(isa: Isa, flows: &Flows<'_>) -> Option<View> {
-    #[inline(always)]
-    fn of<S: Simd, const ROWS: usize>(flows: &Flows<'_>) -> Option<View> {
-        let sums = Sums::new(flows);
-        let features = Features::<S::F32, ROWS>::new(flows, &sums);
-        let (base, scale) = (features.base.into(), features.scale.into());
-        Some(View { inputs: features.inputs(), measures: features.measures()?, base, scale })
-    }
-    match kind_for(flows)? {
-        Kind::ShortBook => dispatch!(isa, S => of::<S, SHORT>(flows)),
-        _ => dispatch!(isa, S => of::<S, LONG>(flows)),
-    }
-}
-
-/// What a guard would take for these flows.
-#[cfg(feature = "train")]
-pub(crate) fn signs(isa: Isa, network: &Network<'_>, flows: &Flows<'_>) -> Option<[f32; 32]> {
-    #[inline(always)]
-    fn of<S: Simd, const ROWS: usize>(
-        network: &Network<'_>,
-        flows: &Flows<'_>,
-    ) -> Option<[f32; 32]> {
-        let sums = Sums::new(flows);
-        let features = Features::<S::F32, ROWS>::new(flows, &sums);
-        Some(answer::<S, ROWS>(network, &features, features.measures()?).2)
-    }
-    match kind_for(flows)? {
-        Kind::ShortBook => dispatch!(isa, S => of::<S, SHORT>(network, flows)),
-        _ => dispatch!(isa, S => of::<S, LONG>(network, flows)),
-    }
 }

@@ -5,7 +5,7 @@
 //! the state all do. It takes those over a common size `R`, then `R` itself, and gives the price
 //! over `R`. Its error so shrinks with the vol, where a raw network's is at its worst.
 
-use crate::model::scenario::Inputs;
+use crate::parametric::scenario::Inputs;
 
 /// 1 for the inputs that are divided by `R`.
 const SCALED: Inputs = [0., 1., 1., 0., 1., 0., 1., 1., 0., 1., 0., 1.];

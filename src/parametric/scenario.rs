@@ -1,7 +1,7 @@
 //! The inputs of the paper's product, and their checks.
 
-use super::Side;
 use crate::error::{Allowed, Error};
+use crate::model::Side;
 
 /// The ten inputs of the parametric product, or a price's derivative to each of them.
 ///

@@ -1,11 +1,11 @@
-//! What needs the private parts: each instruction set, the trainer's network, and the guard.
+//! The built-in networks and their kernels, against the trainer's network and the exact pricer.
 
 use ndarray::ArrayView2;
 use rand::RngExt;
 
-use super::weights::{Kind, Weights, built_in};
 use crate::model::flows::{FlowStore, GradientStore};
 use crate::network::{BATCH, Network, Scratch, Shape};
+use crate::pricer::weights::{Kind, Weights, built_in};
 use crate::simd::{Isa, dispatch};
 use crate::train::books::{ROOM, calibrate, exercises};
 use crate::train::fitted::Fitted;
@@ -78,7 +78,8 @@ fn the_gradient_through_a_book_network_matches_finite_differences() {
             let (contract, side) = calibrate(&Deal::new(&genes, &ranges, exercises(kind))).unwrap();
             let price = |store: &FlowStore<ROOM>| {
                 let (flows, mut gradient) = (store.view(side), GradientStore::<ROOM>::new());
-                let price = super::book::price(isa, &weights, &flows, &mut gradient.view(&flows));
+                let price =
+                    crate::pricer::book::price(isa, &weights, &flows, &mut gradient.view(&flows));
                 price.map(|price| (price, gradient))
             };
             let Some((_, gradient)) = price(&contract.flows) else { continue };

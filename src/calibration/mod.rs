@@ -3,10 +3,13 @@
 //! Each variance is solved alone. Variance cannot fall, so the running maximum is then taken, and
 //! an exercise that is *held level* passes its risk to the one that set the maximum.
 
-use super::Market;
-use super::contract::{Contract, Risk};
-use super::volatility::Source;
+pub(crate) mod contract;
+
+use contract::{Contract, Risk};
+
 use crate::error::{Error, ErrorKind, check_length};
+use crate::market::Market;
+use crate::market::volatility::Source;
 use crate::model::decay_integral;
 use crate::model::european::European;
 use crate::simd::math::DENSITY_AT_ZERO;

@@ -80,13 +80,13 @@ pub(super) fn first_lanes<V: Single>(start: usize, count: usize) -> V {
 }
 
 /// A number for each exercise, with room to read a row from the next exercise on.
-pub(super) type Column = [f32; 40];
+pub(crate) type Column = [f32; 40];
 
 /// A price's derivatives to `forward`, `first`, `second`, `loading` and `variance`.
-pub(super) type Bars<V, const ROWS: usize> = [[V; ROWS]; 5];
+pub(crate) type Bars<V, const ROWS: usize> = [[V; ROWS]; 5];
 
 /// The suffix sums, with loadings in units of their whole span. Spare lanes hold harmless values.
-pub(super) struct Sums {
+pub(crate) struct Sums {
     span: f64,
     pub forward: Column,
     pub bond: Column,
@@ -164,7 +164,7 @@ pub(crate) struct Features<'a, V, const ROWS: usize> {
 impl<'a, V: Single, const ROWS: usize> Features<'a, V, ROWS> {
     /// For flows with one period to each of 2 to `most_exercises(ROWS)` exercises.
     #[inline(always)]
-    pub(super) fn new(flows: &Flows<'_>, sums: &'a Sums) -> Self {
+    pub(crate) fn new(flows: &Flows<'_>, sums: &'a Sums) -> Self {
         let (count, sign, zero) = (flows.exercises(), flows.sign as f32, V::zero());
         let blank = Row {
             centre: zero,

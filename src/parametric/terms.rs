@@ -1,10 +1,10 @@
 //! Turns a scenario's inputs into model terms at years 0 to 10, and gradients back into inputs.
 
-use super::decay_integral;
-use super::flows::{FlowStore, GradientStore, PADDING};
 use super::nelson_siegel::{convert, curve};
 use super::scenario::{DATE, Inputs, Parameters, STATE};
 use crate::error::Error;
+use crate::model::decay_integral;
+use crate::model::flows::{FlowStore, GradientStore, PADDING};
 use crate::simd::math::exp;
 use crate::simd::{Simd, Single, Vector};
 

@@ -1,9 +1,9 @@
 //! Turns a swaption on a market into flows, and a gradient to those flows into risk to the curves.
 
-use super::Market;
-use super::swaption::Swaption;
+use crate::market::Market;
 use crate::model::decay_integral;
 use crate::model::flows::{FlowStore, GradientStore, PADDING};
+use crate::trade::swaption::Swaption;
 
 /// A swaption from its first live exercise on, per unit of its largest notional there.
 ///

@@ -1,8 +1,8 @@
 //! A Bermudan swaption's terms, and the rule for which periods an exercise enters.
 
-use super::HOUR;
 use super::schedule::{Schedule, time};
 use crate::MAX_PERIODS;
+use crate::error::HOUR;
 use crate::error::{Allowed, Error, check_length};
 use crate::model::Side;
 
@@ -11,11 +11,11 @@ const GRACE: f64 = 7.0 / 365.0 + HOUR;
 
 const NOTIONAL: Allowed =
     Allowed::new("notional", 0.0, 1e18, "must be from 0 to 1e18; `side` gives the direction");
-pub(super) const STRIKE: Allowed =
+pub(crate) const STRIKE: Allowed =
     Allowed::new("strike", -1.0, 1.0, "must be a fraction from -1 to 1, where 0.0275 is 2.75%");
 
 #[derive(Clone, Copy, Debug)]
-pub(super) enum PerPeriod<'a> {
+pub(crate) enum PerPeriod<'a> {
     Same(f64),
     Each(&'a [f64]),
 }
@@ -48,9 +48,9 @@ impl PerPeriod<'_> {
 #[derive(Clone, Copy, Debug)]
 pub struct Swaption<'a> {
     pub(crate) side: Side,
-    pub(super) schedule: Schedule<'a>,
-    pub(super) notional: PerPeriod<'a>,
-    pub(super) strike: PerPeriod<'a>,
+    pub(crate) schedule: Schedule<'a>,
+    pub(crate) notional: PerPeriod<'a>,
+    pub(crate) strike: PerPeriod<'a>,
     exercise_times: Option<&'a [f64]>,
     first_exercise: f64,
     notice: f64,
@@ -168,7 +168,7 @@ impl<'a> Swaption<'a> {
     }
 
     /// The decision time and first period of each live exercise.
-    pub(super) fn exercises(&self) -> impl Iterator<Item = (f64, usize)> {
+    pub(crate) fn exercises(&self) -> impl Iterator<Item = (f64, usize)> {
         let count = self.exercise_times.map_or(self.schedule.periods(), <[f64]>::len);
         let mut period = 0;
         (0..count).filter_map(move |index| {

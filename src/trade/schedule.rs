@@ -1,11 +1,11 @@
 //! The periods of a swap: rolled back from its end, or given one by one.
 
-use super::HOUR;
 use crate::MAX_PERIODS;
+use crate::error::HOUR;
 use crate::error::{Allowed, Error, check_length};
 
 /// The bounds of a time in a trade. A day's slack lets 100 calendar years through.
-pub(super) const fn time(field: &'static str) -> Allowed {
+pub(crate) const fn time(field: &'static str) -> Allowed {
     Allowed::new(field, -100.075, 100.075, "must be within 100 years of the valuation date")
 }
 
@@ -71,7 +71,7 @@ impl<'a> Schedule<'a> {
 
     /// The start of period `index`, or the end of the last.
     #[inline]
-    pub(super) fn edge(&self, index: usize) -> f64 {
+    pub(crate) fn edge(&self, index: usize) -> f64 {
         match self.form {
             Form::Regular { start, .. } if index == 0 => start,
             Form::Regular { end, period, .. } => end - (self.periods - index) as f64 * period,
@@ -80,7 +80,7 @@ impl<'a> Schedule<'a> {
     }
 
     #[inline]
-    pub(super) fn accrual(&self, period: usize) -> f64 {
+    pub(crate) fn accrual(&self, period: usize) -> f64 {
         match self.form {
             Form::Regular { .. } => self.edge(period + 1) - self.edge(period),
             Form::Explicit { accruals, .. } => accruals[period],
