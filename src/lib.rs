@@ -37,7 +37,7 @@
 //! | `train` | Training, as the module `train` |
 //! | `opencl` | Training on an OpenCL device; links libOpenCL |
 
-#![cfg_attr(not(any(test, feature = "train")), no_std)]
+#![cfg_attr(not(any(test, feature = "files", feature = "train")), no_std)]
 // Parts of the core serve only the trainer and the command. The full build finds dead code.
 #![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
@@ -47,6 +47,8 @@ mod calibration;
 pub mod cli;
 mod error;
 mod exact;
+#[cfg(feature = "files")]
+mod files;
 mod market;
 mod model;
 mod network;

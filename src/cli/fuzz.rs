@@ -7,14 +7,14 @@ use super::output::Value;
 use super::price::Job;
 use super::price::scenarios::Scenarios;
 use super::price::trades::{Files, Trades};
-use super::read::dates::Today;
-use super::read::market::{CurveFile, VolFile};
-use super::read::table::{Input, Table};
-use super::read::trades::{PARAMS, TRADES};
+use crate::files::dates::Today;
+use crate::files::market::{CurveFile, VolFile};
+use crate::files::table::{Input, Table};
+use crate::files::trades::{PARAMS, TRADES};
 use crate::{Pricer, Workspace};
 
 fn input(bytes: &[u8]) -> Input {
-    super::text::QUIET.store(true, Ordering::Relaxed);
+    crate::files::text::QUIET.store(true, Ordering::Relaxed);
     Input("input".into(), Box::new(Cursor::new(bytes.to_vec())))
 }
 

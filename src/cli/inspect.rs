@@ -2,9 +2,9 @@
 
 use std::path::PathBuf;
 
-use super::read::small_file;
 use super::text::inert;
 use super::{Outcome, print};
+use crate::files::small_file;
 use crate::network::Shape;
 use crate::parametric::domain::{DEVIATIONS, LEAST_VOL};
 use crate::parametric::scenario::INPUTS;

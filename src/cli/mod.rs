@@ -6,7 +6,6 @@ pub mod fuzz;
 mod inspect;
 mod output;
 mod price;
-mod read;
 mod report;
 mod text;
 mod train;

@@ -8,9 +8,9 @@ use std::time::{Duration, Instant};
 use clap::builder::PossibleValuesParser;
 use indicatif::{HumanDuration, ProgressBar, ProgressStyle};
 
-use super::read::small_file;
 use super::text::tell;
 use super::{Outcome, Stop, print};
+use crate::files::small_file;
 use crate::pricer::weights::Weights;
 use crate::train::config::{PRESETS, preset_text};
 use crate::train::device::Hardware;

@@ -2,9 +2,9 @@
 
 use std::path::PathBuf;
 
-use super::read::small_file;
 use super::text::tell;
 use super::{Outcome, Stop, print, report};
+use crate::files::small_file;
 use crate::pricer::weights::{Kind, Weights, built_in};
 use crate::train::paper::sgbm;
 use crate::train::validate::{Comparer, Summary, Validation, worst_accepted};

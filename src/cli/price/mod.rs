@@ -10,12 +10,12 @@ use jiff::civil::Date;
 use rayon::prelude::*;
 
 use super::output::{Format, Line, Output, Value};
-use super::read::cell::{self, Unit};
-use super::read::dates::valuation_date;
-use super::read::small_file;
-use super::read::table::{Cells, Layout, Row, Table};
 use super::text::{tell, warn};
 use super::{Outcome, Stop};
+use crate::files::cell::{self, Unit};
+use crate::files::dates::valuation_date;
+use crate::files::small_file;
+use crate::files::table::{Cells, Layout, Row, Table};
 use crate::pricer::weights::{Kind, Weights};
 use crate::{Engine, Pricer, Workspace};
 
@@ -57,8 +57,8 @@ pub(super) struct Arguments {
     /// At-the-money normal vols: expiry, tenor, normal_vol; or a matrix, expiries down
     #[arg(long, value_name = "FILE")]
     vols: Option<PathBuf>,
-    /// The unit of the bare numbers in --vols
-    #[arg(long, value_name = "UNIT", conflicts_with = "sigma", ignore_case = true)]
+    /// The unit of the bare numbers in --vols: decimal, percent or bp
+    #[arg(long, value_name = "UNIT", conflicts_with = "sigma", value_parser = unit)]
     vol_unit: Option<Unit>,
     /// One Hull-White volatility in place of --vols, such as 0.0085 or 85bp
     #[arg(long, value_name = "X", allow_hyphen_values = true)]
@@ -85,6 +85,10 @@ pub(super) struct Arguments {
     /// The form of the output; JSON adds bucketed risk and the calibration
     #[arg(long, value_enum, default_value_t)]
     format: Format,
+}
+
+fn unit(text: &str) -> Result<Unit, &'static str> {
+    Unit::named(&text.to_lowercase()).ok_or("write decimal, percent or bp")
 }
 
 /// A priced row.

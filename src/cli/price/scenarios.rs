@@ -4,9 +4,9 @@ use std::path::Path;
 
 use super::{Answer, Job, run_job};
 use crate::cli::output::{Format, Line, Value};
-use crate::cli::read::table::{Cells, Input, Table};
-use crate::cli::read::trades::{PARAMS, scenario};
 use crate::cli::{Outcome, Stop};
+use crate::files::table::{Cells, Input, Table};
+use crate::files::trades::{PARAMS, scenario};
 use crate::parametric::scenario::INPUTS;
 use crate::pricer::weights::Kind;
 use crate::{Pricer, Workspace};

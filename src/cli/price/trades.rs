@@ -7,11 +7,11 @@ use serde_json::json;
 use super::{Answer, Arguments, Job, run_job};
 use crate::cli::Outcome;
 use crate::cli::output::{Format, Line, Value};
-use crate::cli::read::dates::Today;
-use crate::cli::read::market::{CurveFile, VolFile};
-use crate::cli::read::table::{Cells, Input, Table};
-use crate::cli::read::trades::{TRADES, Trade};
 use crate::cli::text::warn;
+use crate::files::dates::Today;
+use crate::files::market::{CurveFile, VolFile};
+use crate::files::table::{Cells, Input, Table};
+use crate::files::trades::{TRADES, Trade};
 use crate::{Curve, Error, Exercise, Market, Pricer, Quote, Valuation, Volatility, Workspace};
 
 /// The market's files.

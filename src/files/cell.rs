@@ -3,7 +3,7 @@
 use jiff::civil::Date;
 
 use super::dates::{self, DayOrder};
-use super::table::plain;
+use super::text::plain;
 use crate::Side;
 
 /// What a column holds.
@@ -16,20 +16,18 @@ pub(crate) enum Kind {
     Time,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Unit {
     /// 0.0085
     Decimal,
     /// 0.85
-    #[value(alias = "%")]
     Percent,
     /// 85
-    #[value(alias = "bps")]
     Bp,
 }
 
 impl Unit {
-    pub(super) fn named(word: &str) -> Option<Self> {
+    pub(crate) fn named(word: &str) -> Option<Self> {
         match word {
             "decimal" => Some(Self::Decimal),
             "%" | "percent" | "pct" => Some(Self::Percent),

@@ -1,12 +1,14 @@
 //! Reads files as desks save them. A plausible price from a misread input is the worst outcome, so
 //! whatever could be read two ways is refused, with its file, line, column, value and remedy.
 
-pub(super) mod cell;
-pub(super) mod dates;
-pub(super) mod market;
+pub(crate) mod cell;
+pub(crate) mod dates;
+pub(crate) mod market;
 mod records;
-pub(super) mod table;
-pub(super) mod trades;
+mod schedule;
+pub(crate) mod table;
+pub(crate) mod text;
+pub(crate) mod trades;
 
 use std::io::Read;
 use std::path::Path;
@@ -14,7 +16,7 @@ use std::path::Path;
 use table::Input;
 
 /// The whole of a weights or config file.
-pub(super) fn small_file(path: &Path) -> Result<Vec<u8>, String> {
+pub(crate) fn small_file(path: &Path) -> Result<Vec<u8>, String> {
     const LARGEST: usize = 16 << 20;
     let (Input(name, input), mut bytes) = (Input::open(path)?, vec![]);
     input

@@ -7,7 +7,7 @@ use std::path::Path;
 use super::cell::{Kind, Style, Unit};
 use super::dates::DayOrder;
 use super::records::{Lines, Record, Splitter};
-use crate::cli::text::{quoted, warn};
+use super::text::{plain, quoted, warn};
 
 /// The header must be among the first so many lines.
 const MOST_TITLE_LINES: usize = 1000;
@@ -29,11 +29,6 @@ impl Column {
     pub const fn optional(names: &'static [&'static str], kind: Kind) -> Self {
         Self { names, kind, required: false }
     }
-}
-
-/// Lower-case letters and digits alone.
-pub(super) fn plain(text: &str) -> String {
-    text.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
 }
 
 /// A heading without its unit, and the unit: `Strike (%)`, `normal_vol_bp`.

@@ -8,7 +8,7 @@ use csv_core::ReadRecordResult;
 use encoding_rs::{UTF_16BE, UTF_16LE, WINDOWS_1252};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
-use crate::cli::text::{quoted, warn};
+use super::text::{quoted, warn};
 
 const LONGEST_LINE: usize = 1 << 20;
 const MOST_CELLS: usize = 16_384;

@@ -3,8 +3,8 @@
 use super::cell::{self, Kind, Style, Unit};
 use super::dates::Today;
 use super::records::Record;
-use super::table::{Cells, Column, Input, Table, plain, split_unit};
-use crate::cli::text::{quoted, warn};
+use super::table::{Cells, Column, Input, Table, split_unit};
+use super::text::{plain, quoted, warn};
 use crate::market::HOUR;
 use crate::{Curve, Error, Volatility};
 

@@ -1,7 +1,8 @@
 //! Rows of a trades file, and of a parameters file.
 
 use super::cell::{self, Kind, Style};
-use super::dates::{DayCount, Today, roll};
+use super::dates::Today;
+use super::schedule::{DayCount, roll};
 use super::table::{Cells, Column};
 use crate::parametric::scenario::INPUTS;
 use crate::{Error, MAX_PERIODS, Parameters, Scenario, Schedule, Side, Swaption};
