@@ -54,6 +54,8 @@ mod model;
 mod network;
 mod parametric;
 mod pricer;
+#[cfg(feature = "train")]
+mod save;
 mod simd;
 mod trade;
 #[cfg(feature = "train")]

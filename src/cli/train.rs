@@ -12,10 +12,11 @@ use super::text::tell;
 use super::{Outcome, Stop, print};
 use crate::files::small_file;
 use crate::pricer::weights::Weights;
+use crate::save::{check_output, write_atomically};
 use crate::train::config::{PRESETS, preset_text};
 use crate::train::device::Hardware;
 use crate::train::paper::experiments::{self, Scale};
-use crate::train::{Config, Device, Progress, Trainer, write_atomically};
+use crate::train::{Config, Device, Progress, Trainer};
 
 pub(super) fn device(text: &str) -> Result<Device, String> {
     match (text, text.strip_prefix("opencl:").map(str::parse)) {
@@ -133,6 +134,7 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
             out.display()
         )));
     }
+    check_output(out, &arguments.config)?;
     let mut checkpoint = out.clone().into_os_string();
     checkpoint.push(".checkpoint");
     let file =

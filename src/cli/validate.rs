@@ -6,9 +6,9 @@ use super::text::tell;
 use super::{Outcome, Stop, print, report};
 use crate::files::small_file;
 use crate::pricer::weights::{Kind, Weights, built_in};
+use crate::save::{check_output, write_atomically};
 use crate::train::paper::sgbm;
 use crate::train::validate::{Comparer, Summary, Validation, worst_accepted};
-use crate::train::write_atomically;
 
 #[derive(Debug, clap::Args)]
 pub(super) struct Arguments {
@@ -98,6 +98,9 @@ fn describe(
 }
 
 pub(super) fn run(arguments: &Arguments) -> Outcome {
+    if let Some(path) = &arguments.report {
+        check_output(path, &arguments.weights)?;
+    }
     let files = match &arguments.weights {
         Some(path) => vec![(path.display().to_string(), small_file(path)?)],
         None => Kind::ALL
@@ -114,7 +117,11 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
         }
         let validation =
             Validation::run(&weights, arguments.points as usize, arguments.seed, None)?;
-        print(&describe(&weights, &validation, arguments)?)?;
+        match print(&describe(&weights, &validation, arguments)?) {
+            // The report is still wanted when nobody reads the tables.
+            Err(Stop::ClosedPipe) if arguments.report.is_some() => {}
+            printed => printed?,
+        }
         if arguments.report.is_some() {
             sections += &report::section(name, &weights, &validation);
         }

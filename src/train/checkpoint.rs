@@ -1,14 +1,15 @@
 //! Saves a run so that it can go on after a kill. The order of the fields is the file format.
 
 use std::collections::BTreeMap;
-use std::fs::{self, File};
-use std::io::{self, Write};
+use std::fs;
+use std::io;
 use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
 use super::fitted::Fitted;
 use crate::network::file::Format;
+use crate::save::write_atomically;
 use crate::twin::Failure;
 use crate::twin::fit::Fit;
 
@@ -63,20 +64,4 @@ impl Checkpoint {
     pub fn save(&self, path: &Path) -> Result<(), Failure> {
         write_atomically(path, &FORMAT.seal(self))
     }
-}
-
-/// Leaves either the old file or the whole new one, whenever the process dies.
-pub(crate) fn write_atomically(path: &Path, bytes: &[u8]) -> Result<(), Failure> {
-    let mut draft = path.as_os_str().to_owned();
-    draft.push(".partial");
-    let write = || {
-        let mut file = File::create(&draft)?;
-        file.write_all(bytes)?;
-        file.sync_all()?;
-        fs::rename(&draft, path)
-    };
-    write().map_err(|error| {
-        fs::remove_file(&draft).ok();
-        format!("cannot write {}: {error}", path.display())
-    })
 }

@@ -30,7 +30,6 @@ mod weights_file;
 use std::fmt;
 use std::path::PathBuf;
 
-pub(crate) use checkpoint::write_atomically;
 pub use config::Config;
 pub use device::Device;
 use device::Hardware;

@@ -6,4 +6,5 @@ mod manual;
 mod output;
 mod refusals;
 mod run;
+mod saving;
 mod training;

@@ -8,12 +8,13 @@ use super::{Method, sgbm};
 use crate::Side;
 use crate::parametric::scenario::DATE;
 use crate::pricer::weights::Weights;
+use crate::save::write_atomically;
 use crate::train::config::{Config, Settings};
 use crate::train::fitted::output;
 use crate::train::search::Sampler;
 use crate::train::stage::Run;
 use crate::train::validate::{Summary, Validation};
-use crate::train::{Trainer, seal, stream, write_atomically};
+use crate::train::{Trainer, seal, stream};
 use crate::twin::Failure;
 use crate::twin::fit::Optimiser;
 
