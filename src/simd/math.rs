@@ -1,8 +1,8 @@
-//! The exponential and the normal distribution, lane by lane.
+//! The exponential, the logarithm and the normal distribution, lane by lane.
 
-use core::f64::consts::LOG2_E;
+use core::f64::consts::{FRAC_1_SQRT_2, LN_2, LOG2_E};
 
-use super::{Lane, Vector};
+use super::{Double, Lane, Vector};
 
 /// The normal density at zero, `1/√2π`.
 pub(crate) const DENSITY_AT_ZERO: f64 = 0.398_942_280_401_432_7;
@@ -50,6 +50,34 @@ pub(crate) fn exp<V: Vector>(x: V) -> V {
         false => polynomial(rest, &const { inverse_factorials::<7>() }),
     };
     series * rounded.shift_to_exponent()
+}
+
+/// `ln x` within 1e-15 relative, for any `x` that is positive and not subnormal.
+#[inline(always)]
+pub(crate) fn log<V: Double>(x: V) -> V {
+    // x = 2ᵏ·m, with m from √½ to √2. The bits of k land in those of a float whose unit is 1.
+    const BIAS: u64 = 1023 << 52;
+    const WHOLE: f64 = (1u64 << 52) as f64;
+    let (mut mantissa, mut exponent) = (x.lanes(), [0.0; 8]);
+    for lane in 0..8 {
+        let bits = mantissa[lane].to_bits();
+        let biased = bits.wrapping_add(BIAS - FRAC_1_SQRT_2.to_bits()) >> 52;
+        mantissa[lane] = f64::from_bits(bits.wrapping_sub(biased << 52).wrapping_add(BIAS));
+        exponent[lane] = f64::from_bits(WHOLE.to_bits() | biased);
+    }
+    let (mantissa, one) = (V::new(mantissa), V::splat(1.0));
+    // ln m = 2·atanh s, and |s| ≤ 0.172, so that the first term left out is under 3e-17.
+    const SERIES: [f64; 10] = {
+        let (mut terms, mut k) = ([0.0; 10], 0);
+        while k < 10 {
+            terms[k] = 2.0 / (2 * k + 1) as f64;
+            k += 1;
+        }
+        terms
+    };
+    let s = (mantissa - one) / (mantissa + one);
+    let whole = V::new(exponent) - V::splat(WHOLE + 1023.0);
+    polynomial(s * s, &SERIES).mul_add(s, whole * V::splat(LN_2))
 }
 
 /// `e^(−x²/2)`.
@@ -137,6 +165,35 @@ mod tests {
             assert!(double.0 < 2e-14 && double.1 < 1e-13, "{isa:?}: {double:?}");
             let single = dispatch!(isa, S => worst_errors::<<S as Simd>::F32>(87.0));
             assert!(single.0 < 4e-7 && single.1 < 1e-6, "{isa:?}: {single:?}");
+        }
+    }
+
+    #[test]
+    fn the_logarithm_keeps_its_stated_bound() {
+        let near_one = (-2000..2000).map(|step| 1.0 + f64::from(step) / 3000.0);
+        for x in near_one.chain((-700..700).map(|power| libm::exp(f64::from(power) + 0.3))) {
+            for isa in Isa::available() {
+                let found = dispatch!(isa, S => log(<S as Simd>::F64::splat(x)).largest());
+                assert!((found - libm::log(x)).abs() <= 1e-15 * found.abs(), "{isa:?}: {x}");
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn transposed<V: Double>(rows: &[[f64; 8]; 8]) -> [[f64; 8]; 8] {
+        V::transpose(&rows.map(V::new)).map(V::lanes)
+    }
+
+    #[test]
+    fn rows_become_columns() {
+        let square = |down: usize, across: usize| -> [[f64; 8]; 8] {
+            core::array::from_fn(|row| {
+                core::array::from_fn(|lane| (down * row + across * lane) as f64)
+            })
+        };
+        for isa in Isa::available() {
+            let found = dispatch!(isa, S => transposed::<<S as Simd>::F64>(&square(8, 1)));
+            assert_eq!(found, square(1, 8), "{isa:?}");
         }
     }
 

@@ -16,14 +16,14 @@ mod x86;
 #[cfg(target_arch = "aarch64")]
 pub(crate) use neon::Neon;
 pub(crate) use portable::Portable;
-pub(crate) use wide::{Lane, Single, Vector};
+pub(crate) use wide::{Double, Lane, Single, Vector};
 #[cfg(target_arch = "x86_64")]
 pub(crate) use x86::{Avx2, Avx512};
 
 /// An instruction set, as a type.
 pub(crate) trait Simd: Copy {
     type F32: Single;
-    type F64: Vector<Lane = f64, Array = [f64; 8]>;
+    type F64: Double;
     /// How many vectors of running sums the register file holds with room to spare.
     const ACCUMULATORS: usize;
 

@@ -3,7 +3,7 @@
 use core::arch::aarch64::*;
 
 use super::Simd;
-use super::wide::{Register, SingleRegister, Wide, operations};
+use super::wide::{DoubleRegister, Register, SingleRegister, Wide, operations};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Neon;
@@ -59,5 +59,14 @@ impl Register for float64x2_t {
         fn shift_to_exponent(a) {
             vreinterpretq_f64_u64(vshlq_n_u64::<52>(vreinterpretq_u64_f64(a)))
         }
+    }
+}
+
+impl DoubleRegister for float64x2_t {
+    #[inline(always)]
+    fn transpose(square: &mut [Self]) {
+        let (a, b) = (square[0], square[1]);
+        // SAFETY: as in `operations!`.
+        (square[0], square[1]) = unsafe { (vzip1q_f64(a, b), vzip2q_f64(a, b)) };
     }
 }

@@ -1,7 +1,7 @@
 //! Plain numbers as one-lane registers. The compiler vectorises them as far as the target allows.
 
 use super::Simd;
-use super::wide::{Register, SingleRegister, Wide, operations};
+use super::wide::{DoubleRegister, Register, SingleRegister, Wide, operations};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Portable;
@@ -46,4 +46,9 @@ impl SingleRegister for f32 {
         fn rsqrt(a) { 1.0 / libm::sqrtf(a) }
         fn pair_sums(a, b) { a + b }
     }
+}
+
+impl DoubleRegister for f64 {
+    #[inline(always)]
+    fn transpose(_: &mut [Self]) {}
 }

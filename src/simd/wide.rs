@@ -48,6 +48,12 @@ pub(crate) trait SingleRegister: Register<Lane = f32> {
     fn pair_sums(a: Self, b: Self) -> Self;
 }
 
+/// What calibration needs of an `f64` register besides.
+pub(crate) trait DoubleRegister: Register<Lane = f64> {
+    /// Swaps the lanes of a square of registers with their places: as many as each has lanes.
+    fn transpose(square: &mut [Self]);
+}
+
 /// Implements the listed register operations by the given expressions.
 macro_rules! operations {
     ($(fn $name:ident($($argument:ident),*) $body:block)*) => {$(
@@ -146,6 +152,22 @@ pub(crate) trait Single: Vector<Lane = f32, Array = [f32; 16]> {
     fn sums(rows: &[Self; 16]) -> Self;
 }
 
+/// Eight `f64`.
+pub(crate) trait Double: Vector<Lane = f64, Array = [f64; 8]> {
+    /// Lane `k` of result `j` is lane `j` of `rows[k]`.
+    fn transpose(rows: &[Self; 8]) -> [Self; 8];
+
+    /// `x⁰` to `x⁷`, and `x⁸` in every lane.
+    #[inline(always)]
+    fn powers(x: f64) -> (Self, Self) {
+        let (square, cube) = (x * x, x * x * x);
+        let fourth = square * square;
+        let low = Self::new([1.0, x, square, cube, 1.0, x, square, cube]);
+        let high = Self::new([1.0, 1.0, 1.0, 1.0, fourth, fourth, fourth, fourth]);
+        (low * high, Self::splat(fourth * fourth))
+    }
+}
+
 /// `N` registers that together hold `L` lanes in 64 bytes.
 #[derive(Clone, Copy)]
 #[repr(transparent)]
@@ -242,5 +264,25 @@ impl<R: SingleRegister, const N: usize> Single for Wide<R, N, 16> {
         let mut sums = rows[0];
         sums.0.copy_from_slice(&level[..N]);
         sums
+    }
+}
+
+impl<R: DoubleRegister, const N: usize> Double for Wide<R, N, 8> {
+    #[inline(always)]
+    fn transpose(rows: &[Self; 8]) -> [Self; 8] {
+        let (side, mut columns) = (8 / N, *rows);
+        for down in 0..N {
+            for across in 0..N {
+                let mut square = [rows[0].0[0]; 8];
+                for k in 0..side {
+                    square[k] = rows[down * side + k].0[across];
+                }
+                R::transpose(&mut square[..side]);
+                for k in 0..side {
+                    columns[across * side + k].0[down] = square[k];
+                }
+            }
+        }
+        columns
     }
 }

@@ -3,7 +3,7 @@
 use core::arch::x86_64::*;
 
 use super::Simd;
-use super::wide::{Register, SingleRegister, Wide, operations};
+use super::wide::{DoubleRegister, Register, SingleRegister, Wide, operations};
 
 cpufeatures::new!(avx512_features, "avx512f", "avx512dq", "avx512vl", "avx2", "fma");
 cpufeatures::new!(avx2_features, "avx2", "fma");
@@ -152,6 +152,47 @@ impl Register for __m256d {
         }
         fn shift_to_exponent(a) {
             _mm256_castsi256_pd(_mm256_slli_epi64::<52>(_mm256_castpd_si256(a)))
+        }
+    }
+}
+
+impl DoubleRegister for __m256d {
+    #[inline(always)]
+    fn transpose(square: &mut [Self]) {
+        // SAFETY: as in `operations!`.
+        unsafe {
+            let upper = [
+                _mm256_unpacklo_pd(square[0], square[1]),
+                _mm256_unpackhi_pd(square[0], square[1]),
+            ];
+            let lower = [
+                _mm256_unpacklo_pd(square[2], square[3]),
+                _mm256_unpackhi_pd(square[2], square[3]),
+            ];
+            for k in 0..2 {
+                square[k] = _mm256_permute2f128_pd::<0x20>(upper[k], lower[k]);
+                square[k + 2] = _mm256_permute2f128_pd::<0x31>(upper[k], lower[k]);
+            }
+        }
+    }
+}
+
+impl DoubleRegister for __m512d {
+    /// Three rounds of parting even lanes from odd ones.
+    #[inline(always)]
+    fn transpose(square: &mut [Self]) {
+        // SAFETY: as in `operations!`.
+        unsafe {
+            let even = _mm512_setr_epi64(0, 2, 4, 6, 8, 10, 12, 14);
+            let odd = _mm512_setr_epi64(1, 3, 5, 7, 9, 11, 13, 15);
+            for _ in 0..3 {
+                let mut parted = [square[0]; 8];
+                for k in 0..4 {
+                    parted[k] = _mm512_permutex2var_pd(square[2 * k], even, square[2 * k + 1]);
+                    parted[k + 4] = _mm512_permutex2var_pd(square[2 * k], odd, square[2 * k + 1]);
+                }
+                square.copy_from_slice(&parted);
+            }
         }
     }
 }
