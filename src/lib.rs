@@ -8,7 +8,7 @@
 //! use bermudan::{Curve, Market, Pricer, Schedule, Side, Swaption, Volatility, Workspace};
 //!
 //! let pricer = Pricer::new();
-//! let mut workspace = Box::new(Workspace::new());
+//! let mut workspace = Workspace::boxed();
 //!
 //! let curve = Curve::new(&[1.0, 5.0, 12.0], &[0.970, 0.865, 0.700])?;
 //! let vols = Volatility::grid(&[1.0, 10.0], &[1.0, 10.0], &[0.0095, 0.0088, 0.0082, 0.0074])?;
@@ -33,6 +33,7 @@
 //! | Feature | Adds |
 //! |---|---|
 //! | none | All of the above, in `no_std` with no allocator |
+//! | `alloc` | `Workspace::boxed`, still in `no_std` |
 //! | `cli` (default) | The `bermudan` command |
 //! | `train` | Training, as the module `train` |
 //! | `opencl` | Training on an OpenCL device; links libOpenCL |
@@ -41,7 +42,12 @@
 // Parts of the core serve only the trainer and the command. The full build finds dead code.
 #![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
+mod arena;
 mod calibration;
+mod contract;
+#[cfg(feature = "alloc")]
+extern crate alloc;
+
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
@@ -63,16 +69,20 @@ pub mod train;
 #[cfg(feature = "train")]
 mod twin;
 
-pub use calibration::Quote;
+pub use calibration::quote::Quote;
 pub use error::{Error, ErrorKind};
 pub use market::Market;
 pub use market::curve::Curve;
 pub use market::volatility::Volatility;
 pub use model::Side;
 pub use parametric::scenario::{Parameters, Scenario};
+pub use pricer::prepared::{Buckets, PreparedTrade, Tick};
 pub use pricer::scenario::ScenarioValuation;
-pub use pricer::trade::{Exercise, Valuation};
+pub use pricer::trade::Requote;
+pub use pricer::valuation::{Exercise, Valuation};
 pub use pricer::{Engine, Price, Pricer, Workspace};
+pub use trade::calibration_swap::CalibrationSwap;
+pub use trade::calls::Call;
 pub use trade::schedule::Schedule;
 pub use trade::swaption::Swaption;
 

@@ -26,8 +26,8 @@ fn plain(strike: f64, variances: &[f64]) -> FlowStore<ROOM> {
 
 fn price_on(isa: Isa, flows: &Flows<'_>) -> (f64, GradientStore<ROOM>) {
     let (mut workspace, mut gradient) = (Box::new_uninit(), GradientStore::new());
-    let exact = &mut crate::Workspace::init(&mut workspace).exact;
-    (exact.price(isa, flows, &mut gradient.view(flows)).unwrap(), gradient)
+    let arena = crate::Workspace::init(&mut workspace).arena();
+    (super::price(isa, flows, Some(&mut gradient.view(flows)), arena).unwrap(), gradient)
 }
 
 fn price(flows: &Flows<'_>) -> f64 {
@@ -109,7 +109,8 @@ fn one_exercise_is_the_closed_form_european() {
     let store = plain(0.033, &[1e-4, 2e-4, 3e-4, 4e-4]);
     for flows in [Side::Payer, Side::Receiver].map(|side| store.view(side)) {
         for exercise in 0..4 {
-            let european = European::<ROOM>::new().of_exercise::<Portable>(&flows, exercise);
+            let european =
+                European::within(&mut [[0.0; ROOM]; 4]).of_exercise::<Portable>(&flows, exercise);
             assert!((price(&flows.only(exercise)) - european.price).abs() < 1e-7);
         }
     }

@@ -1,7 +1,6 @@
 //! Discount curves: log-linear between pillars, with the last forward rate kept beyond them.
 
-use super::HOUR;
-use crate::error::{Allowed, Error, check_length};
+use crate::error::{Allowed, Error, HOUR, check_length};
 
 /// Discount factors at rising times, in years from the valuation date.
 #[derive(Clone, Copy, Debug)]
@@ -12,12 +11,27 @@ pub struct Curve<'a> {
     first: usize,
 }
 
+/// The curve that discounts and, if it is another, the one that sets the floating rate.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Curves<'a> {
+    pub discount: Curve<'a>,
+    pub forward: Option<Curve<'a>>,
+}
+
 /// The stretch of a curve that ends at one pillar.
 #[derive(Clone, Copy)]
-struct Segment {
-    pillar: usize,
-    times: [f64; 2],
-    logs: [f64; 2],
+pub(crate) struct Segment {
+    pub pillar: usize,
+    pub start: f64,
+    pub end: f64,
+}
+
+impl Segment {
+    /// How far along `time` is. Beyond the curve's ends, this is outside 0 to 1.
+    #[inline]
+    pub fn share(&self, time: f64) -> f64 {
+        (time - self.start) / (self.end - self.start)
+    }
 }
 
 impl<'a> Curve<'a> {
@@ -47,59 +61,63 @@ impl<'a> Curve<'a> {
                 "must be 1 or more",
             ));
         }
-        let curve = Self { times, discount_factors, first };
+        let (mut time_before, mut factor_before) = (0.0, 1.0f64);
         for pillar in first..times.len() {
-            let Segment { times, logs, .. } = curve.segment(pillar, None);
-            if (logs[1] - logs[0]).abs() > times[1] - times[0] {
+            let (length, factor) = (times[pillar] - time_before, discount_factors[pillar]);
+            // The first test bounds the second, and spares nearly every curve its logarithms.
+            if (factor - factor_before).abs() > length * factor.min(factor_before)
+                && (libm::log(factor) - libm::log(factor_before)).abs() > length
+            {
                 return Err(refuse(pillar, "implies a forward rate beyond 100% or -100% a year"));
             }
+            (time_before, factor_before) = (times[pillar], factor);
         }
-        Ok(curve)
+        Ok(Self { times, discount_factors, first })
     }
 
     pub(crate) fn pillars(&self) -> usize {
         self.times.len()
     }
 
-    fn start_of(&self, pillar: usize) -> f64 {
-        if pillar == self.first { 0.0 } else { self.times[pillar - 1] }
+    /// A pillar's time and discount factor.
+    #[inline(always)]
+    pub(crate) fn pillar(&self, index: usize) -> (f64, f64) {
+        (self.times[index], self.discount_factors[index])
     }
 
-    fn segment(&self, pillar: usize, known: Option<Segment>) -> Segment {
-        let start = match known {
-            Some(known) if known.pillar + 1 == pillar => known.logs[1],
-            _ if pillar == self.first => 0.0,
-            _ => libm::log(self.discount_factors[pillar - 1]),
-        };
-        let logs = [start, libm::log(self.discount_factors[pillar])];
-        Segment { pillar, times: [self.start_of(pillar), self.times[pillar]], logs }
-    }
-
-    /// The pillar that ends the segment of `time`, from `pillar` on.
-    fn advance(&self, mut pillar: usize, time: f64) -> usize {
+    /// The segment that serves `time`. It is quickest if that ends at or soon after the pillar `near`.
+    #[inline]
+    pub(crate) fn segment_of(&self, time: f64, near: usize) -> Segment {
+        let mut pillar = near.max(self.first);
+        while pillar > self.first && self.times[pillar - 1] >= time {
+            pillar -= 1;
+        }
         while pillar + 1 < self.times.len() && self.times[pillar] < time {
             pillar += 1;
         }
-        pillar
+        let start = if pillar == self.first { 0.0 } else { self.times[pillar - 1] };
+        Segment { pillar, start, end: self.times[pillar] }
     }
 
     /// Writes the log of the discount factor at each of the rising `times`.
     pub(crate) fn log_discounts(&self, times: &[f64], logs: &mut [f64]) {
-        let (mut pillar, mut known) = (self.first, None::<Segment>);
+        let (mut known, mut start_log, mut end_log) = (None, 0.0, 0.0);
         for (&time, log) in times.iter().zip(logs) {
-            pillar = self.advance(pillar, time);
-            let segment = match known {
-                Some(segment) if segment.pillar == pillar => segment,
-                _ => self.segment(pillar, known),
-            };
-            let share = (time - segment.times[0]) / (segment.times[1] - segment.times[0]);
-            *log = segment.logs[0] + share * (segment.logs[1] - segment.logs[0]);
-            known = Some(segment);
+            let segment = self.segment_of(time, known.unwrap_or(0));
+            let pillar = segment.pillar;
+            if known.replace(pillar) != Some(pillar) {
+                let before =
+                    if pillar == self.first { 1.0 } else { self.discount_factors[pillar - 1] };
+                (start_log, end_log) =
+                    (libm::log(before), libm::log(self.discount_factors[pillar]));
+            }
+            *log = start_log + segment.share(time) * (end_log - start_log);
         }
     }
 
     /// From a value's `slopes` to the log discount factors at `times`, writes its derivative to
     /// each pillar's continuously compounded zero rate, times `scale`.
+    #[allow(dead_code)]
     pub(crate) fn zero_rate_risk(
         &self,
         times: &[f64],
@@ -110,12 +128,12 @@ impl<'a> Curve<'a> {
         risk.fill(0.0);
         let mut pillar = self.first;
         for (&time, &slope) in times.iter().zip(slopes) {
-            pillar = self.advance(pillar, time);
-            let (start, end) = (self.start_of(pillar), self.times[pillar]);
-            let share = (time - start) / (end - start);
-            risk[pillar] -= scale * slope * share * end;
+            let segment = self.segment_of(time, pillar);
+            let share = segment.share(time);
+            pillar = segment.pillar;
+            risk[pillar] -= scale * slope * share * segment.end;
             if pillar > self.first {
-                risk[pillar - 1] -= scale * slope * (1.0 - share) * start;
+                risk[pillar - 1] -= scale * slope * (1.0 - share) * segment.start;
             }
         }
     }

@@ -1,9 +1,12 @@
 //! Markets, in years: curves, vols and the mean reversion.
 
 pub(crate) mod curve;
+pub(crate) mod grid;
+mod place;
 pub(crate) mod volatility;
 
-use curve::Curve;
+use curve::{Curve, Curves};
+pub(crate) use place::Place;
 use volatility::Volatility;
 
 pub(crate) use crate::error::HOUR;
@@ -12,8 +15,7 @@ use crate::error::{Allowed, Error};
 /// Curves, volatility and mean reversion: all that a price needs besides the trade.
 #[derive(Clone, Copy, Debug)]
 pub struct Market<'a> {
-    pub(crate) discount: Curve<'a>,
-    pub(crate) forward: Option<Curve<'a>>,
+    pub(crate) curves: Curves<'a>,
     pub(crate) volatility: Volatility<'a>,
     pub(crate) mean_reversion: f64,
 }
@@ -30,12 +32,12 @@ impl<'a> Market<'a> {
     ) -> Result<Self, Error> {
         let rule = "must be a fraction from -1 to 1, where 0.03 is 3%";
         Allowed::new("mean_reversion", -1.0, 1.0, rule).check(mean_reversion)?;
-        Ok(Self { discount: curve, forward: None, volatility, mean_reversion })
+        Ok(Self { curves: Curves { discount: curve, forward: None }, volatility, mean_reversion })
     }
 
     /// Sets the floating rate from a curve of its own, at a spread that does not move.
     #[must_use]
     pub fn with_forward_curve(self, curve: Curve<'a>) -> Self {
-        Self { forward: Some(curve), ..self }
+        Self { curves: Curves { forward: Some(curve), ..self.curves }, ..self }
     }
 }

@@ -13,15 +13,15 @@ const MOST_STEPS: usize = 80;
 const FAR: f64 = 40.0;
 
 /// The flows of one European, for a payer, and room for its weights.
-pub(crate) struct European<const N: usize> {
+pub(crate) struct European<'a> {
     count: usize,
-    pub amount: [f64; N],
+    pub amount: &'a mut [f64],
     /// Measured from the first flow.
-    pub loading: [f64; N],
+    loading: &'a mut [f64],
     /// After [`Self::value`], the price's derivative to each amount.
-    pub weight: [f64; N],
+    pub weight: &'a mut [f64],
     /// After [`Self::value`], `φ(z* + d·v)` for each flow.
-    pub density: [f64; N],
+    pub density: &'a mut [f64],
 }
 
 #[derive(Clone, Copy)]
@@ -32,10 +32,19 @@ pub(crate) struct Value {
     pub break_even: f64,
 }
 
-impl<const N: usize> European<N> {
-    pub const fn new() -> Self {
-        let zeros = [0.0; N];
-        Self { count: 0, amount: zeros, loading: zeros, weight: zeros, density: zeros }
+impl<'a> European<'a> {
+    /// Each list must have room for the flows and their [`PADDING`].
+    pub fn new([amount, loading, weight, density]: [&'a mut [f64]; 4]) -> Self {
+        Self { count: 0, amount, loading, weight, density }
+    }
+
+    pub fn within<const N: usize>(room: &'a mut [[f64; N]; 4]) -> Self {
+        Self::new(room.each_mut().map(|list| &mut list[..]))
+    }
+
+    /// The largest loading.
+    pub fn span(&self) -> f64 {
+        self.loading[self.count - 1]
     }
 
     /// Takes the loadings of `count` flows. The caller then fills in `amount`.
@@ -67,7 +76,7 @@ impl<const N: usize> European<N> {
     /// Newton's method on the log of receipts over payments, which is nearly straight in `z`.
     #[inline(always)]
     fn break_even<S: Simd>(&self, v: f64, guess: f64) -> f64 {
-        let (mut low, mut high) = (-FAR - self.loading[self.count - 1] * v, FAR);
+        let (mut low, mut high) = (-FAR - self.span() * v, FAR);
         let mut z = if (low..high).contains(&guess) { guess } else { 0.0 };
         for _ in 0..MOST_STEPS {
             let zero = S::F64::zero();
@@ -82,7 +91,11 @@ impl<const N: usize> European<N> {
                 down_slope = paid.mul_add(shift, down_slope);
             }
             let (up, down) = (up.sum(), down.sum());
-            *(if up > down { &mut high } else { &mut low }) = z;
+            if up > down {
+                high = z;
+            } else {
+                low = z;
+            }
             let gap = (up - down) / (up + down);
             let log_ratio = if gap.abs() < 1e-3 { 2.0 * gap } else { libm::log(up / down) };
             let step = log_ratio / (down_slope.sum() / down - up_slope.sum() / up);

@@ -5,6 +5,8 @@
 //! payer; a receiver gets their negatives.
 
 use super::Side;
+use crate::arena::Arena;
+use crate::error::Error;
 
 /// Spare zeros after the last edge, so that a vector can be loaded from any edge.
 pub(crate) const PADDING: usize = 8;
@@ -35,6 +37,21 @@ impl<const N: usize> FlowStore<N> {
         }
     }
 
+    /// A copy of `flows`, if they fit.
+    pub fn of(flows: &Flows<'_>) -> Option<Self> {
+        let (edges, exercises) = (flows.edges, flows.exercises());
+        if edges.max(exercises) + PADDING > N {
+            return None;
+        }
+        let mut store = Self { edges, exercises, ..Self::new() };
+        store.loading[..edges].copy_from_slice(&flows.loading[..edges]);
+        store.tail[..edges].copy_from_slice(&flows.tail[..edges]);
+        store.entry[..exercises].copy_from_slice(flows.entry);
+        store.head[..exercises].copy_from_slice(flows.head);
+        store.variance[..exercises].copy_from_slice(flows.variance);
+        Some(store)
+    }
+
     #[inline(always)]
     pub fn view(&self, side: Side) -> Flows<'_> {
         Flows {
@@ -54,7 +71,7 @@ pub(crate) struct Flows<'a> {
     /// 1 for a payer, −1 for a receiver.
     pub sign: f64,
     pub edges: usize,
-    /// `H` at each edge, less `H` at the last: rising to zero, then padded with zeros.
+    /// `H` at each edge, less `H` at the last: rising to zero, then padded.
     pub loading: &'a [f64],
     /// Padded with zeros.
     pub tail: &'a [f64],
@@ -127,7 +144,20 @@ pub(crate) struct Gradient<'a> {
     pub variance: &'a mut [f64],
 }
 
-impl Gradient<'_> {
+impl<'a> Gradient<'a> {
+    /// All zeros.
+    #[inline]
+    pub fn new(flows: &Flows<'_>, arena: &mut Arena<'a>) -> Result<Self, Error> {
+        let (edges, exercises) = (flows.edges, flows.exercises());
+        let [loading, tail, head, variance] = arena.columns(edges.max(exercises))?;
+        Ok(Self {
+            loading: &mut loading[..edges],
+            tail: &mut tail[..edges],
+            head: &mut head[..exercises],
+            variance: &mut variance[..exercises],
+        })
+    }
+
     pub fn clear(&mut self) {
         self.loading.fill(0.0);
         self.tail.fill(0.0);
@@ -138,7 +168,10 @@ impl Gradient<'_> {
     /// Records a derivative to [`Flows::amount`].
     #[inline(always)]
     pub fn add_amount(&mut self, flows: &Flows<'_>, exercise: usize, edge: usize, slope: f64) {
-        let own = edge == flows.entry[exercise];
-        *(if own { &mut self.head[exercise] } else { &mut self.tail[edge] }) += flows.sign * slope;
+        if edge == flows.entry[exercise] {
+            self.head[exercise] += flows.sign * slope;
+        } else {
+            self.tail[edge] += flows.sign * slope;
+        }
     }
 }

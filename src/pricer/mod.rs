@@ -1,9 +1,11 @@
 //! The public face: chooses between a network and the exact pricer.
 
 pub(crate) mod book;
+pub(crate) mod prepared;
 pub(crate) mod scenario;
 mod scenario_batch;
 pub(crate) mod trade;
+pub(crate) mod valuation;
 pub(crate) mod weights;
 mod workspace;
 
@@ -31,11 +33,11 @@ impl fmt::Display for Engine {
     }
 }
 
-/// One result of [`Pricer::price_batch`].
+/// A price with no risk.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Price {
-    /// The Bermudan swaption, per unit of notional.
+    /// In the money of the notional, which is 1 for a [`Scenario`](crate::Scenario).
     pub price: f64,
     /// The engine that answered.
     pub engine: Engine,

@@ -3,7 +3,7 @@
 use super::weights::{Kind, Weights};
 use super::{Engine, NO_NETWORK, Pricer, Workspace};
 use crate::error::Error;
-use crate::exact::{Exact, OVERFLOW};
+use crate::exact::{OVERFLOW, panels};
 use crate::model::flows::{FlowStore, GradientStore};
 use crate::network::Network;
 use crate::parametric::domain::guarded;
@@ -76,13 +76,13 @@ fn on_network<S: Simd>(network: &Network<'_>, scenario: &Scenario) -> Option<Sce
 pub(crate) fn exactly(
     isa: Isa,
     scenario: &Scenario,
-    exact: &mut Exact,
+    workspace: &mut Workspace,
 ) -> Result<ScenarioValuation, Error> {
     let terms = dispatch!(isa, S => Terms::new::<S>(&scenario.inputs));
     let (mut store, mut gradient) = (FlowStore::<ROOM>::new(), GradientStore::new());
     terms.write_flows(&mut store);
     let flows = store.view(scenario.side);
-    let price = exact.price(isa, &flows, &mut gradient.view(&flows))?;
+    let price = panels::price(isa, &flows, &mut gradient.view(&flows), workspace.arena())?.price;
     let slopes = terms.gradient_of_inputs(&terms.gradient_of_flows(&gradient));
     scenario.valuation(price, terms.swap_value(), &slopes, Engine::Exact).ok_or(OVERFLOW)
 }
@@ -110,7 +110,7 @@ impl<'w> Pricer<'w> {
         if self.only == Some(Engine::Network) {
             return Err(NO_NETWORK);
         }
-        exactly(self.isa, scenario, &mut workspace.exact)
+        exactly(self.isa, scenario, workspace)
     }
 
     /// Prices the parametric product, with every sensitivity.
@@ -119,7 +119,7 @@ impl<'w> Pricer<'w> {
     /// use bermudan::{Parameters, Pricer, Scenario, Side, Workspace};
     ///
     /// let parameters = Parameters { kappa: 0.03, d: 0.0075, beta0: 0.02, tau: 1.0, ..Default::default() };
-    /// let mut workspace = Box::new(Workspace::new());
+    /// let mut workspace = Workspace::boxed();
     /// let value = Pricer::new().price_scenario(&Scenario::today(Side::Payer, parameters), &mut workspace)?;
     /// assert!((value.price - 0.0378).abs() < 1e-4 && value.gradient.d > 0.0);
     /// # Ok::<(), bermudan::Error>(())

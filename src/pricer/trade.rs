@@ -1,23 +1,22 @@
-//! Prices a swaption on a market, and reports its risk.
+//! The steps from a contract to its price and risk, which every call on a swaption shares.
 
-use core::fmt;
-
-use super::{Engine, NO_NETWORK, Pricer, Workspace, book};
-use crate::calibration::Quote;
-use crate::error::{Error, check_length};
-use crate::exact::{Exact, OVERFLOW};
+use super::{Engine, NO_NETWORK, Price, Pricer, book};
+use crate::arena::Arena;
+use crate::calibration::Calibration;
+use crate::contract::Contract;
+use crate::contract::values::{Adjoint, Delta, Values};
+use crate::error::Error;
+use crate::exact::{self, OVERFLOW};
 use crate::market::Market;
-use crate::model::Side;
+use crate::market::volatility::Volatility;
 use crate::model::flows::{Flows, Gradient};
-use crate::simd::Isa;
-use crate::trade::swaption::Swaption;
 
 const BASIS_POINT: f64 = 1e-4;
 
-/// A swaption's price and risk, in the money of its notional.
-///
-/// It borrows the [`Workspace`], from which it reads the bucketed risk on request.
-pub struct Valuation<'a> {
+/// A swaption's price and its risk in total, in the money of its notional.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Requote {
     /// The price.
     pub price: f64,
     /// The engine that answered.
@@ -29,173 +28,133 @@ pub struct Valuation<'a> {
     pub vega: f64,
     /// The derivative of the price to the mean reversion, with the model recalibrated.
     pub d_mean_reversion: f64,
-    isa: Isa,
-    side: Side,
-    market: Market<'a>,
-    workspace: &'a mut Workspace,
+    /// How many quotes asked for less variance than an earlier one, and so are missed.
+    pub held_level: usize,
 }
 
-/// What the exact pricer knows of one exercise.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-#[non_exhaustive]
-pub struct Exercise {
-    /// The decision time, in years.
-    pub time: f64,
-    /// The chance that this exercise is the one taken, under the forward measure of the swap's
-    /// last payment.
-    pub probability: f64,
-    /// The price of the European that keeps this exercise alone, in the money of the notional.
-    pub european: f64,
+/// A contract on one market, with its variances.
+pub(crate) struct Calibrated<'a> {
+    pub contract: Contract<'a>,
+    pub volatility: Volatility<'a>,
+    pub values: Values<'a>,
+    pub calibration: Calibration<'a>,
+}
+
+/// The price of a [`Calibrated`] trade, and what its buckets are read from.
+pub(super) struct Risk<'a> {
+    pub totals: Requote,
+    pub delta: Delta<'a>,
+    by_variance: &'a [f64],
+}
+
+impl Contract<'_> {
+    /// Turns a derivative per unit of notional into money for 1 bp.
+    pub(super) fn per_basis_point(&self) -> f64 {
+        self.header.unit * BASIS_POINT
+    }
+}
+
+/// `figure` times `scale`, unless it has overflowed. The margin keeps every bucket finite too.
+#[inline]
+pub(super) fn in_money(figure: f64, scale: f64) -> Result<f64, Error> {
+    if figure.abs() < 1e200 { Ok(figure * scale + 0.0) } else { Err(OVERFLOW) }
+}
+
+impl Calibrated<'_> {
+    #[inline]
+    pub fn flows(&self) -> Flows<'_> {
+        self.values.flows(&self.contract)
+    }
+
+    /// Writes a bucket for each vol.
+    pub(super) fn write_vega(&self, risk: &Risk<'_>, buckets: &mut [f64]) {
+        buckets.fill(0.0);
+        let scale = self.contract.per_basis_point();
+        self.calibration.add_vega(
+            (&self.contract, &self.volatility),
+            risk.by_variance,
+            scale,
+            buckets,
+        );
+    }
 }
 
 impl Pricer<'_> {
-    /// Calibrates the model to `market`, and prices `swaption` with all its risk.
-    ///
-    /// # Errors
-    /// If a quote cannot be reached, or no allowed engine can price the trade.
-    pub fn price<'a>(
+    #[inline]
+    pub(crate) fn calibrate<'a>(
         &self,
-        swaption: &Swaption<'_>,
+        contract: Contract<'a>,
         market: &Market<'a>,
-        workspace: &'a mut Workspace,
-    ) -> Result<Valuation<'a>, Error> {
-        let Workspace { exact, contract, calibration, gradient, risk, .. } = workspace;
-        contract.set(swaption, market);
-        calibration.run(self.isa, contract, market)?;
-        let flows = contract.flows.view(swaption.side);
-        let (price, engine) = self.price_flows(&flows, &mut gradient.view(&flows), exact)?;
-
-        contract.start_risk(gradient, risk);
-        calibration.carry_back(self.isa, (contract, market), &gradient.variance, risk);
-        contract.finish_risk(market, risk);
-        let (mut dv01, mut vega) = (0.0, 0.0);
-        for edge in 0..flows.edges {
-            dv01 -= (risk.discount[edge] + risk.forward[edge]) * contract.time[edge];
-        }
-        calibration.visit_vega((contract, market), &gradient.variance, |_, part| vega += part);
-
-        let unit = contract.unit;
-        let figures = [price, dv01 * BASIS_POINT, vega * BASIS_POINT, risk.mean_reversion];
-        // The margin keeps every bucket finite too.
-        if !figures.iter().all(|figure| figure.abs() < 1e200) {
-            return Err(OVERFLOW);
-        }
-        let [price, dv01, vega, d_mean_reversion] = figures.map(|figure| figure * unit + 0.0);
-        let (isa, side, market) = (self.isa, swaption.side, *market);
-        Ok(Valuation { price, engine, dv01, vega, d_mean_reversion, isa, side, market, workspace })
+        arena: &mut Arena<'a>,
+    ) -> Result<Calibrated<'a>, Error> {
+        let mut values = Values::new(self.isa, &contract, &market.curves, arena)?;
+        let calibration =
+            Calibration::new(self.isa, &contract, &market.volatility, &mut values, arena)?;
+        Ok(Calibrated { contract, volatility: market.volatility, values, calibration })
     }
 
-    /// The price of calibrated flows per unit of notional, and its gradient.
+    /// The price, and its derivatives to the market through the calibration.
+    #[inline]
+    pub(super) fn risk<'a>(
+        &self,
+        trade: &mut Calibrated<'_>,
+        arena: &mut Arena<'a>,
+    ) -> Result<Risk<'a>, Error> {
+        let Calibrated { contract, volatility, values, calibration } = trade;
+        let flows = values.flows(contract);
+        let mut gradient = Gradient::new(&flows, arena)?;
+        let Price { price, engine } =
+            self.price_flows(&flows, Some(&mut gradient), arena.lend())?;
+
+        let mut adjoint = Adjoint::new(contract, arena)?;
+        let slopes = (&mut gradient, &mut adjoint);
+        let vega = calibration.carry_back(
+            self.isa,
+            (contract, volatility),
+            values,
+            slopes,
+            arena.lend(),
+        )?;
+        adjoint.add_flows(contract, values, &gradient);
+        let d_mean_reversion = in_money(adjoint.mean_reversion, contract.header.unit)?;
+        let delta = adjoint.into_delta(contract, values, arena)?;
+        let totals = Requote {
+            price: in_money(price, contract.header.unit)?,
+            engine,
+            dv01: in_money(delta.parallel, contract.per_basis_point())?,
+            vega: in_money(vega, contract.per_basis_point())?,
+            d_mean_reversion,
+            held_level: calibration.held_level(),
+        };
+        Ok(Risk { totals, delta, by_variance: gradient.variance })
+    }
+
+    /// The price of calibrated flows per unit of notional and, if there is room for it, its gradient.
     #[inline]
     pub(crate) fn price_flows(
         &self,
         flows: &Flows<'_>,
-        gradient: &mut Gradient<'_>,
-        exact: &mut Exact,
-    ) -> Result<(f64, Engine), Error> {
-        let weights = book::kind_for(flows).and_then(|kind| self.weights(kind));
-        match weights.and_then(|weights| book::price(self.isa, weights, flows, gradient)) {
-            Some(price) => Ok((price, Engine::Network)),
-            None if self.only == Some(Engine::Network) => Err(NO_NETWORK),
-            None => Ok((exact.price(self.isa, flows, gradient)?, Engine::Exact)),
+        mut gradient: Option<&mut Gradient<'_>>,
+        mut arena: Arena<'_>,
+    ) -> Result<Price, Error> {
+        if let Some(weights) = book::kind_for(flows).and_then(|kind| self.weights(kind)) {
+            // A book network's guard reads the gradient, wanted or not.
+            let price = match gradient.as_deref_mut() {
+                Some(gradient) => book::price(self.isa, weights, flows, gradient),
+                None => book::price(
+                    self.isa,
+                    weights,
+                    flows,
+                    &mut Gradient::new(flows, &mut arena.lend())?,
+                ),
+            };
+            if let Some(price) = price {
+                return Ok(Price { price, engine: Engine::Network });
+            }
         }
-    }
-}
-
-impl Valuation<'_> {
-    pub(crate) fn delta(&self, forward: bool, buckets: &mut [f64]) -> Result<(), Error> {
-        let Workspace { contract, risk, .. } = &*self.workspace;
-        let (curve, slopes) = match forward {
-            true => (self.market.forward, &risk.forward),
-            false => (Some(self.market.discount), &risk.discount),
-        };
-        let rule = "must equal the number of the curve's pillars";
-        check_length(
-            "the number of delta buckets",
-            buckets.len(),
-            curve.map_or(0, |c| c.pillars()),
-            rule,
-        )?;
-        if let Some(curve) = curve {
-            let times = &contract.time[..contract.flows.edges];
-            curve.zero_rate_risk(times, slopes, contract.unit * BASIS_POINT, buckets);
+        if self.only == Some(Engine::Network) {
+            return Err(NO_NETWORK);
         }
-        Ok(())
-    }
-
-    /// Writes the change in price for 1 bp on the zero rate of each pillar of the discount curve.
-    /// With [`Self::forward_delta`], these add up to `dv01`.
-    ///
-    /// # Errors
-    /// If there is not one bucket for each pillar.
-    pub fn discount_delta(&self, buckets: &mut [f64]) -> Result<(), Error> {
-        self.delta(false, buckets)
-    }
-
-    /// As [`Self::discount_delta`], for the forward curve. A market without one has no buckets.
-    ///
-    /// # Errors
-    /// If there is not one bucket for each pillar.
-    pub fn forward_delta(&self, buckets: &mut [f64]) -> Result<(), Error> {
-        self.delta(true, buckets)
-    }
-
-    /// Writes the change in price for 1 bp on each vol. These add up to `vega`.
-    ///
-    /// # Errors
-    /// If there is not one bucket for each vol.
-    pub fn vega_buckets(&self, buckets: &mut [f64]) -> Result<(), Error> {
-        let Workspace { contract, calibration, gradient, .. } = &*self.workspace;
-        let (count, rule) =
-            (self.market.volatility.buckets().len(), "must equal the number of vols");
-        check_length("the number of vega buckets", buckets.len(), count, rule)?;
-        buckets.fill(0.0);
-        calibration.visit_vega((contract, &self.market), &gradient.variance, |bucket, part| {
-            buckets[bucket] += part * contract.unit * BASIS_POINT;
-        });
-        Ok(())
-    }
-
-    /// The quote behind each live exercise. There are none if the volatility was given directly.
-    pub fn quotes(&self) -> impl ExactSizeIterator<Item = Quote> {
-        let calibration = &self.workspace.calibration;
-        calibration.fits[..calibration.count].iter().map(|fit| fit.quote)
-    }
-
-    /// Runs the exact pricer to describe each live exercise, and returns the Bermudan's exact
-    /// value over its dearest European.
-    ///
-    /// # Errors
-    /// If there is not one entry for each of [`Swaption::live_exercises`], or the trade is beyond
-    /// the exact pricer.
-    pub fn exercises(&mut self, exercises: &mut [Exercise]) -> Result<f64, Error> {
-        let Workspace { exact, contract, spare, .. } = &mut *self.workspace;
-        let flows = contract.flows.view(self.side);
-        let rule = "must equal the number of live exercises";
-        check_length("the number of exercises", exercises.len(), flows.exercises(), rule)?;
-        let price = exact.price(self.isa, &flows, &mut spare.view(&flows))? * contract.unit;
-        for (k, exercise) in exercises.iter_mut().enumerate() {
-            (exercise.time, exercise.probability) =
-                (contract.decision[k], exact.chances[k].clamp(0.0, 1.0));
-        }
-        let mut dearest = 0f64;
-        for (k, exercise) in exercises.iter_mut().enumerate() {
-            let one = flows.only(k);
-            exercise.european = exact.price(self.isa, &one, &mut spare.view(&one))? * contract.unit;
-            dearest = dearest.max(exercise.european);
-        }
-        Ok((price - dearest).max(0.0))
-    }
-}
-
-impl fmt::Debug for Valuation<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Valuation")
-            .field("price", &self.price)
-            .field("engine", &self.engine)
-            .field("dv01", &self.dv01)
-            .field("vega", &self.vega)
-            .field("d_mean_reversion", &self.d_mean_reversion)
-            .finish_non_exhaustive()
+        Ok(Price { price: exact::price(self.isa, flows, gradient, arena)?, engine: Engine::Exact })
     }
 }

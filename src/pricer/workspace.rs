@@ -1,67 +1,53 @@
 //! The memory that a pricing call works in, owned by the caller.
 
+#[cfg(feature = "alloc")]
+use alloc::boxed::Box;
 use core::fmt;
 use core::mem::MaybeUninit;
 
-use crate::MAX_PERIODS;
-use crate::calibration::Calibration;
-use crate::calibration::contract::{Contract, Risk};
-use crate::exact::Exact;
-use crate::model::flows::{GradientStore, PADDING};
+use crate::arena::{Arena, Line};
 use crate::network::Scratch;
 
-const ROOM: usize = (MAX_PERIODS + 1 + PADDING).next_multiple_of(8);
+/// Enough for the longest trade on the finest grids, while the whole stays under 1 MB.
+const LINES: usize = 14_300;
 
 /// Scratch memory for one thread's pricing calls: under 1 MB, of which a call touches only what
 /// its trade needs. No call depends on what an earlier one left in it.
 ///
-/// Keep it in a `Box` or a `static`, as it is too large for a small stack.
+/// Make one with [`Self::boxed`] or, where there is no allocator, with [`Self::init`].
 pub struct Workspace {
-    pub(crate) exact: Exact,
-    pub(super) contract: Contract<ROOM>,
-    pub(super) calibration: Calibration<ROOM>,
-    pub(super) gradient: GradientStore<ROOM>,
-    /// Takes the gradients that nobody reads, so that `gradient` keeps the trade's.
-    pub(super) spare: GradientStore<ROOM>,
-    pub(super) risk: Risk<ROOM>,
+    lines: [Line; LINES],
     pub(super) batch: Scratch,
 }
 
 impl Workspace {
-    /// A new workspace. It may pass through the stack; [`Self::init`] never does.
-    pub const fn new() -> Self {
-        Self {
-            exact: Exact::new(),
-            contract: Contract::new(),
-            calibration: Calibration::new(),
-            gradient: GradientStore::new(),
-            spare: GradientStore::new(),
-            risk: Risk::new(),
-            batch: Scratch::new(),
-        }
+    /// A workspace on the heap. It is made in place, so that a thread of any stack can do this.
+    #[cfg(feature = "alloc")]
+    pub fn boxed() -> Box<Self> {
+        let mut memory = Box::new_uninit();
+        Self::init(&mut memory);
+        // SAFETY: `init` has just filled it.
+        unsafe { memory.assume_init() }
     }
 
-    /// Makes a workspace in place, and so touches each of its pages once.
-    ///
-    /// ```
-    /// let mut memory = Box::new_uninit();
-    /// let workspace = bermudan::Workspace::init(&mut memory);
-    /// ```
+    /// Makes a workspace in the caller's memory, and so touches each of its pages once.
     pub fn init(memory: &mut MaybeUninit<Self>) -> &mut Self {
-        // SAFETY: a workspace holds only numbers and booleans, for which all zeros are valid.
+        // SAFETY: a workspace holds only numbers and bytes, for which all zeros are valid.
         unsafe {
             memory.as_mut_ptr().write_bytes(0, 1);
             memory.assume_init_mut()
         }
     }
 
-    /// A workspace on the heap, made in place.
-    #[cfg(feature = "train")]
-    pub(crate) fn boxed() -> std::boxed::Box<Self> {
-        let mut memory = std::boxed::Box::new_uninit();
-        Self::init(&mut memory);
-        // SAFETY: `init` has just filled it.
-        unsafe { memory.assume_init() }
+    /// A workspace by value, for a `static`. Anywhere else it may pass through the stack, and
+    /// overflow a small one.
+    pub const fn new() -> Self {
+        Self { lines: [Line::UNWRITTEN; LINES], batch: Scratch::new() }
+    }
+
+    #[inline]
+    pub(crate) fn arena(&mut self) -> Arena<'_> {
+        Arena::new(&mut self.lines)
     }
 }
 

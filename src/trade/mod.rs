@@ -1,4 +1,6 @@
 //! Trades, in years: legs, and the exercises that enter them.
 
+pub(crate) mod calibration_swap;
+pub(crate) mod calls;
 pub(crate) mod schedule;
 pub(crate) mod swaption;

@@ -9,11 +9,21 @@ pub(crate) const fn time(field: &'static str) -> Allowed {
     Allowed::new(field, -100.075, 100.075, "must be within 100 years of the valuation date")
 }
 
-/// Periods that follow each other with no gap. Each pays at its end.
+/// In years.
+const LONGEST_LAG: f64 = 1.0;
+
+/// Periods that follow each other with no gap. Each pays at its end, or a lag after that.
 #[derive(Clone, Copy, Debug)]
 pub struct Schedule<'a> {
     periods: usize,
     form: Form<'a>,
+    payments: Payments<'a>,
+}
+
+#[derive(Clone, Copy, Debug)]
+enum Payments<'a> {
+    Lag(f64),
+    Times(&'a [f64]),
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -38,11 +48,11 @@ impl<'a> Schedule<'a> {
             return Err(Error::invalid("end", end, "must be after start"));
         }
         let periods = ((end - start - HOUR) / period) as usize + 1;
-        Self { periods, form: Form::Regular { start, end, period } }.within_limits()
+        Self::within_limits(periods, Form::Regular { start, end, period })
     }
 
     /// Periods between the rising `edges`, for callers with calendars of their own. `accruals`
-    /// holds each period's year fraction on the fixed leg.
+    /// holds each period's year fraction.
     ///
     /// # Errors
     /// If the edges do not rise, there is not one accrual for each period, or the swap passes
@@ -53,15 +63,57 @@ impl<'a> Schedule<'a> {
         check_length("the number of accruals", accruals.len(), periods, rule)?;
         time("edges").check_rising(edges, HOUR)?;
         Allowed::new("accruals", 0.0, 102.0, "must be from 0 to 102 years").check_all(accruals)?;
-        Self { periods, form: Form::Explicit { edges, accruals } }.within_limits()
+        Self::within_limits(periods, Form::Explicit { edges, accruals })
     }
 
-    fn within_limits(self) -> Result<Self, Error> {
+    fn within_limits(periods: usize, form: Form<'a>) -> Result<Self, Error> {
         Allowed::new("the number of periods", 1.0, MAX_PERIODS as f64, "must be from 1 to 1200")
-            .check(self.periods as f64)?;
-        let length = self.edge(self.periods) - self.edge(0);
+            .check(periods as f64)?;
+        let schedule = Self { periods, form, payments: Payments::Lag(0.0) };
+        let length = schedule.edge(periods) - schedule.edge(0);
         Allowed { rule: "must be 100 years at most", ..time("the swap's length") }.check(length)?;
-        Ok(self)
+        Ok(schedule)
+    }
+
+    /// Makes each period pay `lag` years after its end.
+    ///
+    /// # Errors
+    /// If `lag` is not from 0 to 1.
+    pub fn with_payment_lag(self, lag: f64) -> Result<Self, Error> {
+        Allowed::new("payment_lag", 0.0, LONGEST_LAG, "must be from 0 to 1 year").check(lag)?;
+        Ok(Self { payments: Payments::Lag(lag), ..self })
+    }
+
+    /// A payment lag by the caller's own calendar. `times` holds every edge moved by the lag: first
+    /// the start, on which an exercise there pays its fee, and then each period's payment.
+    ///
+    /// # Errors
+    /// If there is not one time for each edge, they fall, or one is not within a year after its edge.
+    pub fn with_payment_times(self, times: &'a [f64]) -> Result<Self, Error> {
+        let rule = "must equal the number of edges, which is one more than that of periods";
+        check_length("the number of payment times", times.len(), self.periods + 1, rule)?;
+        let mut before = f64::NEG_INFINITY;
+        for (index, &time) in times.iter().enumerate() {
+            if !(-HOUR..=LONGEST_LAG).contains(&(time - self.edge(index))) || time < before {
+                let rule = "must be from 0 to 1 year after its edge, and not before the one before";
+                return Err(Error::invalid("payment_times", time, rule).at(index));
+            }
+            before = time;
+        }
+        Ok(Self { payments: Payments::Times(times), ..self })
+    }
+
+    /// Fails unless `floating` starts and ends with this leg.
+    pub(crate) fn check_floating(&self, floating: &Schedule<'_>) -> Result<(), Error> {
+        for (field, own, other) in [
+            ("the floating leg's start", self.edge(0), floating.edge(0)),
+            ("the floating leg's end", self.edge(self.periods), floating.edge(floating.periods)),
+        ] {
+            if (own - other).abs() >= HOUR {
+                return Err(Error::invalid(field, other, "must be that of the fixed leg"));
+            }
+        }
+        Ok(())
     }
 
     /// The number of periods, past and short ones included.
@@ -76,6 +128,15 @@ impl<'a> Schedule<'a> {
             Form::Regular { start, .. } if index == 0 => start,
             Form::Regular { end, period, .. } => end - (self.periods - index) as f64 * period,
             Form::Explicit { edges, .. } => edges[index],
+        }
+    }
+
+    /// An edge, moved by the payment lag.
+    #[inline]
+    pub(crate) fn payment(&self, index: usize) -> f64 {
+        match self.payments {
+            Payments::Lag(lag) => self.edge(index) + lag,
+            Payments::Times(times) => times[index],
         }
     }
 

@@ -1,33 +1,51 @@
-//! A Bermudan swaption's terms, and the rule for which periods an exercise enters.
+//! A Bermudan swaption's terms, and their checks.
 
+use super::calibration_swap::CalibrationSwap;
+use super::calls::{Call, Calls, GRACE, entered};
 use super::schedule::{Schedule, time};
 use crate::MAX_PERIODS;
 use crate::error::HOUR;
 use crate::error::{Allowed, Error, check_length};
 use crate::model::Side;
 
-/// An exercise this soon after a period's start still enters that period: seven days.
-const GRACE: f64 = 7.0 / 365.0 + HOUR;
+/// After the start of what it enters: the week of grace, and another for holidays.
+const LATEST_DECISION: f64 = 2.0 * GRACE;
 
 const NOTIONAL: Allowed =
     Allowed::new("notional", 0.0, 1e18, "must be from 0 to 1e18; `side` gives the direction");
 pub(crate) const STRIKE: Allowed =
     Allowed::new("strike", -1.0, 1.0, "must be a fraction from -1 to 1, where 0.0275 is 2.75%");
+const SPREAD: Allowed = Allowed { field: "spread", ..STRIKE };
+const FEE: Allowed =
+    Allowed::new("fee", -1.0, 1.0, "must be a share of notional from -1 to 1, where 0.01 is 1%");
+const EXERCISES: Allowed =
+    Allowed::new("the number of exercise times", 1.0, MAX_PERIODS as f64, "must be from 1 to 1200");
 
+/// A number for each period, or for each exercise.
 #[derive(Clone, Copy, Debug)]
-pub(crate) enum PerPeriod<'a> {
+pub(crate) enum Numbers<'a> {
     Same(f64),
     Each(&'a [f64]),
 }
 
-impl PerPeriod<'_> {
+impl Numbers<'_> {
     #[inline]
-    pub fn at(&self, period: usize) -> f64 {
+    pub fn at(&self, index: usize) -> f64 {
         match self {
             Self::Same(value) => *value,
-            Self::Each(values) => values[period],
+            Self::Each(values) => values[index],
         }
     }
+}
+
+/// An exercise that is still to be decided.
+#[derive(Clone, Copy)]
+pub(crate) struct LiveExercise {
+    /// Among all the exercises, past ones counted.
+    pub index: usize,
+    pub decision: f64,
+    /// The first fixed period entered.
+    pub period: usize,
 }
 
 /// The right to enter the remaining periods of a swap, on one of several dates.
@@ -48,16 +66,21 @@ impl PerPeriod<'_> {
 #[derive(Clone, Copy, Debug)]
 pub struct Swaption<'a> {
     pub(crate) side: Side,
-    pub(crate) schedule: Schedule<'a>,
-    pub(crate) notional: PerPeriod<'a>,
-    pub(crate) strike: PerPeriod<'a>,
-    exercise_times: Option<&'a [f64]>,
+    pub(crate) fixed: Schedule<'a>,
+    /// None where it has the fixed leg's periods.
+    pub(crate) floating_leg: Option<Schedule<'a>>,
+    pub(crate) notional: Numbers<'a>,
+    pub(crate) strike: Numbers<'a>,
+    pub(crate) spread: Numbers<'a>,
+    pub(crate) fee: Numbers<'a>,
+    pub(crate) calibration_swaps: Option<&'a [CalibrationSwap<'a>]>,
+    calls: Calls<'a>,
     first_exercise: f64,
     notice: f64,
 }
 
 impl<'a> Swaption<'a> {
-    /// A swaption with one notional and one strike.
+    /// A swaption with one notional and one strike, whose legs both have this schedule.
     ///
     /// # Errors
     /// If the notional is negative, or the strike is beyond ±1.
@@ -69,10 +92,14 @@ impl<'a> Swaption<'a> {
     ) -> Result<Self, Error> {
         Ok(Self {
             side,
-            schedule,
-            notional: PerPeriod::Same(NOTIONAL.check(notional)?),
-            strike: PerPeriod::Same(STRIKE.check(strike)?),
-            exercise_times: None,
+            fixed: schedule,
+            floating_leg: None,
+            notional: Numbers::Same(NOTIONAL.check(notional)?),
+            strike: Numbers::Same(STRIKE.check(strike)?),
+            spread: Numbers::Same(0.0),
+            fee: Numbers::Same(0.0),
+            calibration_swaps: None,
+            calls: Calls::PeriodStarts,
             first_exercise: f64::NEG_INFINITY,
             notice: 0.0,
         })
@@ -83,11 +110,11 @@ impl<'a> Swaption<'a> {
         count: &'static str,
         allowed: Allowed,
         values: &'a [f64],
-    ) -> Result<PerPeriod<'a>, Error> {
+    ) -> Result<Numbers<'a>, Error> {
         let rule = "must equal the number of periods, past and short ones included";
-        check_length(count, values.len(), self.schedule.periods(), rule)?;
+        check_length(count, values.len(), self.fixed.periods(), rule)?;
         allowed.check_all(values)?;
-        Ok(PerPeriod::Each(values))
+        Ok(Numbers::Each(values))
     }
 
     /// Replaces the notional by one for each period, for an amortising or accreting swap.
@@ -107,12 +134,69 @@ impl<'a> Swaption<'a> {
         Ok(Self { strike: self.per_period("the number of strikes", STRIKE, strikes)?, ..self })
     }
 
+    /// Gives the floating leg periods of its own. Each has the notional and the spread of the fixed
+    /// period in which it starts. One must start with each fixed period that an exercise enters, and
+    /// have the same payment lag there, or pricing fails.
+    ///
+    /// # Errors
+    /// If the legs do not start and end together.
+    pub fn with_floating_leg(self, schedule: Schedule<'a>) -> Result<Self, Error> {
+        self.fixed.check_floating(&schedule)?;
+        Ok(Self { floating_leg: Some(schedule), ..self })
+    }
+
+    /// Adds `spread` to the floating rate. It accrues as the floating leg does.
+    ///
+    /// # Errors
+    /// If it is beyond ±1.
+    pub fn with_spread(self, spread: f64) -> Result<Self, Error> {
+        Ok(Self { spread: Numbers::Same(SPREAD.check(spread)?), ..self })
+    }
+
+    /// As [`Self::with_spread`], with one for each fixed period.
+    ///
+    /// # Errors
+    /// If one is beyond ±1, or there is not one for each fixed period.
+    pub fn with_spreads(self, spreads: &'a [f64]) -> Result<Self, Error> {
+        Ok(Self { spread: self.per_period("the number of spreads", SPREAD, spreads)?, ..self })
+    }
+
+    /// Makes the holder pay to exercise: this share of the first notional entered, on that period's
+    /// start, moved by any payment lag.
+    ///
+    /// # Errors
+    /// If `fee` is beyond ±1.
+    pub fn with_fee(self, fee: f64) -> Result<Self, Error> {
+        Ok(Self { fee: Numbers::Same(FEE.check(fee)?), ..self })
+    }
+
+    /// As [`Self::with_fee`], with one for each period, exercise time or call, whichever sets the
+    /// exercises. Those that are past or locked out count too. Pricing fails on any other number.
+    ///
+    /// # Errors
+    /// If one is beyond ±1.
+    pub fn with_fees(self, fees: &'a [f64]) -> Result<Self, Error> {
+        FEE.check_all(fees)?;
+        Ok(Self { fee: Numbers::Each(fees), ..self })
+    }
+
+    /// Calibrates each live exercise to a swap of the caller's, in place of the trade's own legs
+    /// from that exercise on. Set the exercises first.
+    ///
+    /// # Errors
+    /// If there is not one for each of [`Self::live_exercises`], or one starts well before its decision.
+    pub fn with_calibration_swaps(self, swaps: &'a [CalibrationSwap<'a>]) -> Result<Self, Error> {
+        let swaption = Self { calibration_swaps: Some(swaps), ..self };
+        swaption.check_calibration_swaps(self.live_exercises())?;
+        Ok(swaption)
+    }
+
     /// Allows no exercise before `time`: a lockout.
     ///
     /// # Errors
     /// If `time` is after the start of the last period.
     pub fn with_first_exercise(self, time: f64) -> Result<Self, Error> {
-        let last = self.schedule.edge(self.schedule.periods() - 1);
+        let last = self.fixed.edge(self.fixed.periods() - 1);
         let rule = "must be on or before the start of the last period";
         if super::schedule::time("first_exercise").check(time)? >= last + HOUR {
             return Err(Error::invalid("first_exercise", time, rule));
@@ -138,16 +222,42 @@ impl<'a> Swaption<'a> {
     /// # Errors
     /// If the times do not rise, are none or more than [`MAX_PERIODS`], or one enters no period.
     pub fn with_exercise_times(self, times: &'a [f64]) -> Result<Self, Error> {
-        let rule = "must be from 1 to 1200";
-        Allowed::new("the number of exercise times", 1.0, MAX_PERIODS as f64, rule)
-            .check(times.len() as f64)?;
+        EXERCISES.check(times.len() as f64)?;
         time("exercise_times").check_rising(times, HOUR)?;
         let last = times.len() - 1;
-        if self.entry(times[last], 0) == self.schedule.periods() {
+        if entered(times[last], 0, &self.fixed) == self.fixed.periods() {
             let rule = "leaves no period to enter";
             return Err(Error::invalid("exercise_times", times[last], rule).at(last));
         }
-        Ok(Self { exercise_times: Some(times), ..self })
+        Ok(Self { calls: Calls::Times(times), ..self })
+    }
+
+    /// Allows these exercises alone, in place of the period starts. A lockout or a notice would
+    /// still act on their decisions, so that callers with a calendar of their own set neither.
+    ///
+    /// # Errors
+    /// If there are none or more than [`MAX_PERIODS`], the decisions or their periods fall, or a
+    /// period does not exist or started more than two weeks before its decision.
+    pub fn with_calls(self, calls: &'a [Call]) -> Result<Self, Error> {
+        Allowed { field: "the number of calls", ..EXERCISES }.check(calls.len() as f64)?;
+        let mut before = Call::new(f64::NEG_INFINITY, 0);
+        for (index, &call) in calls.iter().enumerate() {
+            let refuse = |field, value, rule| Err(Error::invalid(field, value, rule).at(index));
+            if !(before.decision..=time("").high).contains(&call.decision) {
+                let rule = "must be within 100 years, and not before the one before";
+                return refuse("the decision of call", call.decision, rule);
+            }
+            if !(before.period..self.fixed.periods()).contains(&call.period) {
+                let rule = "must be one of the fixed leg's, from 0, and not before the one before";
+                return refuse("the period of call", call.period as f64, rule);
+            }
+            if call.decision > self.fixed.edge(call.period) + LATEST_DECISION {
+                let rule = "must not be more than two weeks after the start of the period entered";
+                return refuse("the decision of call", call.decision, rule);
+            }
+            before = call;
+        }
+        Ok(Self { calls: Calls::Listed(calls), ..self })
     }
 
     /// The number of exercises still to be decided.
@@ -155,27 +265,44 @@ impl<'a> Swaption<'a> {
         self.exercises().count()
     }
 
-    /// The first period, from `period` on, that an exercise at `time` enters.
-    fn entry(&self, time: f64, mut period: usize) -> usize {
-        while period < self.schedule.periods() {
-            let late = time - self.schedule.edge(period);
-            if late < HOUR || (late < GRACE && late < self.schedule.edge(period + 1) - time) {
-                break;
-            }
-            period += 1;
-        }
-        period
+    #[inline]
+    pub(crate) fn floating(&self) -> &Schedule<'a> {
+        self.floating_leg.as_ref().unwrap_or(&self.fixed)
     }
 
-    /// The decision time and first period of each live exercise.
-    pub(crate) fn exercises(&self) -> impl Iterator<Item = (f64, usize)> {
-        let count = self.exercise_times.map_or(self.schedule.periods(), <[f64]>::len);
+    #[inline]
+    pub(crate) fn exercises(&self) -> impl Iterator<Item = LiveExercise> {
         let mut period = 0;
-        (0..count).filter_map(move |index| {
-            let time = self.exercise_times.map_or_else(|| self.schedule.edge(index), |t| t[index]);
-            period = if self.exercise_times.is_some() { self.entry(time, period) } else { index };
-            let decision = time - self.notice;
-            (time > self.first_exercise - HOUR && decision >= HOUR).then_some((decision, period))
+        (0..self.calls.count(&self.fixed)).filter_map(move |index| {
+            let call = self.calls.at(index, period, &self.fixed);
+            period = call.period;
+            let decision = call.decision - self.notice;
+            let live = call.decision > self.first_exercise - HOUR && decision >= HOUR;
+            live.then_some(LiveExercise { index, decision, period })
         })
+    }
+
+    fn check_calibration_swaps(&self, live_exercises: usize) -> Result<(), Error> {
+        let Some(swaps) = self.calibration_swaps else { return Ok(()) };
+        let rule = "must equal the number of live exercises";
+        check_length("the number of calibration swaps", swaps.len(), live_exercises, rule)?;
+        for (index, (swap, exercise)) in swaps.iter().zip(self.exercises()).enumerate() {
+            let start = swap.fixed.edge(0);
+            if exercise.decision > start + LATEST_DECISION {
+                let rule = "must not be more than two weeks before its exercise's decision";
+                return Err(Error::invalid("the start of calibration swap", start, rule).at(index));
+            }
+        }
+        Ok(())
+    }
+
+    /// Checks the lists that follow the exercises, which may have been set after them.
+    #[inline]
+    pub(crate) fn check_lists(&self, live_exercises: usize) -> Result<(), Error> {
+        if let Numbers::Each(fees) = self.fee {
+            let rule = "must equal the number of exercises, past ones included";
+            check_length("the number of fees", fees.len(), self.calls.count(&self.fixed), rule)?;
+        }
+        self.check_calibration_swaps(live_exercises)
     }
 }

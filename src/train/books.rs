@@ -14,7 +14,9 @@ use super::search::{self, Sampler};
 use super::stage::{Check, Source};
 use super::{Random, guard};
 use crate::calibration::Calibration;
-use crate::calibration::contract::Contract;
+use crate::contract::Contract;
+use crate::contract::values::Values;
+use crate::exact;
 use crate::model::flows::{FlowStore, GradientStore};
 use crate::network::Network;
 use crate::pricer::book;
@@ -52,12 +54,13 @@ impl<'a> Space<'a> {
 }
 
 /// Calibrates a deal of thirty exercises at most.
-pub(crate) fn calibrate(deal: &Deal) -> Option<(Contract<ROOM>, Side)> {
-    let (swaption, market, mut contract) =
-        (deal.swaption().ok()?, deal.market().ok()?, Contract::new());
-    contract.set(&swaption, &market);
-    Calibration::new().run(Isa::best(), &mut contract, &market).ok()?;
-    Some((contract, swaption.side))
+pub(crate) fn calibrate(deal: &Deal, workspace: &mut Workspace) -> Option<(FlowStore<ROOM>, Side)> {
+    let (swaption, market) = (deal.swaption().ok()?, deal.market().ok()?);
+    let (isa, arena) = (Isa::best(), &mut workspace.arena());
+    let contract = Contract::new(&swaption, &market, arena).ok()?;
+    let mut values = Values::new(isa, &contract, &market.curves, arena).ok()?;
+    Calibration::new(isa, &contract, &market.volatility, &mut values, arena).ok()?;
+    Some((FlowStore::of(&values.flows(&contract))?, swaption.side))
 }
 
 pub(crate) struct Trade {
@@ -82,7 +85,7 @@ impl Sampler for ExactTrades<'_> {
 
     fn sample(&mut self, genes: &[f64]) -> Option<Trade> {
         let deal = Deal::new(genes, &self.space.ranges, exercises(self.space.kind));
-        let (Contract { flows: store, .. }, side) = calibrate(&deal)?;
+        let (store, side) = calibrate(&deal, &mut self.workspace)?;
         let (flows, mut gradient) = (store.view(side), GradientStore::new());
         let view = book_view::view(Isa::best(), &flows)
             .filter(|_| book::kind_for(&flows) == Some(self.space.kind))?;
@@ -91,8 +94,13 @@ impl Sampler for ExactTrades<'_> {
         {
             return None;
         }
-        let price =
-            self.workspace.exact.price(Isa::best(), &flows, &mut gradient.view(&flows)).ok()?;
+        let price = exact::price(
+            Isa::best(),
+            &flows,
+            Some(&mut gradient.view(&flows)),
+            self.workspace.arena(),
+        )
+        .ok()?;
         Some(Trade { side, flows: store, view, price, gradient })
     }
 }

@@ -114,7 +114,7 @@ impl Sampler for ExactScenarios {
         let inputs =
             if self.training { self.space.for_training(genes) } else { self.space.natural(genes) };
         let scenario = self.space.scenario(inputs)?;
-        Some((scenario, exactly(Isa::best(), &scenario, &mut self.workspace.exact).ok()?))
+        Some((scenario, exactly(Isa::best(), &scenario, &mut self.workspace).ok()?))
     }
 }
 

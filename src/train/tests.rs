@@ -75,14 +75,15 @@ fn the_gradient_through_a_book_network_matches_finite_differences() {
         let (mut random, mut compared) = (stream(1, "test", 1), 0);
         for isa in Isa::available().flat_map(|isa| [isa; 12]) {
             let genes: [f64; GENES] = std::array::from_fn(|_| random.random_range(0.15..0.85));
-            let (contract, side) = calibrate(&Deal::new(&genes, &ranges, exercises(kind))).unwrap();
+            let deal = Deal::new(&genes, &ranges, exercises(kind));
+            let (store, side) = calibrate(&deal, &mut crate::Workspace::boxed()).unwrap();
             let price = |store: &FlowStore<ROOM>| {
                 let (flows, mut gradient) = (store.view(side), GradientStore::<ROOM>::new());
                 let price =
                     crate::pricer::book::price(isa, &weights, &flows, &mut gradient.view(&flows));
                 price.map(|price| (price, gradient))
             };
-            let Some((_, gradient)) = price(&contract.flows) else { continue };
+            let Some((_, gradient)) = price(&store) else { continue };
             let parts: [(Part, _, f64); 4] = [
                 (|flows| &mut flows.loading, gradient.loading, 2e-3),
                 (|flows| &mut flows.tail, gradient.tail, 2e-4),
@@ -90,10 +91,10 @@ fn the_gradient_through_a_book_network_matches_finite_differences() {
                 (|flows| &mut flows.variance, gradient.variance, 1e-2),
             ];
             for (part, slopes, size) in parts {
-                let own = *part(&mut contract.flows.clone());
+                let own = *part(&mut store.clone());
                 let change = own.map(|own| own * size * random.random_range(0.5..1.0));
                 let [up, down] = [1.0, -1.0].map(|sign| {
-                    let mut moved = contract.flows.clone();
+                    let mut moved = store.clone();
                     part(&mut moved).iter_mut().zip(change).for_each(|(own, by)| *own += sign * by);
                     price(&moved)
                 });

@@ -105,7 +105,7 @@ impl<'a> Comparer<'a> {
         let value = self.engines[usize::from(engine == Engine::Exact)]
             .price(&swaption, &market, &mut self.workspace)
             .ok()?;
-        let mut delta = vec![0.0; market.discount.pillars()];
+        let mut delta = vec![0.0; market.curves.discount.pillars()];
         let mut vega = vec![0.0; market.volatility.buckets().len()];
         value.discount_delta(&mut delta).and(value.vega_buckets(&mut vega)).ok()?;
         Some((

@@ -10,8 +10,7 @@ use rand::RngExt;
 
 use super::output::{Format, Line, Output, Value};
 use super::{Outcome, Stop};
-use crate::calibration::contract::{Contract, Risk};
-use crate::model::flows::GradientStore;
+use crate::model::flows::{FlowStore, GradientStore};
 use crate::pricer::weights::{Kind, Weights, built_in};
 use crate::simd::Isa;
 use crate::train::books::{ROOM, calibrate};
@@ -148,9 +147,9 @@ fn time_calibrated(
     count: usize,
     mut prepare: impl FnMut(),
 ) -> Vec<f64> {
-    let trades: Vec<(Contract<ROOM>, Side)> = deals.iter().filter_map(calibrate).collect();
-    let (mut gradient, mut risk, mut workspace) =
-        (GradientStore::new(), Risk::new(), Workspace::boxed());
+    let (mut gradient, mut workspace) = (GradientStore::<ROOM>::new(), Workspace::boxed());
+    let trades: Vec<(FlowStore<ROOM>, Side)> =
+        deals.iter().filter_map(|deal| calibrate(deal, &mut workspace)).collect();
     // As in use, each trade has just been written to the same place.
     let current = RefCell::new(trades[0].clone());
     let place = |k: usize| {
@@ -158,12 +157,11 @@ fn time_calibrated(
         prepare();
     };
     time_calls(count, place, |k| {
-        let (contract, side) = (&current.borrow().0, &trades[k].1);
-        let flows = contract.flows.view(*side);
-        let price = pricer.price_flows(&flows, &mut gradient.view(&flows), &mut workspace.exact);
-        contract.start_risk(&gradient, &mut risk);
-        black_box((&gradient, &risk));
-        price.map_or(-1.0, |(price, _)| price)
+        let store = &current.borrow().0;
+        let flows = store.view(trades[k].1);
+        let price = pricer.price_flows(&flows, Some(&mut gradient.view(&flows)), workspace.arena());
+        black_box(&gradient);
+        price.map_or(-1.0, |value| value.price)
     })
 }
 
@@ -173,9 +171,10 @@ fn time_quotes(pricer: &Pricer<'_>, deals: &[Deal]) -> Vec<f64> {
     let mut price = |deal: &Deal| {
         let (swaption, market) = (deal.swaption()?, deal.market()?);
         let value = pricer.price(&swaption, &market, &mut workspace)?;
-        value.discount_delta(&mut buckets[0][..market.discount.pillars()])?;
-        value
-            .forward_delta(&mut buckets[1][..market.forward.map_or(0, |curve| curve.pillars())])?;
+        value.discount_delta(&mut buckets[0][..market.curves.discount.pillars()])?;
+        value.forward_delta(
+            &mut buckets[1][..market.curves.forward.map_or(0, |curve| curve.pillars())],
+        )?;
         value.vega_buckets(&mut buckets[2][..market.volatility.buckets().len()])?;
         black_box(&buckets);
         Ok::<_, crate::Error>(value.price)

@@ -59,7 +59,11 @@ impl<'a> Trades<'a> {
         for (forward, (name, file)) in curves.into_iter().enumerate() {
             let Some(CurveFile { times, .. }) = file else { continue };
             let mut buckets = vec![0.0; times.len()];
-            value.delta(forward == 1, &mut buckets)?;
+            if forward == 1 {
+                value.forward_delta(&mut buckets)?
+            } else {
+                value.discount_delta(&mut buckets)?
+            };
             details.push((
                 name,
                 list(

@@ -4,6 +4,7 @@ use core::ops::Range;
 
 use super::panel::Panel;
 use super::payoff::Payoff;
+use crate::arena::Arena;
 use crate::error::{Error, ErrorKind};
 use crate::simd::{Simd, Vector};
 
@@ -25,14 +26,16 @@ pub(super) struct Cut {
 }
 
 /// The cuts of every date. Each date's list opens at −∞ and closes at +∞.
-pub(super) struct Cuts {
+pub(super) struct Cuts<'a> {
     pub count: usize,
-    pub list: [Cut; MOST_CUTS],
+    pub list: &'a mut [Cut],
 }
 
-impl Cuts {
-    pub const fn new() -> Self {
-        Self { count: 0, list: [Cut { x: 0.0, choice: 0, kink: 0.0 }; MOST_CUTS] }
+impl<'a> Cuts<'a> {
+    /// An exercise seldom needs more than three.
+    pub fn new(exercises: usize, arena: &mut Arena<'a>) -> Result<Self, Error> {
+        let room = (1024 + 16 * exercises).min(MOST_CUTS);
+        Ok(Self { count: 0, list: arena.filled(room, Cut { x: 0.0, choice: 0, kink: 0.0 })? })
     }
 
     #[inline(always)]
@@ -96,7 +99,11 @@ impl Choices<'_> {
         for _ in 0..MOST_STEPS {
             let x = found[0];
             let (a, b) = (self.at::<S>(left, x), self.at::<S>(right, x));
-            *(if b.0 > a.0 { &mut high } else { &mut low }) = x;
+            if b.0 > a.0 {
+                high = x;
+            } else {
+                low = x;
+            }
             let step = (a.0 - b.0) / (b.1 - a.1);
             let newton = (low..=high).contains(&(x + step));
             let next = if newton { x + step } else { 0.5 * (low + high) };
@@ -126,7 +133,7 @@ impl Choices<'_> {
 
     /// Lists this date's cuts, from the best choice on each node.
     #[inline(always)]
-    pub fn cut<S: Simd>(&self, winner: &[Panel], cuts: &mut Cuts) -> Result<(), Error> {
+    pub fn cut<S: Simd>(&self, winner: &[Panel], cuts: &mut Cuts<'_>) -> Result<(), Error> {
         let grid = self.payoff.grid;
         let winner = winner[..grid.panels].as_flattened();
         cuts.push(f64::NEG_INFINITY, winner[0] as usize, 0.0)?;

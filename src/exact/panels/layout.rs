@@ -22,29 +22,37 @@ const LARGEST_BOND_DEVIATION: f64 = 12.0;
 /// A smaller variance counts as none.
 const NO_VARIANCE: f64 = 1e-250;
 /// Enough for the widest grid at the smallest step.
-pub(super) const MOST_PANELS: usize = 2
+const MOST_PANELS: usize = 2
     + (2.0 * (RANGE + LARGEST_BOND_DEVIATION) / (PANEL_DEVIATIONS * SMALLEST_STEP) * 1.001)
         as usize;
 
-#[derive(Clone)]
+#[derive(Clone, Copy)]
 pub(super) struct Date {
-    pub exercises: Range<usize>,
+    first_exercise: usize,
+    end_exercise: usize,
     pub variance: f64,
     pub grid: Grid,
     /// From the date before, or from today.
     pub step: Step,
     /// This date's part of the list of cuts.
-    pub cuts: Range<usize>,
+    pub first_cut: usize,
+    pub end_cut: usize,
 }
 
 impl Date {
     pub const EMPTY: Self = Self {
-        exercises: 0..0,
+        first_exercise: 0,
+        end_exercise: 0,
         variance: 0.0,
         grid: Grid { panels: 0, half: 0.0 },
         step: Step { deviation: 0.0, reach: 0.0 },
-        cuts: 0..0,
+        first_cut: 0,
+        end_cut: 0,
     };
+
+    pub fn exercises(&self) -> Range<usize> {
+        self.first_exercise..self.end_exercise
+    }
 }
 
 pub(super) struct Layout {
@@ -62,14 +70,19 @@ pub(super) fn lay_out(flows: &Flows<'_>, dates: &mut [Date]) -> Result<Layout, E
         let variance = flows.variance[exercise];
         let close = 1.0 + SMALLEST_STEP * SMALLEST_STEP;
         if count > 0 && variance < close * dates[count - 1].variance {
-            dates[count - 1].exercises.end += 1;
+            dates[count - 1].end_exercise += 1;
         } else {
-            dates[count] = Date { exercises: exercise..exercise + 1, variance, ..Date::EMPTY };
+            dates[count] = Date {
+                first_exercise: exercise,
+                end_exercise: exercise + 1,
+                variance,
+                ..Date::EMPTY
+            };
             count += 1;
         }
     }
 
-    let span = |date: &Date| -flows.loading[flows.entry[date.exercises.start]];
+    let span = |date: &Date| -flows.loading[flows.entry[date.first_exercise]];
     let last = dates[..count].last().map_or(0.0, |date| libm::sqrt(date.variance));
     let balanced = |date: &Date| span(date) / (1.0 + last / libm::sqrt(date.variance));
     let shift = dates[..count].iter().map(balanced).fold(0.0, f64::max);

@@ -105,7 +105,8 @@ fn floor<S: Simd>(
     exercise: usize,
     gradient: &mut Gradient<'_>,
 ) -> f64 {
-    let mut european = European::<{ 32 + PADDING }>::new();
+    let mut room = [[0.0; 32 + PADDING]; 4];
+    let mut european = European::within(&mut room);
     let value = european.of_exercise::<S>(flows, exercise);
     if price >= value.price.max(0.0) {
         return price;

@@ -94,8 +94,9 @@ impl PathModel for Lgm {
     }
 
     fn europeans(&self, mut visit: impl FnMut(usize, f64, &TermsGradient)) {
-        let (mut store, mut gradient, mut european) =
-            (FlowStore::<ROOM>::new(), GradientStore::new(), European::<ROOM>::new());
+        let (mut store, mut gradient) = (FlowStore::<ROOM>::new(), GradientStore::new());
+        let mut room = [[0.0; ROOM]; 4];
+        let mut european = European::within(&mut room);
         self.terms.write_flows(&mut store);
         let (flows, isa) = (store.view(self.side), Isa::best());
         for exercise in 0..flows.exercises() {

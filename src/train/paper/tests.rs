@@ -21,7 +21,7 @@ const LATER: Inputs = [-0.02, 0.002, 1e-4, 0.2, 0.006, 0.01, 2e-4, 0.008, 0.7, -
 
 fn exact(side: Side, inputs: Inputs) -> ScenarioValuation {
     let scenario = Scenario { side, future: true, inputs };
-    exactly(Isa::best(), &scenario, &mut Workspace::boxed().exact).unwrap()
+    exactly(Isa::best(), &scenario, &mut Workspace::boxed()).unwrap()
 }
 
 fn assert_is_gradient(gradient: Inputs, at: Inputs, tolerance: f64, value: impl Fn(Inputs) -> f64) {

@@ -1,0 +1,140 @@
+//! A list of flows, summed up by its moments.
+//!
+//! With `y = (centre − H)/span`, which is within ±1, the moments are `Σ amount·yᵖ`. They are plain
+//! sums, so that each calibration swap's follow from the next one's by its few changes.
+
+use crate::contract::values::Values;
+use crate::contract::{Contract, Decision};
+use crate::simd::Double;
+
+/// The moments kept, besides the plain sum.
+pub(super) const TERMS: usize = 16;
+
+/// Sixteen numbers, one for each moment.
+#[derive(Clone, Copy)]
+pub(super) struct Row<V>(pub [V; 2]);
+
+impl<V: Double> Row<V> {
+    #[inline(always)]
+    pub fn zero() -> Self {
+        Self([V::zero(); 2])
+    }
+
+    #[inline(always)]
+    pub fn new(numbers: &Moments) -> Self {
+        Self([V::new(numbers[0]), V::new(numbers[1])])
+    }
+
+    /// `y⁰` to `y¹⁵`.
+    #[inline(always)]
+    pub fn powers(y: f64) -> Self {
+        let (low, eighth) = V::powers(y);
+        Self([low, low * eighth])
+    }
+
+    /// `self + factor·other`.
+    #[inline(always)]
+    pub fn plus(self, factor: f64, other: Self) -> Self {
+        let factor = V::splat(factor);
+        Self([other.0[0].mul_add(factor, self.0[0]), other.0[1].mul_add(factor, self.0[1])])
+    }
+
+    /// The products of the two rows, added up as far as one vector.
+    #[inline(always)]
+    pub fn products(self, other: Self) -> V {
+        self.0[1].mul_add(other.0[1], self.0[0] * other.0[0])
+    }
+
+    #[inline(always)]
+    pub fn times(self, other: Self) -> Self {
+        Self([self.0[0] * other.0[0], self.0[1] * other.0[1]])
+    }
+}
+
+/// Turns loadings into `y`.
+#[derive(Clone, Copy)]
+pub(super) struct Scale {
+    centre: f64,
+    pub span: f64,
+    pub per_span: f64,
+}
+
+impl Scale {
+    #[inline(always)]
+    pub fn of(contract: &Contract<'_>) -> Self {
+        let span = contract.loading[contract.edges.len() - 1] - contract.loading[0];
+        Self { centre: contract.header.centre, span, per_span: 1.0 / span }
+    }
+
+    #[inline(always)]
+    pub fn at(&self, contract: &Contract<'_>, edge: usize) -> f64 {
+        (self.centre - contract.loading[edge]) * self.per_span
+    }
+
+    /// The largest `|y|` of a calibration swap.
+    #[inline(always)]
+    pub fn reach(&self, contract: &Contract<'_>, decision: &Decision) -> f64 {
+        let edges = decision.swap_edges.range();
+        self.at(contract, edges.start).max(-self.at(contract, edges.end - 1))
+    }
+}
+
+/// A [`Row`] outside the registers.
+pub(super) type Moments = [[f64; 8]; 2];
+
+/// The two legs of a calibration swap: their plain sums, and their moments from the first on.
+pub(super) struct Swap<V> {
+    pub floating: f64,
+    pub annuity: f64,
+    floating_moments: Row<V>,
+    annuity_moments: Row<V>,
+}
+
+impl<V: Double> Swap<V> {
+    #[inline(always)]
+    pub fn empty() -> Self {
+        Self {
+            floating: 0.0,
+            annuity: 0.0,
+            floating_moments: Row::zero(),
+            annuity_moments: Row::zero(),
+        }
+    }
+
+    /// Turns the swap of the exercise after `decision` into its own.
+    #[inline(always)]
+    pub fn step_back(
+        &mut self,
+        contract: &Contract<'_>,
+        values: &Values<'_>,
+        scale: &Scale,
+        decision: &Decision,
+    ) {
+        for change in &contract.changes[decision.changes.range()] {
+            let flows = values.of_change(change);
+            self.floating += flows.floating_start + flows.floating_end;
+            self.annuity += flows.annuity;
+            let end = scale.at(contract, change.end as usize);
+            let powers = Row::powers(end);
+            self.annuity_moments = self.annuity_moments.plus(flows.annuity * end, powers);
+            if change.floating != 0.0 {
+                let start = scale.at(contract, change.start as usize);
+                let repaid = self.floating_moments.plus(flows.floating_end * end, powers);
+                self.floating_moments =
+                    repaid.plus(flows.floating_start * start, Row::powers(start));
+            }
+        }
+    }
+
+    /// The higher moments of a payer's flows at `strike`.
+    #[inline(always)]
+    pub fn at_strike(&self, strike: f64) -> Row<V> {
+        self.floating_moments.plus(-strike, self.annuity_moments)
+    }
+
+    #[inline(always)]
+    pub fn annuity_moments(&self) -> Moments {
+        let [low, high] = self.annuity_moments.0;
+        [low.lanes(), high.lanes()]
+    }
+}

@@ -1,0 +1,143 @@
+//! States the calibration swaps as changes from each to the one before.
+
+use super::edges::{self, EdgeTimes};
+use super::{Change, Decision, Edge, Span};
+use crate::arena::{Arena, List};
+use crate::error::Error;
+use crate::trade::calibration_swap::CalibrationSwap;
+use crate::trade::schedule::Schedule;
+
+/// The trade's own legs, from each entry on. `accruals` are those paid on each edge.
+pub(super) fn coterminal<'a>(
+    times: &[EdgeTimes],
+    edges: &[Edge],
+    accruals: &[f64],
+    entry: &[usize],
+    decisions: &mut [Decision],
+    arena: &mut Arena<'a>,
+) -> Result<&'a [Change], Error> {
+    let last = edges.len() - 1;
+    let changes = arena.list(|changes| {
+        let mut next_entry = last;
+        for (decision, &entry) in decisions.iter_mut().zip(entry).rev() {
+            let first_change = changes.len();
+            for end in (entry + 1..=next_entry).rev() {
+                let (start, accrual) = (edges[end].floating_start, accruals[end]);
+                let floating = if start as usize == end { 0.0 } else { 1.0 };
+                changes.push(Change { accrual, floating, start, end: end as u32 })?;
+            }
+            decision.changes = Span::new(first_change..changes.len());
+            decision.swap_edges = Span::new(entry..last + 1);
+            decision.tenor = times[last].fixing - times[entry].fixing;
+            next_entry = entry;
+        }
+        Ok(())
+    })?;
+    Ok(changes)
+}
+
+/// A [`Change`] whose edges have no places yet.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Period {
+    pub start: EdgeTimes,
+    pub end: EdgeTimes,
+    accrual: f64,
+    floating: f64,
+}
+
+#[derive(Clone, Copy)]
+enum Leg {
+    Fixed,
+    Floating,
+}
+
+impl Leg {
+    fn of<'a, 'b>(self, swap: &'b CalibrationSwap<'a>) -> &'b Schedule<'a> {
+        match self {
+            Self::Fixed => &swap.fixed,
+            Self::Floating => &swap.floating,
+        }
+    }
+
+    fn periods(self, swap: &CalibrationSwap<'_>) -> impl Iterator<Item = Period> {
+        let schedule = self.of(swap);
+        (0..schedule.periods()).map(move |period| {
+            let end = EdgeTimes::of(schedule, period + 1);
+            match self {
+                Self::Fixed => {
+                    Period { start: end, end, accrual: schedule.accrual(period), floating: 0.0 }
+                }
+                Self::Floating => {
+                    let start = EdgeTimes::of(schedule, period);
+                    Period { start, end, accrual: 0.0, floating: 1.0 }
+                }
+            }
+        })
+    }
+}
+
+/// Adds the periods that only `own` has, and the negatives of those that only `next` has.
+fn push_difference(
+    list: &mut List<'_, Period>,
+    own: impl Iterator<Item = Period>,
+    next: impl Iterator<Item = Period>,
+) -> Result<(), Error> {
+    let negative =
+        |period: Period| Period { accrual: -period.accrual, floating: -period.floating, ..period };
+    let mut next = next.peekable();
+    for period in own {
+        while let Some(gone) = next.next_if(|other| other.end.fixing < period.end.fixing) {
+            list.push(negative(gone))?;
+        }
+        if next.next_if_eq(&period).is_none() {
+            list.push(period)?;
+        }
+    }
+    next.try_for_each(|gone| list.push(negative(gone)))
+}
+
+/// The changes between the caller's `swaps`, from the last swap to the first.
+pub(super) fn differences<'a>(
+    swaps: &[CalibrationSwap<'_>],
+    decisions: &mut [Decision],
+    arena: &mut Arena<'a>,
+) -> Result<&'a [Period], Error> {
+    let periods = arena.list(|list| {
+        for (exercise, swap) in swaps.iter().enumerate().rev() {
+            let first_change = list.len();
+            for leg in [Leg::Fixed, Leg::Floating] {
+                match swaps.get(exercise + 1) {
+                    Some(next) => push_difference(list, leg.periods(swap), leg.periods(next))?,
+                    None => leg.periods(swap).try_for_each(|period| list.push(period))?,
+                }
+            }
+            decisions[exercise].changes = Span::new(first_change..list.len());
+        }
+        Ok(())
+    })?;
+    Ok(periods)
+}
+
+/// Finds the edges of the caller's `swaps`, and of the `periods` by which they differ.
+pub(super) fn placed<'a>(
+    swaps: &[CalibrationSwap<'_>],
+    periods: &[Period],
+    times: &[EdgeTimes],
+    decisions: &mut [Decision],
+    arena: &mut Arena<'a>,
+) -> Result<&'a [Change], Error> {
+    for (decision, CalibrationSwap { fixed, floating }) in decisions.iter_mut().zip(swaps) {
+        let place = |leg: &Schedule<'_>, edge| edges::find(times, EdgeTimes::of(leg, edge));
+        let first = place(floating, 0).min(place(fixed, 1));
+        let last = place(floating, floating.periods()).max(place(fixed, fixed.periods()));
+        decision.swap_edges = Span::new(first..last + 1);
+        decision.tenor = fixed.edge(fixed.periods()) - fixed.edge(0);
+    }
+    let changes = arena.list(|changes| {
+        periods.iter().try_for_each(|&Period { start, end, accrual, floating }| {
+            let (start, end) = (edges::find(times, start) as u32, edges::find(times, end) as u32);
+            changes.push(Change { accrual, floating, start, end })
+        })
+    })?;
+    Ok(changes)
+}

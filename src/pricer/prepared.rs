@@ -1,0 +1,371 @@
+//! A swaption whose set-up is done once, for pricing on many markets.
+
+use core::fmt;
+
+use super::trade::{Calibrated, Requote, in_money};
+use super::{Engine, Price, Pricer, Workspace};
+use crate::arena::Arena;
+use crate::contract::Contract;
+use crate::contract::storage::Stored;
+use crate::contract::values::{Adjoint, Delta, Values};
+use crate::error::{Error, ErrorKind, check_length};
+use crate::market::Market;
+use crate::market::curve::{Curve, Curves};
+use crate::model::flows::Gradient;
+use crate::trade::swaption::Swaption;
+
+/// A swaption with all that no market moves worked out: its schedules, its loadings, and its places
+/// on the curves and on the vol grid. It also holds the variances that it was last calibrated to.
+///
+/// It borrows nothing, and keeps its lists in `M`: any block of numbers, such as a `Vec<f64>` or a
+/// `&mut [f64]`. Later markets must have the pillars, the expiries and tenors, and the mean
+/// reversion of the first. When one of those or the valuation date changes, prepare it again.
+///
+/// ```
+/// use bermudan::{Buckets, Curve, Market, Pricer, Schedule, Side, Swaption, Volatility, Workspace};
+///
+/// let (pricer, mut workspace) = (Pricer::new(), Workspace::boxed());
+/// let pillars = [1.0, 5.0, 12.0];
+/// let vols = Volatility::grid(&[1.0, 10.0], &[1.0, 10.0], &[0.0095, 0.0088, 0.0082, 0.0074])?;
+/// let market = Market::new(Curve::new(&pillars, &[0.970, 0.865, 0.700])?, vols, 0.03)?;
+/// let swaption = Swaption::new(Side::Payer, Schedule::regular(1.0, 11.0, 1.0)?, 10e6, 0.03)?;
+/// let trade = pricer.prepare(&swaption, &market, |length| vec![0.0; length], &mut workspace)?;
+///
+/// let moved = Curve::new(&pillars, &[0.970, 0.864, 0.698])?;
+/// let mut delta = [0.0; 3];
+/// let buckets = Buckets { discount_delta: &mut delta, ..Buckets::default() };
+/// let tick = pricer.tick(&trade, moved, None, buckets, &mut workspace)?;
+/// assert!((delta.iter().sum::<f64>() - tick.dv01).abs() < 1e-6);
+/// # Ok::<(), bermudan::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct PreparedTrade<M> {
+    stored: Stored,
+    /// The variances, then the contract.
+    memory: M,
+}
+
+/// Where to write bucketed risk, each bucket for 1 bp. An empty list asks for none. A list that is
+/// longer than needed keeps what it had past the last bucket.
+#[derive(Debug, Default)]
+pub struct Buckets<'a> {
+    /// One for the zero rate of each pillar of the discount curve.
+    pub discount_delta: &'a mut [f64],
+    /// The same for the forward curve, if there is one.
+    pub forward_delta: &'a mut [f64],
+    /// One for each vol. A tick has none.
+    pub vega: &'a mut [f64],
+}
+
+/// The result of [`Pricer::tick`], in the money of the notional.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Tick {
+    /// The price.
+    pub price: f64,
+    /// The engine that answered.
+    pub engine: Engine,
+    /// The change in price for 1 bp on every zero rate of both curves, at first order. The model's
+    /// volatility is held, so that this differs a little from [`Requote::dv01`].
+    pub dv01: f64,
+}
+
+fn too_short(needs: &'static str, length: usize) -> Error {
+    Error::invalid(needs, length as f64, "the list that was given is shorter")
+}
+
+/// The first `length` of `buckets`, or none if none are asked for.
+#[inline]
+fn wanted<'a>(
+    buckets: &'a mut [f64],
+    length: usize,
+    needs: &'static str,
+) -> Result<&'a mut [f64], Error> {
+    if buckets.is_empty() {
+        Ok(buckets)
+    } else {
+        buckets.get_mut(..length).ok_or(too_short(needs, length))
+    }
+}
+
+impl Buckets<'_> {
+    /// Each list cut to its length. This comes first, so that a failed call writes nothing.
+    #[inline]
+    fn checked(self, curves: &Curves<'_>, vols: usize) -> Result<Self, Error> {
+        let forward_pillars = curves.forward.map_or(0, |curve| curve.pillars());
+        Ok(Self {
+            discount_delta: wanted(
+                self.discount_delta,
+                curves.discount.pillars(),
+                "the length that discount_delta needs",
+            )?,
+            forward_delta: wanted(
+                self.forward_delta,
+                forward_pillars,
+                "the length that forward_delta needs",
+            )?,
+            vega: wanted(self.vega, vols, "the length that vega needs")?,
+        })
+    }
+
+    #[inline]
+    fn write_delta(&mut self, contract: &Contract<'_>, delta: &Delta<'_>) {
+        if !self.discount_delta.is_empty() {
+            delta.write_discount(contract, contract.per_basis_point(), self.discount_delta);
+        }
+        if !self.forward_delta.is_empty() {
+            delta.write_forward(contract, contract.per_basis_point(), self.forward_delta);
+        }
+    }
+}
+
+impl<M> PreparedTrade<M> {
+    /// The number of exercises still to be decided.
+    pub fn live_exercises(&self) -> usize {
+        self.stored.exercises
+    }
+
+    /// Gives the memory back, for another trade.
+    pub fn into_memory(self) -> M {
+        self.memory
+    }
+
+    fn length(stored: &Stored) -> usize {
+        stored.exercises + stored.numbers()
+    }
+
+    fn memory_too_short(stored: &Stored) -> Error {
+        too_short("the length that the trade's memory needs", Self::length(stored))
+    }
+}
+
+impl<M: AsRef<[f64]>> PreparedTrade<M> {
+    /// The variances and the contract.
+    #[inline]
+    fn parts(&self) -> Result<(&[f64], Contract<'_>), Error> {
+        let parts = self.memory.as_ref().split_at_checked(self.stored.exercises);
+        parts
+            .and_then(|(variances, lists)| Some((variances, self.stored.read(lists)?)))
+            .ok_or_else(|| Self::memory_too_short(&self.stored))
+    }
+}
+
+impl<M> fmt::Debug for PreparedTrade<M> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("PreparedTrade")
+            .field("live_exercises", &self.live_exercises())
+            .finish_non_exhaustive()
+    }
+}
+
+impl Pricer<'_> {
+    /// Does the set-up of `swaption` on `market`, and calibrates it. `memory` is told how many
+    /// numbers the trade needs, and gives a block of that many or more.
+    ///
+    /// # Errors
+    /// If the terms do not fit each other, a quote cannot be reached, or the block is too short.
+    pub fn prepare<M: AsRef<[f64]> + AsMut<[f64]>>(
+        &self,
+        swaption: &Swaption<'_>,
+        market: &Market<'_>,
+        memory: impl FnOnce(usize) -> M,
+        workspace: &mut Workspace,
+    ) -> Result<PreparedTrade<M>, Error> {
+        let mut arena = workspace.arena();
+        let trade =
+            self.calibrate(Contract::new(swaption, market, &mut arena)?, market, &mut arena)?;
+        let stored = Stored::of(&trade.contract);
+        let mut memory = memory(PreparedTrade::<M>::length(&stored));
+        let written = memory.as_mut().split_at_mut_checked(stored.exercises).and_then(
+            |(variances, lists)| {
+                variances.copy_from_slice(trade.flows().variance);
+                Stored::write(&trade.contract, lists)
+            },
+        );
+        written.ok_or_else(|| PreparedTrade::<M>::memory_too_short(&stored))?;
+        Ok(PreparedTrade { stored, memory })
+    }
+
+    /// The price and the delta on new curves, with the model's volatility held where
+    /// [`Self::prepare`] or the last [`Self::requote`] left it.
+    ///
+    /// # Errors
+    /// If the curves have other pillars than at first, a list of buckets is too short, vega is asked
+    /// for, or no allowed engine can price the trade.
+    #[inline]
+    pub fn tick<M: AsRef<[f64]>>(
+        &self,
+        trade: &PreparedTrade<M>,
+        discount: Curve<'_>,
+        forward: Option<Curve<'_>>,
+        buckets: Buckets<'_>,
+        workspace: &mut Workspace,
+    ) -> Result<Tick, Error> {
+        let (variances, contract) = trade.parts()?;
+        self.tick_contract(
+            &contract,
+            variances,
+            &Curves { discount, forward },
+            buckets,
+            workspace.arena(),
+        )
+    }
+
+    /// The price of [`Self::tick`] alone, at a lower cost.
+    ///
+    /// # Errors
+    /// As [`Self::tick`].
+    #[inline]
+    pub fn tick_price<M: AsRef<[f64]>>(
+        &self,
+        trade: &PreparedTrade<M>,
+        discount: Curve<'_>,
+        forward: Option<Curve<'_>>,
+        workspace: &mut Workspace,
+    ) -> Result<Price, Error> {
+        let ((variances, contract), mut arena) = (trade.parts()?, workspace.arena());
+        let values =
+            self.with_variances(&contract, variances, &Curves { discount, forward }, &mut arena)?;
+        self.price_alone(&contract, &values, arena)
+    }
+
+    /// Calibrates to new curves and vols, and gives the price and all the risk: the same figures as
+    /// [`Self::price`]. Later ticks hold this calibration.
+    ///
+    /// # Errors
+    /// If `market` is not laid out as the first one was, a list of buckets is too short, a quote
+    /// cannot be reached, or no allowed engine can price the trade. The trade is then unchanged.
+    #[inline]
+    pub fn requote<M: AsRef<[f64]> + AsMut<[f64]>>(
+        &self,
+        trade: &mut PreparedTrade<M>,
+        market: &Market<'_>,
+        buckets: Buckets<'_>,
+        workspace: &mut Workspace,
+    ) -> Result<Requote, Error> {
+        let stored = &trade.stored;
+        let parts = trade.memory.as_mut().split_at_mut_checked(stored.exercises);
+        let (variances, contract) = parts
+            .and_then(|(variances, lists)| Some((variances, stored.read(lists)?)))
+            .ok_or_else(|| PreparedTrade::<M>::memory_too_short(stored))?;
+        self.requote_contract(contract, variances, market, buckets, workspace.arena())
+    }
+
+    /// The price alone on each of `markets`, with the model calibrated to that market. Each gets its
+    /// own result, which does not depend on the others. The trade keeps the calibration that it had.
+    ///
+    /// # Errors
+    /// If there is not one result for each market.
+    #[inline]
+    pub fn price_markets<M: AsRef<[f64]>>(
+        &self,
+        trade: &PreparedTrade<M>,
+        markets: &[Market<'_>],
+        results: &mut [Result<Price, Error>],
+        workspace: &mut Workspace,
+    ) -> Result<(), Error> {
+        let rule = "must equal the number of markets";
+        check_length("the number of results", results.len(), markets.len(), rule)?;
+        self.price_contract_on(&trade.parts()?.1, markets, results, workspace);
+        Ok(())
+    }
+
+    fn with_variances<'a>(
+        &self,
+        contract: &Contract<'_>,
+        variances: &[f64],
+        curves: &Curves<'_>,
+        arena: &mut Arena<'a>,
+    ) -> Result<Values<'a>, Error> {
+        let values = Values::new(self.isa, contract, curves, arena)?;
+        values.variance[..variances.len()].copy_from_slice(variances);
+        Ok(values)
+    }
+
+    fn price_alone(
+        &self,
+        contract: &Contract<'_>,
+        values: &Values<'_>,
+        arena: Arena<'_>,
+    ) -> Result<Price, Error> {
+        let Price { price, engine } = self.price_flows(&values.flows(contract), None, arena)?;
+        Ok(Price { price: in_money(price, contract.header.unit)?, engine })
+    }
+
+    fn tick_contract(
+        &self,
+        contract: &Contract<'_>,
+        variances: &[f64],
+        curves: &Curves<'_>,
+        buckets: Buckets<'_>,
+        mut arena: Arena<'_>,
+    ) -> Result<Tick, Error> {
+        if !buckets.vega.is_empty() {
+            let rule = "come from a requote, as a tick reads no vols; leave them empty";
+            return Err(Error::new(ErrorKind::InvalidInput, "the vega buckets", rule));
+        }
+        let mut buckets = buckets.checked(curves, 0)?;
+        let values = self.with_variances(contract, variances, curves, &mut arena)?;
+        let flows = values.flows(contract);
+        let mut gradient = Gradient::new(&flows, &mut arena)?;
+        let Price { price, engine } =
+            self.price_flows(&flows, Some(&mut gradient), arena.lend())?;
+
+        let mut adjoint = Adjoint::new(contract, &mut arena)?;
+        adjoint.add_flows(contract, &values, &gradient);
+        let delta = adjoint.into_delta(contract, &values, &mut arena)?;
+        let price = in_money(price, contract.header.unit)?;
+        let dv01 = in_money(delta.parallel, contract.per_basis_point())?;
+        buckets.write_delta(contract, &delta);
+        Ok(Tick { price, engine, dv01 })
+    }
+
+    /// As [`Self::calibrate`], on a market other than the contract's first.
+    #[inline]
+    fn recalibrate<'a>(
+        &self,
+        contract: Contract<'a>,
+        market: &Market<'a>,
+        arena: &mut Arena<'a>,
+    ) -> Result<Calibrated<'a>, Error> {
+        if market.mean_reversion != contract.header.mean_reversion {
+            let rule = "must be that with which the trade was prepared; prepare it again";
+            return Err(Error::invalid("mean_reversion", market.mean_reversion, rule));
+        }
+        self.calibrate(contract, market, arena)
+    }
+
+    fn requote_contract<'a>(
+        &self,
+        contract: Contract<'a>,
+        variances: &mut [f64],
+        market: &Market<'a>,
+        buckets: Buckets<'_>,
+        mut arena: Arena<'a>,
+    ) -> Result<Requote, Error> {
+        let mut buckets = buckets.checked(&market.curves, market.volatility.buckets().len())?;
+        let mut trade = self.recalibrate(contract, market, &mut arena)?;
+        let risk = self.risk(&mut trade, &mut arena)?;
+        buckets.write_delta(&trade.contract, &risk.delta);
+        if !buckets.vega.is_empty() {
+            trade.write_vega(&risk, buckets.vega);
+        }
+        variances.copy_from_slice(trade.flows().variance);
+        Ok(risk.totals)
+    }
+
+    fn price_contract_on(
+        &self,
+        contract: &Contract<'_>,
+        markets: &[Market<'_>],
+        results: &mut [Result<Price, Error>],
+        workspace: &mut Workspace,
+    ) {
+        for (market, result) in markets.iter().zip(results) {
+            let mut arena = workspace.arena();
+            *result = self
+                .recalibrate(*contract, market, &mut arena)
+                .and_then(|trade| self.price_alone(contract, &trade.values, arena));
+        }
+    }
+}
