@@ -2,9 +2,12 @@
 
 mod calibration;
 mod fixture;
+mod legs;
+mod prepared;
 mod properties;
 mod published;
 mod risk;
 mod scenarios;
 mod schedules;
+mod smile;
 mod weights;

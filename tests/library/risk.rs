@@ -1,29 +1,9 @@
 //! Risk against bump-and-recalibrate, and its smoothness.
 
 use approx::assert_abs_diff_eq;
-use bermudan::{Engine, ErrorKind, Pricer, Side};
+use bermudan::{Engine, ErrorKind, Pricer};
 
-use crate::fixture::{Case, Vols, exact};
-
-fn cases() -> Vec<Case> {
-    let plain = Case::default();
-    vec![
-        plain.changed(|case| (case.side, case.schedule) = (Side::Receiver, [0.7, 24.0, 1.0])),
-        plain.changed(|case| {
-            case.forward_rates = case.zero_rates.iter().map(|rate| 1.05 * rate).collect();
-            case.notionals = Some((0..12).map(|k| 1.0 - 0.04 * f64::from(k)).collect());
-            (case.schedule, case.notice) = ([-1.4, 10.6, 1.0], 0.08);
-        }),
-        plain.changed(|case| {
-            (case.source, case.vols) = (Vols::Quotes(vec![0.027; 9]), vec![0.008; 9])
-        }),
-        plain.changed(|case| {
-            (case.source, case.vols) = (Vols::Piecewise(vec![3.0, 6.5]), vec![0.01, 0.008, 0.009])
-        }),
-        Case::held_level(),
-        plain,
-    ]
-}
+use crate::fixture::{Case, cases, exact};
 
 #[test]
 fn buckets_add_up_and_match_bump_and_recalibrate_on_both_engines() {
