@@ -35,10 +35,11 @@
 //! | none | All of the above, in `no_std` with no allocator |
 //! | `alloc` | `Workspace::boxed`, still in `no_std` |
 //! | `cli` (default) | The `bermudan` command |
+//! | `desk` | Term sheets, calendars and curves from par rates, as the module `desk` |
 //! | `train` | Training, as the module `train` |
 //! | `opencl` | Training on an OpenCL device; links libOpenCL |
 
-#![cfg_attr(not(any(test, feature = "files", feature = "train")), no_std)]
+#![cfg_attr(not(any(test, feature = "desk", feature = "train")), no_std)]
 // Parts of the core serve only the trainer and the command. The full build finds dead code.
 #![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
@@ -51,6 +52,8 @@ extern crate alloc;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
+#[cfg(feature = "desk")]
+pub mod desk;
 mod error;
 mod exact;
 #[cfg(feature = "files")]

@@ -117,7 +117,6 @@ impl<'a> Curve<'a> {
 
     /// From a value's `slopes` to the log discount factors at `times`, writes its derivative to
     /// each pillar's continuously compounded zero rate, times `scale`.
-    #[allow(dead_code)]
     pub(crate) fn zero_rate_risk(
         &self,
         times: &[f64],

@@ -119,7 +119,6 @@ impl Valuation<'_> {
     }
 
     /// Calls `visit` with the place of each vol of a grid on which a quote depends.
-    #[allow(dead_code)]
     pub(crate) fn visit_quoted(&self, visit: impl FnMut(usize)) {
         let Calibrated { contract, volatility, calibration, .. } = &self.trade;
         calibration.visit_quoted((contract, volatility), visit);

@@ -11,7 +11,7 @@ use crate::model::Side;
 /// After the start of what it enters: the week of grace, and another for holidays.
 const LATEST_DECISION: f64 = 2.0 * GRACE;
 
-const NOTIONAL: Allowed =
+pub(crate) const NOTIONAL: Allowed =
     Allowed::new("notional", 0.0, 1e18, "must be from 0 to 1e18; `side` gives the direction");
 pub(crate) const STRIKE: Allowed =
     Allowed::new("strike", -1.0, 1.0, "must be a fraction from -1 to 1, where 0.0275 is 2.75%");

@@ -1,0 +1,191 @@
+//! Chooses the swap behind each exercise's quote.
+//!
+//! Quotes are for an index's standard swaps, whatever the trade's own legs are. Neighbouring
+//! exercises mostly share their legs, so each leg is rolled once and a swap is a tail of it.
+
+use jiff::civil::Date;
+
+use super::conventions::Conventions;
+use super::dated::Dated;
+use super::day_count::DayCount;
+use super::error::Error;
+use super::exercises::Decision;
+use super::index::Index;
+use super::leg::{DateRules, Leg};
+use super::roll::Roll;
+use super::swap::{PerPeriod, Swap};
+use super::time::{add_days, date_at, years_between};
+use crate::CalibrationSwap;
+
+/// Where each calibration swap ends.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Basket {
+    /// With the trade.
+    #[default]
+    Coterminal,
+    /// Where a swap of constant notional has the mean life of the periods entered. An amortising
+    /// trade then depends on the quotes that would hedge it. A constant notional is unchanged.
+    Matched,
+}
+
+impl Basket {
+    /// The fixed edge at which the swap ends, for an exercise that enters period `first`.
+    fn last_edge(self, swap: &Swap, first: usize) -> usize {
+        let (edges, last) = (&swap.fixed.edges, swap.fixed.periods());
+        let (Self::Matched, PerPeriod::Each(notionals)) = (self, &swap.notional) else {
+            return last;
+        };
+        let (mut total, mut moment) = (0.0, 0.0);
+        for period in first..last {
+            let (start, end) = (edges[period], edges[period + 1]);
+            let weight = notionals[period] * (end - start);
+            total += weight;
+            moment += weight * (0.5 * (start + end) - edges[first]);
+        }
+        let target = if total > 0.0 { edges[first] + 2.0 * moment / total } else { edges[last] };
+        // Of two ends that are as near, the earlier.
+        let is_nearest = |&edge: &usize| target < 0.5 * (edges[edge] + edges[edge + 1]) + 1e-9;
+        (first + 1..last).find(is_nearest).unwrap_or(last)
+    }
+}
+
+/// The periods of one of [`CalibrationSwaps::legs`], from `first` on.
+#[derive(Clone, Copy, Debug, PartialEq)]
+struct Tail {
+    leg: usize,
+    first: usize,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+struct Tails {
+    fixed: Tail,
+    floating: Tail,
+}
+
+/// A swap for each live exercise, or none where the trade's own legs serve.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct CalibrationSwaps {
+    legs: Vec<Leg>,
+    swaps: Vec<Tails>,
+}
+
+/// A standard leg to one end, from the earliest start that needs it.
+struct StandardLeg {
+    /// Unadjusted.
+    dates: Vec<Date>,
+    grace: i32,
+    day_count: DayCount,
+    leg: usize,
+}
+
+impl CalibrationSwaps {
+    /// The trade's own legs, cut short where `basket` says so.
+    pub(super) fn of_own_legs(swap: &Swap, live: &[Decision], basket: Basket) -> Self {
+        let mut swaps = Self::default();
+        if basket == Basket::Coterminal {
+            return swaps;
+        }
+        for &Decision { period, .. } in live {
+            let last_edge = basket.last_edge(swap, period);
+            let [fixed, floating] = [&swap.fixed, swap.floating()].map(|leg| {
+                let mut leg = leg.tail(leg.first_from(swap.fixed.edges[period]));
+                leg.truncate(leg.first_from(swap.fixed.edges[last_edge]));
+                // A floating period may straddle the end. With no spread, its accrual is unused.
+                leg.move_edge(leg.periods(), &swap.fixed, last_edge);
+                swaps.keep(leg)
+            });
+            swaps.swaps.push(Tails { fixed, floating });
+        }
+        swaps.unless_own_legs(swap, live)
+    }
+
+    /// The standard swaps of `index`, from each adjusted start entered to an unadjusted end.
+    pub(super) fn of_index(
+        conventions: &Conventions,
+        index: Index,
+        dated: &Dated<'_>,
+        swap: &Swap,
+        live: &[Decision],
+        basket: Basket,
+    ) -> Result<Self, Error> {
+        let (standard, rules) = (index.standard(), conventions.standard_rules(index)?);
+        let roll = |months| Roll::standard(months, dated.end_of_month());
+        let start_of =
+            |decision: &Decision| date_at(rules.today, swap.fixed.edges[decision.period]);
+        let last_edge = |decision: &Decision| basket.last_edge(swap, decision.period);
+
+        let mut swaps = Self::default();
+        for group in live.chunk_by(|one, next| last_edge(one) == last_edge(next)) {
+            let (start, end) = (start_of(&group[0]), dated.fixed_dates()[last_edge(&group[0])]);
+            let mut leg = |months, day_count| {
+                let dates = roll(months).dates("end", start, end)?.dates;
+                let leg = swaps.keep(rules.leg(&dates, day_count)).leg;
+                Ok::<_, Error>(StandardLeg { dates, grace: roll(months).grace(), day_count, leg })
+            };
+            let fixed = leg(12, standard.fixed_day_count)?;
+            // With no spread, a yearly floating leg differs from the fixed one in nothing.
+            let floating = match standard.floating_months {
+                12 => None,
+                months => Some(leg(months, standard.floating_day_count)?),
+            };
+            for start in group.iter().map(start_of) {
+                let fixed = swaps.tail_from(&fixed, &rules, start);
+                let floating = floating.as_ref().map(|leg| swaps.tail_from(leg, &rules, start));
+                swaps.swaps.push(Tails { fixed, floating: floating.unwrap_or(fixed) });
+            }
+        }
+        Ok(swaps.unless_own_legs(swap, live))
+    }
+
+    fn keep(&mut self, leg: Leg) -> Tail {
+        self.legs.push(leg);
+        Tail { leg: self.legs.len() - 1, first: 0 }
+    }
+
+    /// What `standard` would have been, had it been rolled back only as far as `start`.
+    fn tail_from(&mut self, standard: &StandardLeg, rules: &DateRules<'_>, start: Date) -> Tail {
+        let (dates, leg) = (&standard.dates, &self.legs[standard.leg]);
+        let latest = add_days(start, standard.grace);
+        let first = dates[1..dates.len() - 1].partition_point(|&date| date <= latest);
+        if leg.edges[first] == years_between(rules.today, rules.adjust(start)) {
+            return Tail { leg: standard.leg, first };
+        }
+        let stub = rules.leg(&[start, dates[first + 1]], standard.day_count);
+        let mut leg = leg.tail(first);
+        leg.move_edge(0, &stub, 0);
+        leg.accruals[0] = stub.accruals[0];
+        self.keep(leg)
+    }
+
+    /// None at all if they are the trade's own legs, on which the core is fastest.
+    fn unless_own_legs(self, swap: &Swap, live: &[Decision]) -> Self {
+        let is_tail_of = |Tail { leg, first }: Tail, own: &Leg, start: f64| {
+            self.legs[leg].has_tail_of(first, own, own.first_from(start))
+        };
+        let are_own = self.swaps.iter().zip(live).all(|(tails, decision)| {
+            let start = swap.fixed.edges[decision.period];
+            is_tail_of(tails.fixed, &swap.fixed, start)
+                && is_tail_of(tails.floating, swap.floating(), start)
+        });
+        if are_own { Self::default() } else { self }
+    }
+
+    /// The edges of the fixed leg behind live exercise `exercise`, unless that is the trade's own.
+    #[cfg(test)]
+    pub fn fixed_edges(&self, exercise: usize) -> Option<&[f64]> {
+        let Tail { leg, first } = self.swaps.get(exercise)?.fixed;
+        Some(&self.legs[leg].edges[first..])
+    }
+
+    /// As the core takes them.
+    pub(super) fn borrowed(&self) -> Result<Vec<CalibrationSwap<'_>>, crate::Error> {
+        let schedule = |Tail { leg, first }: Tail| self.legs[leg].schedule(first);
+        let borrow = |tails: &Tails| {
+            let fixed = schedule(tails.fixed)?;
+            let is_shared = tails.floating == tails.fixed;
+            CalibrationSwap::new(fixed, if is_shared { fixed } else { schedule(tails.floating)? })
+        };
+        self.swaps.iter().map(borrow).collect()
+    }
+}

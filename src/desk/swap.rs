@@ -1,0 +1,193 @@
+//! A swap's value, which is linear in the discount factors and needs no model.
+
+use super::leg::Leg;
+use crate::Curve;
+use crate::error::HOUR;
+use crate::market::curve::Curves;
+
+/// One value for every fixed period, or one for each.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum PerPeriod {
+    Same(f64),
+    Each(Vec<f64>),
+}
+
+impl PerPeriod {
+    pub fn at(&self, period: usize) -> f64 {
+        match self {
+            Self::Same(value) => *value,
+            Self::Each(values) => values[period],
+        }
+    }
+}
+
+/// What is known of the floating period that started before today.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Fixing {
+    /// What one unit has grown to by today. It goes on growing at the forward rate.
+    Compounded(f64),
+    /// What one unit will have grown to by the period's end.
+    Set(f64),
+}
+
+/// Two legs in years, and their amounts.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Swap {
+    pub fixed: Leg,
+    /// None if it is the same as the fixed leg.
+    pub own_floating: Option<Leg>,
+    pub notional: PerPeriod,
+    pub strike: PerPeriod,
+    pub spread: PerPeriod,
+    /// Needed only to value a period that started before today.
+    pub fixing: Option<Fixing>,
+}
+
+/// A value's derivatives to the log of a curve at rising times.
+#[derive(Debug)]
+struct Slopes<'a> {
+    times: &'a [f64],
+    slopes: Vec<f64>,
+}
+
+/// What a swap is worth to the party that pays fixed.
+#[derive(Debug)]
+pub(crate) struct SwapValue<'a> {
+    pub price: f64,
+    /// What the fixed leg is worth at a rate of 1.
+    pub annuity: f64,
+    fixed_payments: Slopes<'a>,
+    floating_payments: Slopes<'a>,
+    /// To the curve that sets the floating rate.
+    floating_edges: Slopes<'a>,
+}
+
+fn logs_at(curve: Curve<'_>, times: &[f64]) -> Vec<f64> {
+    let mut logs = vec![0.0; times.len()];
+    curve.log_discounts(times, &mut logs);
+    logs
+}
+
+impl Swap {
+    pub fn floating(&self) -> &Leg {
+        self.own_floating.as_ref().unwrap_or(&self.fixed)
+    }
+
+    /// The fixed period in which a floating period starts, whose notional and spread it has.
+    pub fn fixed_period_of(&self, floating_period: usize) -> usize {
+        let start = self.floating().edges[floating_period];
+        self.fixed.running_at(start).min(self.fixed.periods() - 1)
+    }
+
+    /// The floating period that started before today, and has not ended.
+    pub fn running_period(&self) -> Option<usize> {
+        let period = self.floating().running_at(0.0);
+        (period < self.floating().first_from(0.0)).then_some(period)
+    }
+
+    /// Periods that ended today or earlier are settled, even if they are still to be paid.
+    pub fn value(&self, curves: Curves<'_>) -> SwapValue<'_> {
+        self.value_of(curves, self.fixed.running_at(0.0), self.floating().running_at(0.0))
+    }
+
+    /// The value of the periods that start with the fixed `period`, or later.
+    pub fn value_from(&self, curves: Curves<'_>, period: usize) -> SwapValue<'_> {
+        self.value_of(curves, period, self.floating().first_from(self.fixed.edges[period]))
+    }
+
+    fn value_of(
+        &self,
+        curves: Curves<'_>,
+        first_fixed: usize,
+        first_floating: usize,
+    ) -> SwapValue<'_> {
+        let times = &self.fixed.payments()[first_fixed..];
+        let (mut coupons, mut annuity) = (Vec::with_capacity(times.len()), 0.0);
+        for (period, log) in (first_fixed..).zip(logs_at(curves.discount, times)) {
+            let weight = self.notional.at(period) * self.fixed.accruals[period] * log.exp();
+            annuity += weight;
+            coupons.push(-self.strike.at(period) * weight);
+        }
+        let fixed_payments = Slopes { times, slopes: coupons };
+        let (floating_payments, floating_edges) = self.floating_slopes(curves, first_floating);
+        // Each coupon's value is also its derivative to the log of its discount factor.
+        let price = fixed_payments.slopes.iter().chain(&floating_payments.slopes).sum();
+        SwapValue { price, annuity, fixed_payments, floating_payments, floating_edges }
+    }
+
+    /// The floating leg's derivatives: at its payments, and at its edges.
+    fn floating_slopes(&self, curves: Curves<'_>, first: usize) -> (Slopes<'_>, Slopes<'_>) {
+        let leg = self.floating();
+        let (payments, edges) = (&leg.payments()[first..], &leg.edges[first..]);
+        let forward = logs_at(curves.forward.unwrap_or(curves.discount), edges);
+        let (mut coupons, mut by_edge) =
+            (Vec::with_capacity(payments.len()), vec![0.0; edges.len()]);
+        for (k, log_discount) in logs_at(curves.discount, payments).into_iter().enumerate() {
+            let fixed_period = self.fixed_period_of(first + k);
+            let weight = self.notional.at(fixed_period) * log_discount.exp();
+            let growth = match self.fixing.filter(|_| edges[k] <= -HOUR) {
+                Some(Fixing::Set(growth)) => growth,
+                Some(Fixing::Compounded(so_far)) => {
+                    let growth = so_far * (-forward[k + 1]).exp();
+                    by_edge[k + 1] -= weight * growth;
+                    growth
+                }
+                None => {
+                    let growth = (forward[k] - forward[k + 1]).exp();
+                    by_edge[k] += weight * growth;
+                    by_edge[k + 1] -= weight * growth;
+                    growth
+                }
+            };
+            let margin = self.spread.at(fixed_period) * leg.accruals[first + k];
+            coupons.push(weight * (growth - 1.0 + margin));
+        }
+        (Slopes { times: payments, slopes: coupons }, Slopes { times: edges, slopes: by_edge })
+    }
+}
+
+/// A value's derivatives to the zero rate of each pillar.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct ZeroRisk {
+    pub discount: Vec<f64>,
+    /// Empty if there is no forward curve.
+    pub forward: Vec<f64>,
+}
+
+impl ZeroRisk {
+    pub fn none(curves: Curves<'_>) -> Self {
+        Self {
+            discount: vec![0.0; curves.discount.pillars()],
+            forward: vec![0.0; curves.forward.map_or(0, |curve| curve.pillars())],
+        }
+    }
+}
+
+impl Slopes<'_> {
+    fn add_zero_risk(&self, curve: Curve<'_>, scale: f64, risk: &mut [f64]) {
+        let mut own = vec![0.0; risk.len()];
+        curve.zero_rate_risk(self.times, &self.slopes, scale, &mut own);
+        for (sum, part) in risk.iter_mut().zip(own) {
+            *sum += part;
+        }
+    }
+}
+
+impl SwapValue<'_> {
+    /// The derivative to a parallel shift of every zero rate.
+    pub fn parallel_risk(&self) -> f64 {
+        let parts = [&self.fixed_payments, &self.floating_payments, &self.floating_edges];
+        let pairs = parts.into_iter().flat_map(|part| part.times.iter().zip(&part.slopes));
+        pairs.map(|(time, slope)| -time * slope).sum()
+    }
+
+    /// Adds `scale` times its own risk to `risk`.
+    pub fn add_zero_risk(&self, curves: Curves<'_>, scale: f64, risk: &mut ZeroRisk) {
+        self.fixed_payments.add_zero_risk(curves.discount, scale, &mut risk.discount);
+        self.floating_payments.add_zero_risk(curves.discount, scale, &mut risk.discount);
+        match curves.forward {
+            Some(curve) => self.floating_edges.add_zero_risk(curve, scale, &mut risk.forward),
+            None => self.floating_edges.add_zero_risk(curves.discount, scale, &mut risk.discount),
+        }
+    }
+}

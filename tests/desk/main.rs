@@ -1,0 +1,7 @@
+//! The `desk` module, through its public interface.
+
+mod curves;
+mod fixture;
+mod products;
+mod refusals;
+mod vols;
