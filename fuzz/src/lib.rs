@@ -4,6 +4,7 @@ pub mod c_interface;
 mod draw;
 pub mod readers;
 pub mod scenarios;
+pub mod term_sheets;
 pub mod trades;
 pub mod weights;
 

@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use bermudan_fuzz::{c_interface, readers, scenarios, trades, weights};
+use bermudan_fuzz::{c_interface, readers, scenarios, term_sheets, trades, weights};
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
@@ -57,4 +57,9 @@ fn the_c_interface() {
 #[test]
 fn the_file_readers() {
     run("readers", readers::check);
+}
+
+#[test]
+fn term_sheets() {
+    run("term_sheets", term_sheets::check);
 }
