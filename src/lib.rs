@@ -36,6 +36,7 @@
 //! | `alloc` | `Workspace::boxed`, still in `no_std` |
 //! | `cli` (default) | The `bermudan` command |
 //! | `desk` | Term sheets, calendars and curves from par rates, as the module `desk` |
+//! | `files` | Trades and markets from text, workbooks or memory, as the module `files` |
 //! | `train` | Training, as the module `train` |
 //! | `opencl` | Training on an OpenCL device; links libOpenCL |
 
@@ -57,7 +58,7 @@ pub mod desk;
 mod error;
 mod exact;
 #[cfg(feature = "files")]
-mod files;
+pub mod files;
 mod market;
 mod model;
 mod network;

@@ -1,6 +1,11 @@
 //! The file readers. The first byte says which file the rest is; the others are the examples.
+//! A file that starts with `<` is a sheet of a workbook.
+
+use std::io::{Cursor, Write};
 
 use bermudan::cli::fuzz::{price_params, price_trades};
+use zip::write::SimpleFileOptions;
+use zip::{CompressionMethod, ZipWriter};
 
 use crate::{AUTO, assert_sound, with_workspace};
 
@@ -27,9 +32,33 @@ fn prices(which: usize, file: &[u8]) -> Option<Vec<Option<f64>>> {
     Some(rows.inspect_err(named).ok()?.into_iter().map(price).collect())
 }
 
+/// A workbook around a sheet's XML, and its styles after a NUL. Changes to a whole workbook's
+/// bytes seldom get past its checksums.
+fn workbook(parts: &[u8]) -> Vec<u8> {
+    let mut parts = parts.splitn(2, |&byte| byte == 0);
+    let files: [(&str, &[u8]); 5] = [
+        ("_rels/.rels", br#"<Relationships><Relationship Id="w" Type="http://schemas.openxmlformats.org/officeDocument/2006/relationships/officeDocument" Target="xl/workbook.xml"/></Relationships>"#),
+        ("xl/workbook.xml", br#"<workbook><sheets><sheet name="S" r:id="s"/></sheets></workbook>"#),
+        ("xl/_rels/workbook.xml.rels", br#"<Relationships><Relationship Id="s" Type="http://schemas.openxmlformats.org/officeDocument/2006/relationships/worksheet" Target="worksheets/s.xml"/></Relationships>"#),
+        ("xl/worksheets/s.xml", parts.next().unwrap_or_default()),
+        ("xl/styles.xml", parts.next().unwrap_or(b"<styleSheet/>")),
+    ];
+    let mut archive = ZipWriter::new(Cursor::new(vec![]));
+    for (name, bytes) in files {
+        let stored = SimpleFileOptions::default().compression_method(CompressionMethod::Stored);
+        archive.start_file(name, stored).unwrap();
+        archive.write_all(bytes).unwrap();
+    }
+    archive.finish().unwrap().into_inner()
+}
+
 /// Returns whether any row was priced.
 pub fn check(bytes: &[u8]) -> bool {
     let Some((&first, file)) = bytes.split_first() else { return false };
+    let any_priced = |rows: Vec<Option<f64>>| rows.iter().any(Option::is_some);
+    if file.starts_with(b"<") {
+        return prices(usize::from(first % 4), &workbook(file)).is_some_and(any_priced);
+    }
     let found = prices(usize::from(first % 4), file);
     // Plain text reads the same in UTF-16 with Windows line ends.
     if file.iter().all(|byte| matches!(byte, b' '..=b'~' | b'\n' | b'\t')) {
@@ -37,5 +66,5 @@ pub fn check(bytes: &[u8]) -> bool {
         let wide: Vec<_> = text.encode_utf16().flat_map(u16::to_le_bytes).collect();
         assert_eq!(prices(usize::from(first % 4), &wide), found);
     }
-    found.is_some_and(|rows| rows.iter().any(Option::is_some))
+    found.is_some_and(any_priced)
 }

@@ -1,59 +1,65 @@
 //! The way into the file readers for the fuzzer, which gives them bytes in place of files.
 
-use std::io::Cursor;
-use std::sync::atomic::Ordering;
-
 use super::output::Value;
-use super::price::Job;
+use super::price::rows::Job;
 use super::price::scenarios::Scenarios;
-use super::price::trades::{Files, Trades};
-use crate::files::dates::Today;
-use crate::files::market::{CurveFile, VolFile};
-use crate::files::table::{Input, Table};
-use crate::files::trades::{PARAMS, TRADES};
+use super::price::trades::Trades;
+use crate::files::forms::{PARAMS, TRADES};
+use crate::files::row::Cells;
+use crate::files::table::Table;
+use crate::files::trades::TradeReader;
+use crate::files::{Error, Input, MarketData, Options};
 use crate::{Pricer, Workspace};
 
+/// Each row's price or fault, unless the whole is refused.
+type Prices = Result<Vec<Result<f64, String>>, String>;
+
 fn input(bytes: &[u8]) -> Input {
-    crate::files::text::QUIET.store(true, Ordering::Relaxed);
-    Input("input".into(), Box::new(Cursor::new(bytes.to_vec())))
+    Input::from_bytes("input", bytes)
 }
 
+/// `sign` gives a row's position, so that each price is its holder's.
 fn prices(
     job: &dyn Job,
     mut table: Table,
+    sign: impl Fn(&Cells<'_>) -> f64,
     workspace: &mut Workspace,
-) -> Result<Vec<Result<f64, String>>, String> {
+) -> Prices {
     let mut prices = vec![];
     while let Some(row) = table.next()? {
-        let answer = table.layout.read(&row).and_then(|cells| job.price(&cells, workspace));
-        prices.push(answer.map(|answer| {
-            if let Value::Number(price) = answer.line.values[0] { price } else { f64::NAN }
+        prices.push(table.layout.read(&row).and_then(|cells| {
+            match job.price(&cells, workspace)?.line.values[0] {
+                Value::Number(price) => Ok(sign(&cells) * price),
+                _ => Ok(f64::NAN),
+            }
         }));
     }
     Ok(prices)
 }
 
-/// Each row's price or fault, for these parameters.
-pub fn price_params(
-    pricer: Pricer<'_>,
-    params: &[u8],
-    workspace: &mut Workspace,
-) -> Result<Vec<Result<f64, String>>, String> {
-    prices(&Scenarios { pricer, future: true }, Table::open(input(params), PARAMS)?, workspace)
+/// The prices of these parameters.
+pub fn price_params(pricer: Pricer<'_>, params: &[u8], workspace: &mut Workspace) -> Prices {
+    let table = Table::open(input(params), &PARAMS, &Options::new())?;
+    prices(&Scenarios { pricer, future: true }, table, |_| 1.0, workspace)
 }
 
-/// Each row's price or fault, for these trades, curve and vols on 2026-06-15.
+/// The prices of these trades on this curve and these vols on 2026-06-15.
 pub fn price_trades(
     pricer: Pricer<'_>,
     [trades, curve, vols]: [&[u8]; 3],
     workspace: &mut Workspace,
-) -> Result<Vec<Result<f64, String>>, String> {
-    let today = Today::new(Some(jiff::civil::date(2026, 6, 15)));
-    let files = Files {
-        curve: CurveFile::read(input(curve), &today)?,
-        forward: None,
-        vols: Some(VolFile::read(input(vols), &today, None)?),
+) -> Prices {
+    let message = |error: Error| error.to_string();
+    let options = &Options::new().date("2026-06-15").map_err(message)?;
+    let market =
+        MarketData::read(input(curve), None, Some(input(vols)), options).map_err(message)?;
+    let job = Trades {
+        pricer,
+        reader: TradeReader::new(&market, options)?,
+        options,
+        exercises: false,
+        details: false,
     };
-    let job = Trades::new(pricer, &today, &files, 0.0).map_err(|error| error.to_string())?;
-    prices(&job, Table::open(input(trades), TRADES)?, workspace)
+    let sign = |cells: &Cells<'_>| job.reader.read(cells).map_or(f64::NAN, |trade| trade.sign());
+    prices(&job, Table::open(input(trades), &TRADES, options)?, sign, workspace)
 }

@@ -3,6 +3,7 @@
 
 mod bench;
 pub mod fuzz;
+mod inputs;
 mod inspect;
 mod output;
 mod price;
@@ -52,6 +53,12 @@ type Outcome = Result<(), Stop>;
 impl From<String> for Stop {
     fn from(message: String) -> Self {
         Self::Fault(message)
+    }
+}
+
+impl From<crate::files::Error> for Stop {
+    fn from(error: crate::files::Error) -> Self {
+        Self::Fault(error.to_string())
     }
 }
 

@@ -1,6 +1,9 @@
 //! Keeps users' text as text, wherever it is shown.
 
-pub(super) use crate::files::text::{inert, tell, warn};
+use std::fmt::Display;
+use std::io::{self, Write};
+
+pub(super) use crate::files::text::inert;
 
 /// A CSV cell that a spreadsheet will not take for a formula.
 pub(super) fn csv_cell(text: &str) -> String {
@@ -18,4 +21,13 @@ pub(super) fn html(text: &str) -> String {
         .replace('<', "&lt;")
         .replace('>', "&gt;")
         .replace('"', "&quot;")
+}
+
+/// A line on standard error. If that is closed, there is nobody to tell.
+pub(super) fn tell(message: impl Display) {
+    writeln!(io::stderr(), "{}", inert(&message.to_string(), "\n")).ok();
+}
+
+pub(super) fn warn(message: impl Display) {
+    tell(format_args!("warning: {message}"));
 }

@@ -2,6 +2,7 @@
 
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use jiff::Span;
 use jiff::civil::Date;
 
 /// What a file's numeric dates show of their order.
@@ -12,6 +13,9 @@ pub(super) struct DayOrder {
 }
 
 impl DayOrder {
+    pub const DAY_FIRST: Self = Self { day_first: true, month_first: false };
+    pub const MONTH_FIRST: Self = Self { day_first: false, month_first: true };
+
     /// None unless `text` is a date of three numbers that ends with the year.
     pub fn shown_by(text: &str) -> Option<Self> {
         match parts(text)? {
@@ -72,6 +76,12 @@ fn parts(text: &str) -> Option<[Part; 3]> {
     if text.len() == 8 && text.bytes().all(|byte| byte.is_ascii_digit()) {
         return Some([part(&text[..4])?, part(&text[4..6])?, part(&text[6..])?]);
     }
+    // As in 15JUN2027.
+    if text.bytes().all(|byte| byte.is_ascii_alphanumeric()) {
+        let (day, rest) = text.split_at(text.find(char::is_alphabetic)?);
+        let (month, year) = rest.split_at(rest.find(char::is_numeric)?);
+        return Some([part(day)?, part(month)?, part(year)?]);
+    }
     let mut words = text.split(['-', '/', '.', ' ', ',']).filter(|word| !word.is_empty());
     let three = [words.next()?, words.next()?, words.next()?];
     let parts = [part(three[0])?, part(three[1])?, part(three[2])?];
@@ -95,19 +105,35 @@ pub(super) fn parse(text: &str, order: Option<DayOrder>) -> Result<Option<Date>,
         _ => return Ok(None),
     };
     let year = if year < 100 { 2000 + year } else { year };
-    Date::new(year, month as i8, day as i8)
-        .map(Some)
-        .map_err(|_| "is no day of the calendar; write a date as 2027-03-15".into())
+    Date::new(year, month as i8, day as i8).map(Some).map_err(|_| {
+        "is no day of the calendar; write a date as 2027-03-15, with four digits for the year"
+            .into()
+    })
+}
+
+/// What a date with a two-digit year would be, if that year came first.
+pub(super) fn with_year_first(text: &str) -> Option<Date> {
+    use Part::Number;
+    let [Number(year, 2), Number(month, ..=2), Number(day, 2)] = parts(text)? else {
+        return None;
+    };
+    Date::new(2000 + year, month as i8, day as i8).ok()
+}
+
+/// The date that a spreadsheet keeps as this number, if it is of our times.
+pub(super) fn from_serial(number: f64) -> Option<Date> {
+    let days = Some(number).filter(|days| (25_000.0..90_000.0).contains(days))?;
+    Date::constant(1899, 12, 30).checked_add(Span::new().days(days as i64)).ok()
 }
 
 /// The argument of `--date`.
-pub(crate) fn valuation_date(text: &str) -> Result<Date, String> {
+pub(super) fn valuation_date(text: &str) -> Result<Date, String> {
     parse(text, None)?.ok_or_else(|| "write the date as YYYY-MM-DD".into())
 }
 
 /// The valuation date, if one was given, and whether any cell has needed it.
 #[derive(Debug, Default)]
-pub(crate) struct Today {
+pub(super) struct Today {
     date: Option<Date>,
     used: AtomicBool,
 }
@@ -119,6 +145,10 @@ pub(super) fn days(from: Date, to: Date) -> f64 {
 impl Today {
     pub fn new(date: Option<Date>) -> Self {
         Self { date, used: false.into() }
+    }
+
+    pub fn date(&self) -> Option<Date> {
+        self.date
     }
 
     pub fn was_needless(&self) -> bool {

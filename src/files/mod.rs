@@ -1,31 +1,73 @@
-//! Reads files as desks save them. A plausible price from a misread input is the worst outcome, so
-//! whatever could be read two ways is refused, with its file, line, column, value and remedy.
+//! Reads trades and markets as desks keep them: text files, workbooks, or columns in memory.
+//!
+//! A plausible price from a misread input is the worst outcome. So what could be read two ways is
+//! an [`Error`], and what is read as written but looks like a mistake is a [`Warning`]. Nothing
+//! here prints.
+//!
+//! ```
+//! use bermudan::files::{Book, Input, MarketData, Options, Value};
+//! use bermudan::{Pricer, Workspace};
+//!
+//! let options = Options::new().sigma("90bp")?.mean_reversion("3%")?;
+//! let curve = Input::from_columns("curve", &[
+//!     ("Tenor", vec![Value::Text("1Y".into()), Value::Text("5Y".into())]),
+//!     ("Zero rate (%)", vec![Value::Number(3.0), Value::Number(3.2)]),
+//! ])?;
+//! let market = MarketData::read(curve, None, None, &options)?;
+//! let trades = "id,side,notional,strike,start,end,frequency\na,Pay,10MM,ATM+25bp,1Y,21Y,A";
+//!
+//! let mut workspace = Box::new(Workspace::new());
+//! for trade in Book::open(Input::from_bytes("trades", trades), &market, &options)? {
+//!     let trade = trade?;
+//!     let value = Pricer::new().price(&trade.swaption()?, trade.market(), &mut workspace)?;
+//!     assert!(trade.sign() * value.price > 0.0);
+//!     assert_eq!(trade.warnings()[0].topic(), "a curve far shorter than the trade");
+//! }
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
 
-pub(crate) mod cell;
-pub(crate) mod dates;
-pub(crate) mod market;
-mod records;
+// From bytes to records.
+mod csv;
+mod input;
+mod spool;
+mod value;
+mod workbook;
+
+// From text to values.
+mod cell;
+mod dates;
+mod number;
 mod schedule;
-pub(crate) mod table;
+mod stated;
 pub(crate) mod text;
+mod time;
+
+// From records to named cells.
+pub(crate) mod forms;
+mod header;
+mod heading;
+mod matrix;
+mod message;
+mod options;
+pub(crate) mod row;
+pub(crate) mod table;
+mod titles;
+
+// From cells to markets and trades.
+mod book;
+mod curve;
+mod market;
+pub(crate) mod params;
+mod plausible;
+mod points;
 pub(crate) mod trades;
+mod vols;
 
-use std::io::Read;
-use std::path::Path;
-
-use table::Input;
-
-/// The whole of a weights or config file.
-pub(crate) fn small_file(path: &Path) -> Result<Vec<u8>, String> {
-    const LARGEST: usize = 16 << 20;
-    let (Input(name, input), mut bytes) = (Input::open(path)?, vec![]);
-    input
-        .take(LARGEST as u64 + 1)
-        .read_to_end(&mut bytes)
-        .map_err(|error| format!("cannot read {name}: {error}"))?;
-    if bytes.len() > LARGEST {
-        Err(format!("{name}: is over 16 MB, and so is no weights or config file"))
-    } else {
-        Ok(bytes)
-    }
-}
+pub use book::Book;
+pub use input::Input;
+pub(crate) use input::small_file;
+pub use market::MarketData;
+pub use message::{Error, Warning};
+pub use options::Options;
+pub use trades::Trade;
+pub use value::Value;

@@ -3,9 +3,10 @@
 use jiff::Span;
 use jiff::civil::Date;
 
-use super::cell::{Length, Style};
+use super::cell::Style;
 use super::dates::days;
 use super::text::plain;
+use super::time::Length;
 use crate::MAX_PERIODS;
 
 /// The edges of the periods, rolled back from `end` and clamped to each month's last day.
@@ -39,9 +40,10 @@ pub(super) enum DayCount {
 
 impl DayCount {
     pub fn parse(text: &str, _: Style) -> Result<Self, String> {
-        match &*plain(text).replace("actual", "a").replace("act", "a") {
-            "30360" => Ok(Self::Bond),
-            "30e360" => Ok(Self::Eurobond),
+        // 30E+/360 is a day count of its own.
+        match &*plain(&text.replace('+', "plus")).replace("actual", "a").replace("act", "a") {
+            "30360" | "bondbasis" => Ok(Self::Bond),
+            "30e360" | "eurobondbasis" => Ok(Self::Eurobond),
             "a360" => Ok(Self::Actual360),
             "a365" | "a365f" | "a365fixed" => Ok(Self::Actual365),
             _ => Err("write 30/360, 30E/360, ACT/360 or ACT/365F".into()),

@@ -1,372 +1,197 @@
-//! The one table reader: finds the header, names the columns, and says where a fault is.
+//! The one table reader: titles, a header, perhaps a row of units, the rows, and perhaps a total.
 
-use std::fs::File;
-use std::io::{self, Read};
-use std::path::Path;
-
-use super::cell::{Kind, Style, Unit};
+use super::csv::{Lines, Record, Splitter};
 use super::dates::DayOrder;
-use super::records::{Lines, Record, Splitter};
-use super::text::{plain, quoted, warn};
-
-/// The header must be among the first so many lines.
-const MOST_TITLE_LINES: usize = 1000;
-
-/// A column that a kind of file may have.
-#[derive(Clone, Copy)]
-pub(crate) struct Column {
-    /// The first is the one that messages use.
-    pub names: &'static [&'static str],
-    pub kind: Kind,
-    pub required: bool,
-}
-
-impl Column {
-    pub const fn required(names: &'static [&'static str], kind: Kind) -> Self {
-        Self { names, kind, required: true }
-    }
-
-    pub const fn optional(names: &'static [&'static str], kind: Kind) -> Self {
-        Self { names, kind, required: false }
-    }
-}
-
-/// A heading without its unit, and the unit: `Strike (%)`, `normal_vol_bp`.
-pub(super) fn split_unit(heading: &str) -> (String, Option<Unit>) {
-    let spelled = heading.replace('%', " percent ").to_lowercase();
-    let mut words: Vec<_> =
-        spelled.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).collect();
-    let unit = words.last().and_then(|word| Unit::named(word));
-    words.truncate(words.len() - usize::from(unit.is_some()));
-    if unit.is_some() && words.last() == Some(&"in") {
-        words.pop();
-    }
-    (words.concat(), unit)
-}
-
-fn recognise(heading: &str, columns: &[Column]) -> Option<(usize, Option<Unit>)> {
-    let (name, unit) = split_unit(heading);
-    let fits = |column: &Column| {
-        let name = if column.kind == Kind::Time {
-            name.strip_suffix("years").unwrap_or(&name)
-        } else {
-            &name
-        };
-        (unit.is_none() || column.kind == Kind::Rate)
-            && column.names.iter().any(|known| plain(known) == name)
-    };
-    Some((columns.iter().position(fits)?, unit))
-}
-
-/// Where a table's columns are. It is shared by the threads that read its rows.
-pub(crate) struct Layout {
-    pub file: String,
-    columns: &'static [Column],
-    /// The place of each column, and the unit in its heading.
-    places: Vec<Option<(usize, Option<Unit>)>>,
-    pub(super) header: Record,
-    delimiter: u8,
-    day_order: Option<DayOrder>,
-}
+use super::forms::Form;
+use super::header::{Header, Search};
+use super::input::Input;
+use super::matrix::{self, Matrix};
+use super::message::Warning;
+use super::options::Options;
+use super::row::{Layout, Row};
+use super::stated::{Stated, VolType};
+use super::text::{plain, quoted};
+use super::titles::Title;
 
 pub(crate) struct Table {
     pub layout: Layout,
+    pub(super) titles: Vec<Title>,
+    /// Its axes, if it is a matrix of vols.
+    pub(super) matrix: Option<Matrix>,
+    /// Those of the table as a whole, for its reader to take.
+    pub warnings: Vec<Warning>,
     lines: Lines,
     splitter: Splitter,
+    /// A record that has been read, and not yet given out.
+    waiting: Option<Record>,
     any_rows: bool,
-}
-
-/// A file to read, with its name for messages.
-pub(crate) struct Input(pub String, pub Box<dyn Read>);
-
-impl Input {
-    /// `-` is standard input.
-    pub fn open(path: &Path) -> Result<Self, String> {
-        if path == Path::new("-") {
-            return Ok(Self("standard input".into(), Box::new(io::stdin())));
-        }
-        let file =
-            File::open(path).map_err(|error| format!("cannot read {}: {error}", path.display()))?;
-        Ok(Self(path.display().to_string(), Box::new(file)))
-    }
+    any_garbled: bool,
 }
 
 impl Table {
-    pub fn open(input: Input, columns: &'static [Column]) -> Result<Self, String> {
-        Self::open_or(input, columns, |_| false)
+    pub fn open(input: Input, form: &'static Form, options: &Options) -> Result<Self, String> {
+        let (origin, mut lines) = input.lines()?;
+        let (search, mut warnings) = (Search { origin: &origin, form, options }, vec![]);
+        let Header { record: header, delimiter, titles, is_matrix } =
+            search.find(&mut lines, matrix::heads_matrix)?;
+        let (matrix, slots) = if is_matrix {
+            let (matrix, slots) = Matrix::read(&origin, &header, &titles, &mut warnings)?;
+            (Some(matrix), slots)
+        } else {
+            (None, search.place(&header, &mut warnings)?)
+        };
+        let mut table = Self {
+            layout: Layout::new(origin, header, delimiter, slots),
+            titles,
+            matrix,
+            warnings,
+            lines,
+            splitter: Splitter::new(delimiter),
+            waiting: None,
+            any_rows: false,
+            any_garbled: false,
+        };
+        table.obey_units_row()?;
+        table.obey_titles(form)?;
+        Ok(table)
     }
 
-    /// A line for which `other_header` holds is taken as a header too, with no named columns.
-    pub(super) fn open_or(
-        Input(file, input): Input,
-        columns: &'static [Column],
-        other_header: impl Fn(&Record) -> bool,
-    ) -> Result<Self, String> {
-        let mut lines = Lines::new(input).map_err(|why| format!("{file}: {why}"))?;
-        let mut splitters =
-            [b',', b';', b'\t'].map(|delimiter| (delimiter, Splitter::new(delimiter)));
-        let required = columns.iter().filter(|column| column.required).count();
-        let (mut best, mut empty) = (None::<(usize, u8, Record)>, true);
-        while lines.number < MOST_TITLE_LINES
-            && best.as_ref().is_none_or(|best| best.0 < (required / 2 + 1).max(2))
-        {
-            let line = lines.number + 1;
-            let Some(text) = lines.next().map_err(|why| format!("{file}, {why}"))? else { break };
-            empty &= text.trim_ascii().is_empty();
-            for (delimiter, splitter) in &mut splitters {
-                let Some(record) = splitter.split(text, line) else { continue };
-                let known = record.cells().filter_map(|cell| recognise(cell, columns)).count();
-                let score = if other_header(&record) { usize::MAX } else { known };
-                if score > best.as_ref().map_or(0, |best| best.0) {
-                    best = Some((score, *delimiter, record));
-                }
+    fn record(&mut self) -> Result<Option<Record>, String> {
+        match self.waiting.take() {
+            Some(record) => Ok(Some(record)),
+            None => self
+                .lines
+                .record(&mut self.splitter)
+                .map_err(|why| format!("{}, {why}", self.layout.origin)),
+        }
+    }
+
+    /// What the first row states of each column, if it holds nothing but units.
+    fn units(&self, record: &Record) -> Option<Vec<Stated>> {
+        let stated = self.layout.slots.iter().map(|slot| match record.cell(slot.place) {
+            // A heading that is merged over both rows comes twice.
+            text if text == self.layout.header.cell(slot.place) && self.matrix.is_none() => {
+                Some(Stated::default())
+            }
+            text if matches!(&*plain(text), "unit" | "units" | "text" | "tenor" | "ccy" | "na") => {
+                Some(Stated::default())
+            }
+            text => Stated::by_cell(text, slot.column.kind),
+        });
+        let stated: Vec<_> = stated.collect::<Option<_>>()?;
+        let any_filled = self.layout.slots.iter().any(|slot| !record.cell(slot.place).is_empty());
+        any_filled.then_some(stated)
+    }
+
+    fn obey_units_row(&mut self) -> Result<(), String> {
+        let Some(record) = self.record()? else { return Ok(()) };
+        let Some(units) = self.units(&record) else {
+            self.waiting = Some(record);
+            return Ok(());
+        };
+        let Layout { slots, origin, header, .. } = &mut self.layout;
+        for (slot, stated) in slots.iter_mut().zip(units) {
+            if !slot.stated.add(stated) {
+                let (unit, heading) =
+                    (quoted(record.cell(slot.place)), quoted(header.cell(slot.place)));
+                return Err(format!(
+                    "{}: the unit {unit} contradicts the heading {heading}; mend one",
+                    origin.at(record.line)
+                ));
             }
         }
-        let names: Vec<_> =
-            columns.iter().filter(|column| column.required).map(|column| column.names[0]).collect();
-        let Some((score, delimiter, header)) = best else {
-            let fault = if empty { "is empty" } else { "has no header line" };
-            return Err(format!(
-                "{file}: {fault}; it needs the columns {}, split by commas, semicolons or tabs",
-                names.join(", ")
-            ));
-        };
-        let mut layout = Layout {
-            file,
-            columns,
-            places: vec![None; columns.len()],
-            header,
-            delimiter,
-            day_order: None,
-        };
-        if score != usize::MAX {
-            layout.place_columns()?;
+        Ok(())
+    }
+
+    fn obey_titles(&mut self, form: &Form) -> Result<(), String> {
+        for title in &self.titles {
+            let at = self.layout.origin.at(title.line);
+            // A matrix has one column many times, and the title says the same of each.
+            let (mut last_name, mut statements, mut overruled) = ("", vec![], None);
+            for slot in &mut self.layout.slots {
+                if slot.column.name != last_name {
+                    (last_name, statements) =
+                        (slot.column.name, title.statements(slot.column, form));
+                }
+                let normal = |stated: &Stated| stated.vol_type == Some(VolType::Normal);
+                for stated in &statements {
+                    if stated.vol_type == Some(VolType::Lognormal)
+                        && normal(&slot.stated)
+                        && !statements.iter().any(normal)
+                    {
+                        return Err(format!(
+                            "{at}: {} says that the vols are lognormal, and elsewhere they are called normal; mend one",
+                            title.named()
+                        ));
+                    }
+                    if !slot.stated.add(*stated) {
+                        overruled = Some(last_name);
+                    }
+                }
+            }
+            if let Some(name) = overruled {
+                let message = format!(
+                    "{at}: {} contradicts what else is stated of {name}; the header, or else the first statement, is obeyed",
+                    title.named()
+                );
+                self.warnings.push(Warning::new("a title in doubt", message));
+            }
         }
-        Ok(Self { layout, lines, splitter: Splitter::new(delimiter), any_rows: false })
+        Ok(())
+    }
+
+    /// Whether a record is one that may close a table, and is no row of it: a total, or a fence.
+    fn closes(&self, record: &Record) -> bool {
+        let Some((_, first)) = record.filled().next() else { return false };
+        let is_total = || matches!(&*plain(first), "total" | "totals" | "grandtotal" | "sum");
+        // A trade may have the id Total, but then it has a side too.
+        let side = self.layout.slot("side").map_or("", |slot| record.cell(slot.place));
+        first == "```" || (["", first].contains(&side) && is_total())
+    }
+
+    /// Whether 03/04/2027 is in March or April, only the file's other dates can tell.
+    fn settle_day_order(&mut self, record: &Record) -> Result<(), String> {
+        let layout = &mut self.layout;
+        if layout.day_order.is_some() {
+            return Ok(());
+        }
+        let Some(mut order) = layout.day_order_of(record) else { return Ok(()) };
+        let mut look = |record: &Record| {
+            order = layout.day_order_of(record).into_iter().fold(order, DayOrder::merge)
+        };
+        self.waiting.iter().for_each(&mut look);
+        self.lines.look_ahead(layout.delimiter, look).map_err(|why| {
+            format!("{}: to find the order of its dates, it {why}", layout.origin)
+        })?;
+        layout.day_order = Some(order);
+        Ok(())
     }
 
     /// The next row. A table must have one.
     pub fn next(&mut self) -> Result<Option<Row>, String> {
-        let layout = &mut self.layout;
-        let Some(record) = self
-            .lines
-            .record(&mut self.splitter)
-            .map_err(|why| format!("{}, {why}", layout.file))?
-        else {
-            return if self.any_rows {
-                Ok(None)
-            } else {
-                Err(format!("{}: is empty below its header; add a row", layout.file))
+        let mut record = self.record()?;
+        if record.as_ref().is_some_and(|record| self.closes(record)) {
+            self.waiting = self.record()?;
+            record = record.filter(|_| self.waiting.is_some());
+        }
+        let Some(record) = record else {
+            return match self.any_rows {
+                true => Ok(None),
+                false => {
+                    Err(format!("{}: is empty below its header; add a row", self.layout.origin))
+                }
             };
         };
         self.any_rows = true;
-        // Whether 03/04/2027 is in March or April, only the file's other dates can tell.
-        if layout.day_order.is_none() && layout.day_order_of(&record).is_some() {
-            let mut order = layout.day_order_of(&record);
-            let scan = |lines: &mut Lines| {
-                let mut splitter = Splitter::new(layout.delimiter);
-                while let Ok(Some(record)) = lines.record(&mut splitter) {
-                    order = order
-                        .into_iter()
-                        .chain(layout.day_order_of(&record))
-                        .reduce(DayOrder::merge);
-                }
-            };
-            self.lines.look_ahead(scan).map_err(|error| {
-                format!("{}: cannot look ahead for the order of its dates: {error}", layout.file)
-            })?;
-            layout.day_order = order;
+        if let Some(place) = record.garbled.filter(|_| !self.any_garbled) {
+            self.any_garbled = true;
+            let (at, text) = (self.layout.origin.at(record.line), quoted(record.cell(place)));
+            let message = format!(
+                "{at}: {text} is not UTF-8, and was read as Windows-1252; if that is wrong, save the file as UTF-8"
+            );
+            self.warnings.push(Warning::new("an encoding in doubt", message));
         }
+        self.settle_day_order(&record)?;
         Ok(Some(Row(record)))
-    }
-}
-
-impl Layout {
-    fn place_columns(&mut self) -> Result<(), String> {
-        let at = format!("{}, line {}", self.file, self.header.line);
-        let mut unknown = vec![];
-        for (place, heading) in
-            self.header.cells().enumerate().filter(|(_, heading)| !heading.is_empty())
-        {
-            let Some((column, unit)) = recognise(heading, self.columns) else {
-                unknown.push(heading);
-                continue;
-            };
-            if let Some((first, _)) = self.places[column].replace((place, unit)) {
-                let (first, name) =
-                    (quoted(self.header.cell(first)), self.columns[column].names[0]);
-                return Err(format!(
-                    "{at}: the columns {first} and {} both give {name}; remove one",
-                    quoted(heading)
-                ));
-            }
-        }
-        for heading in unknown {
-            let short: String = plain(heading).chars().take(64).collect();
-            let likeness = |column: &&Column| {
-                (1e6 * strsim::jaro_winkler(&short, &plain(column.names[0]))) as u32
-            };
-            let nearest =
-                self.columns.iter().max_by_key(likeness).map_or("", |column| column.names[0]);
-            warn(format_args!(
-                "{at}: the column {} is unknown and is not read; the nearest known name is {nearest}",
-                quoted(heading)
-            ));
-        }
-        let missing = self
-            .columns
-            .iter()
-            .zip(&self.places)
-            .filter(|(column, place)| column.required && place.is_none());
-        let missing: Vec<_> = missing.map(|(column, _)| column.names[0]).collect();
-        if missing.is_empty() {
-            Ok(())
-        } else {
-            Err(format!("{at}: missing column {}; add it to the header", missing.join(", ")))
-        }
-    }
-
-    fn column(&self, name: &str) -> Option<(usize, Option<Unit>)> {
-        self.places[self.columns.iter().position(|column| column.names[0] == name)?]
-    }
-
-    pub fn has(&self, name: &str) -> bool {
-        self.column(name).is_some()
-    }
-
-    pub(super) fn unit(&self, name: &str) -> Option<Unit> {
-        self.column(name)?.1
-    }
-
-    /// The cells of the known columns that pass `keep`, or all cells if no column has a name.
-    fn cells<'a>(
-        &'a self,
-        record: &'a Record,
-        keep: fn(Kind) -> bool,
-    ) -> impl Iterator<Item = &'a str> {
-        let named =
-            self.columns.iter().zip(&self.places).filter(move |(column, _)| keep(column.kind));
-        let unnamed = record.cells().take(if self.places.iter().any(Option::is_some) {
-            0
-        } else {
-            usize::MAX
-        });
-        named.filter_map(|(_, place)| Some(record.cell(place.as_ref()?.0))).chain(unnamed)
-    }
-
-    fn day_order_of(&self, record: &Record) -> Option<DayOrder> {
-        self.cells(record, |kind| kind == Kind::Time)
-            .filter_map(DayOrder::shown_by)
-            .reduce(DayOrder::merge)
-    }
-
-    /// A row's cells, if it has none that no heading stands over.
-    pub fn read<'a>(&'a self, Row(record): &'a Row) -> Result<Cells<'a>, String> {
-        let style = Style::new(
-            self.delimiter,
-            self.cells(record, |kind| kind != Kind::Text),
-            self.day_order,
-        );
-        let cells = Cells { layout: self, record, style };
-        let last = self
-            .header
-            .cells()
-            .enumerate()
-            .filter(|(_, heading)| !heading.is_empty())
-            .last()
-            .map_or(0, |(place, _)| place);
-        match record.cells().enumerate().skip(last + 1).find(|(_, cell)| !cell.is_empty()) {
-            Some((place, _)) => Err(cells.fault_at(place, "is past the header's last column; put quotes round any value that holds the delimiter")),
-            None => Ok(cells),
-        }
-    }
-
-    /// A cell's text, whatever is wrong with its row. It is empty if there is no such column.
-    pub fn text<'a>(&self, Row(record): &'a Row, name: &str) -> &'a str {
-        self.column(name).map_or("", |(place, _)| record.cell(place))
-    }
-}
-
-pub(crate) struct Row(Record);
-
-impl Row {
-    pub fn bytes(&self) -> usize {
-        self.0.bytes()
-    }
-}
-
-/// One row, ready to be read.
-pub(crate) struct Cells<'a> {
-    layout: &'a Layout,
-    pub(super) record: &'a Record,
-    style: Style,
-}
-
-impl Cells<'_> {
-    /// The file and the line.
-    pub fn place(&self) -> String {
-        format!("{}, line {}", self.layout.file, self.record.line)
-    }
-
-    pub(super) fn fault_at(&self, place: usize, remedy: &str) -> String {
-        let heading = Some(self.layout.header.cell(place)).filter(|heading| !heading.is_empty());
-        let column = heading.map_or_else(|| (place + 1).to_string(), quoted);
-        format!(
-            "{}, column {column}, value {}: {remedy}",
-            self.place(),
-            quoted(self.record.cell(place))
-        )
-    }
-
-    /// A message about the cell of column `name`.
-    pub fn fault(&self, name: &str, remedy: &str) -> String {
-        match self.layout.column(name) {
-            Some((place, _)) => self.fault_at(place, remedy),
-            None => format!("{}: {remedy}", self.place()),
-        }
-    }
-
-    /// An error of the core, with the cell that it is about where there is one.
-    pub fn blame(&self, error: crate::Error) -> String {
-        match (self.layout.has(error.field()), error.index()) {
-            (true, None) => self.fault(error.field(), error.rule()),
-            _ => self.fault(error.field(), &error.to_string()),
-        }
-    }
-
-    pub(super) fn parse_at<T>(
-        &self,
-        place: usize,
-        unit: Option<Unit>,
-        parse: impl FnOnce(&str, Style) -> Result<T, String>,
-    ) -> Result<T, String> {
-        match self.record.cell(place) {
-            "" => Err("is empty; fill it in".into()),
-            text => parse(text, Style { unit, ..self.style }),
-        }
-        .map_err(|remedy| self.fault_at(place, &remedy))
-    }
-
-    pub(super) fn required<T>(
-        &self,
-        name: &str,
-        parse: impl FnOnce(&str, Style) -> Result<T, String>,
-    ) -> Result<T, String> {
-        let (place, unit) = self
-            .layout
-            .column(name)
-            .ok_or_else(|| format!("{}: missing column {name}", self.place()))?;
-        self.parse_at(place, unit, parse)
-    }
-
-    /// None if the column is missing, or the cell is empty.
-    pub(super) fn optional<T>(
-        &self,
-        name: &str,
-        parse: impl FnOnce(&str, Style) -> Result<T, String>,
-    ) -> Result<Option<T>, String> {
-        let filled =
-            self.layout.column(name).filter(|&(place, _)| !self.record.cell(place).is_empty());
-        filled.map(|(place, unit)| self.parse_at(place, unit, parse)).transpose()
     }
 }

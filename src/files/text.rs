@@ -1,13 +1,32 @@
 //! Users' text, made plain to be compared or safe to be shown.
 
 use std::borrow::Cow;
-use std::fmt::Display;
-use std::io::{self, Write};
-use std::sync::atomic::{AtomicBool, Ordering};
 
 /// Lower-case letters and digits alone.
 pub(super) fn plain(text: &str) -> String {
     text.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+}
+
+/// `text` with ASCII for the full-width letters and digits that East Asian keyboards type.
+pub(super) fn narrowed(text: &str) -> Cow<'_, str> {
+    let narrow = |c: char| match c {
+        '！'..='～' => char::from((u32::from(c) - 0xFEE0) as u8),
+        _ => c,
+    };
+    if text.is_ascii() { text.into() } else { text.chars().map(narrow).collect::<String>().into() }
+}
+
+/// The lower-case words of a heading or a title. `%` is the word `percent`, and an opening bracket
+/// is the word `(`.
+pub(super) fn words(text: &str) -> Vec<String> {
+    let spelled = text.replace('%', " percent ").replace(['(', '['], " ( ").to_lowercase();
+    let words = spelled.split(|c: char| !c.is_alphanumeric() && c != '(');
+    words.filter(|word| !word.is_empty()).map(String::from).collect()
+}
+
+/// Words run together, as [`plain`] would give them.
+pub(super) fn joined(words: &[String]) -> String {
+    words.iter().filter(|word| *word != "(").map(String::as_str).collect()
 }
 
 /// Whether a terminal would act on `c`, or reorder the line because of it.
@@ -33,19 +52,5 @@ pub(crate) fn quoted(text: &str) -> String {
     match text.char_indices().nth(60) {
         Some((end, _)) => format!("\"{}...\"", inert(&text[..end], "")),
         None => format!("\"{}\"", inert(text, "")),
-    }
-}
-
-/// A line on standard error. If that is closed, there is nobody to tell.
-pub(crate) fn tell(message: impl Display) {
-    writeln!(io::stderr(), "{}", inert(&message.to_string(), "\n")).ok();
-}
-
-/// The fuzzer sets this, as its inputs would earn warnings without end.
-pub(crate) static QUIET: AtomicBool = AtomicBool::new(false);
-
-pub(crate) fn warn(message: impl Display) {
-    if !QUIET.load(Ordering::Relaxed) {
-        tell(format_args!("warning: {message}"));
     }
 }

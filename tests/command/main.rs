@@ -1,10 +1,16 @@
 //! The `bermudan` command, run as users run it.
 
+mod case;
+mod doubts;
 mod flags;
 mod formats;
 mod manual;
+mod memory;
 mod output;
 mod refusals;
 mod run;
 mod saving;
+mod statements;
 mod training;
+mod words;
+mod workbooks;

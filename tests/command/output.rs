@@ -1,5 +1,6 @@
 //! What the command writes, and that users' text stays text there.
 
+use std::io::{BufRead, BufReader};
 use std::process::Stdio;
 
 use approx::assert_relative_eq;
@@ -107,4 +108,17 @@ fn inspect_tells_the_kind_the_labels_and_the_domain() {
             .all(|part| out.contains(part)),
         "{out}"
     );
+}
+
+#[test]
+fn json_on_a_long_curve_is_written_as_it_comes() {
+    let pillars: String =
+        (1..=100_000).map(|k| format!("{},0.03\n", f64::from(k) / 2000.0)).collect();
+    let desk = large_book().with("curve.csv", format!("time,zero_rate\n{pillars}"));
+    let mut command = desk.command(&format!("{PRICE} --format json"));
+    let mut child = command.stdout(Stdio::piped()).spawn().unwrap();
+    // The whole would be 20 GB.
+    let first = BufReader::new(child.stdout.take().unwrap()).lines().nth(1).unwrap().unwrap();
+    assert_eq!(first.matches("\"delta\"").count(), 100_000);
+    assert!(child.wait().unwrap().success());
 }

@@ -2,11 +2,14 @@
 
 use std::path::Path;
 
-use super::{Answer, Job, run_job};
+use super::rows::{Answer, Job, run_job};
 use crate::cli::output::{Format, Line, Value};
 use crate::cli::{Outcome, Stop};
-use crate::files::table::{Cells, Input, Table};
-use crate::files::trades::{PARAMS, scenario};
+use crate::files::forms::PARAMS;
+use crate::files::params::scenario;
+use crate::files::row::Cells;
+use crate::files::table::Table;
+use crate::files::{Input, Options};
 use crate::parametric::scenario::INPUTS;
 use crate::pricer::weights::Kind;
 use crate::{Pricer, Workspace};
@@ -46,14 +49,20 @@ impl Job for Scenarios<'_> {
         } else {
             Value::Empty
         }));
-        Ok(Answer { line: Line { values, details: vec![] }, warning: None })
+        Ok(Answer { line: Line { values, details: vec![] }, warnings: vec![], note: None })
     }
 }
 
 /// `loaded` are the kinds of `--weights`.
-pub(super) fn run(path: &Path, pricer: Pricer<'_>, loaded: &[Kind], format: Format) -> Outcome {
-    let table = Table::open(Input::open(path)?, PARAMS)?;
-    let (file, future) = (&table.layout.file, table.layout.has("t"));
+pub(super) fn run(
+    path: &Path,
+    pricer: Pricer<'_>,
+    loaded: &[Kind],
+    options: &Options,
+    format: Format,
+) -> Outcome {
+    let table = Table::open(Input::open(path)?, &PARAMS, options)?;
+    let (file, future) = (&table.layout.origin, table.layout.has("t"));
     if future != table.layout.has("x") {
         return Err(Stop::Fault(format!(
             "{file}: missing column {}; t and x come together",
@@ -68,5 +77,5 @@ pub(super) fn run(path: &Path, pricer: Pricer<'_>, loaded: &[Kind], format: Form
             "--weights is the wrong kind: a {given} network, where rows {rows} t and x need a {needed} one"
         )));
     }
-    run_job(&Scenarios { pricer, future }, table, format)
+    run_job(&Scenarios { pricer, future }, table, options, format)
 }

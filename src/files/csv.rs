@@ -1,22 +1,25 @@
 //! From bytes to records: encodings, line ends, quotes, and the limit on a line's length.
 
 use std::borrow::Cow;
-use std::io::{self, BufRead, BufReader, Cursor, Read, Seek};
-use std::sync::Once;
+use std::io::{BufRead, BufReader, Cursor, Read};
 
 use csv_core::ReadRecordResult;
 use encoding_rs::{UTF_16BE, UTF_16LE, WINDOWS_1252};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
-use super::text::{quoted, warn};
+use super::spool::Spool;
 
-const LONGEST_LINE: usize = 1 << 20;
-const MOST_CELLS: usize = 16_384;
+pub(super) const LONGEST_LINE: usize = 1 << 20;
+pub(super) const MOST_CELLS: usize = 16_384;
 
 /// A line's cells, trimmed. A quoted cell may span further lines.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Record {
     pub line: usize,
+    /// A cell that is likely in a code page other than the one that it was read in.
+    pub garbled: Option<usize>,
+    /// The cells that held a line break, before they were trimmed.
+    pub wrapped: Vec<usize>,
     text: String,
     ends: Vec<usize>,
 }
@@ -33,6 +36,11 @@ impl Record {
         (0..self.ends.len()).map(|index| self.cell(index))
     }
 
+    /// The cells that are not empty, each with its place.
+    pub fn filled(&self) -> impl Iterator<Item = (usize, &str)> {
+        self.cells().enumerate().filter(|(_, cell)| !cell.is_empty())
+    }
+
     pub fn is_empty(&self) -> bool {
         self.text.is_empty()
     }
@@ -43,18 +51,15 @@ impl Record {
     }
 }
 
-/// What is not UTF-8 is taken for the code page of Western Windows, whose accents seldom come
-/// together. Where they do, the file is likely in another, and its ids come out garbled.
-fn decode(bytes: &[u8], line: usize) -> Cow<'_, str> {
-    static WARNED: Once = Once::new();
-    if let Ok(text) = str::from_utf8(bytes) {
-        return text.into();
-    }
-    let text = WINDOWS_1252.decode_without_bom_handling(bytes).0;
-    if bytes.windows(2).filter(|pair| pair.iter().all(|byte| !byte.is_ascii())).count() > 1 {
-        WARNED.call_once(|| warn(format_args!("line {line}: {} is not UTF-8, and was read as Windows-1252; if that is wrong, save the file as UTF-8", quoted(&text))));
-    }
-    text
+/// What is not UTF-8 is taken for the code page of Western Windows.
+fn decode(bytes: &[u8]) -> Cow<'_, str> {
+    str::from_utf8(bytes)
+        .map_or_else(|_| WINDOWS_1252.decode_without_bom_handling(bytes).0, Cow::Borrowed)
+}
+
+/// Western accents seldom come together. Where they do, the text is likely in another code page.
+fn has_runs_of_accents(bytes: &[u8]) -> bool {
+    bytes.windows(2).filter(|pair| pair.iter().all(|byte| !byte.is_ascii())).count() > 1
 }
 
 /// Splits lines at one delimiter.
@@ -94,7 +99,14 @@ impl Splitter {
                 let (length, cells) = std::mem::take(&mut self.used);
                 record.text.reserve(length);
                 for &end in &self.ends[..cells] {
-                    let cell = decode(&self.bytes[start..end], line);
+                    let cell = decode(&self.bytes[start..end]);
+                    if matches!(cell, Cow::Owned(_)) && has_runs_of_accents(&self.bytes[start..end])
+                    {
+                        record.garbled = Some(record.ends.len());
+                    }
+                    if cell.contains('\n') {
+                        record.wrapped.push(record.ends.len());
+                    }
                     record.text += cell.trim_matches(|c: char| {
                         c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}' | '\u{1a}')
                     });
@@ -107,7 +119,7 @@ impl Splitter {
         }
     }
 
-    /// The cells of one line alone.
+    /// The cells of this text alone, unless it leaves a quote open.
     pub fn split(&mut self, text: &[u8], line: usize) -> Option<Record> {
         let record = self.feed(text, line).ok().flatten();
         self.parser.reset();
@@ -117,8 +129,8 @@ impl Splitter {
 }
 
 /// A file's lines, whatever their encoding and their ends.
-pub(super) struct Lines {
-    input: Box<dyn BufRead>,
+pub(super) struct Lines<R = Box<dyn BufRead>> {
+    input: R,
     pub number: usize,
     after_return: bool,
     text: Vec<u8>,
@@ -129,8 +141,8 @@ impl Lines {
         let mut start = vec![];
         input.by_ref().take(8).read_to_end(&mut start).map_err(|error| error.to_string())?;
         let encoding = match start[..] {
-            [b'P', b'K', 3, 4, ..] | [0xD0, 0xCF, 0x11, 0xE0, ..] => {
-                return Err("is a workbook or an archive; save the sheet as CSV".into());
+            [0xD0, 0xCF, 0x11, 0xE0, ..] => {
+                return Err("is an old or encrypted workbook; save it as .xlsx with no password, or the sheet as CSV".into());
             }
             [0x1F, 0x8B, ..] => return Err("is compressed; unpack it first".into()),
             [0xFF, 0xFE, 0, 0, ..] | [0, 0, 0xFE, 0xFF, ..] => {
@@ -146,12 +158,37 @@ impl Lines {
         Ok(Self { input, number: 0, after_return: false, text: vec![] })
     }
 
+    /// Shows `look` each remaining record, and keeps them all to be read again. They wait in a
+    /// spool, so that this works on a pipe too, and in little memory.
+    pub fn look_ahead(
+        &mut self,
+        delimiter: u8,
+        mut look: impl FnMut(&Record),
+    ) -> Result<(), String> {
+        let mut spool = Spool::holding(&mut self.input)?;
+        let mut ahead = Lines {
+            input: BufReader::new(&mut spool),
+            number: self.number,
+            after_return: self.after_return,
+            text: vec![],
+        };
+        let mut splitter = Splitter::new(delimiter);
+        while let Ok(Some(record)) = ahead.record(&mut splitter) {
+            look(&record);
+        }
+        self.input = Box::new(BufReader::new(spool.rewound()?));
+        Ok(())
+    }
+}
+
+impl<R: BufRead> Lines<R> {
     /// The next line, ending in a line feed.
     pub fn next(&mut self) -> Result<Option<&[u8]>, String> {
         self.text.clear();
         self.number += 1;
         loop {
-            let buffer = self.input.fill_buf().map_err(|error| error.to_string())?;
+            let buffer =
+                self.input.fill_buf().map_err(|error| format!("line {}: {error}", self.number))?;
             if std::mem::take(&mut self.after_return) && buffer.first() == Some(&b'\n') {
                 self.input.consume(1);
                 continue;
@@ -195,21 +232,5 @@ impl Lines {
                 },
             }
         }
-    }
-
-    /// Lets `look` read all the remaining lines, and keeps them to be read again. They wait in a
-    /// temporary file, so that this works on a pipe too, and in little memory.
-    pub fn look_ahead(&mut self, look: impl FnOnce(&mut Self)) -> io::Result<()> {
-        let mut file = tempfile::tempfile()?;
-        io::copy(&mut self.input, &mut file)?;
-        file.rewind()?;
-        look(&mut Self {
-            input: Box::new(BufReader::new(file.try_clone()?)),
-            text: vec![],
-            ..*self
-        });
-        file.rewind()?;
-        self.input = Box::new(BufReader::new(file));
-        Ok(())
     }
 }

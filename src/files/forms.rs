@@ -1,0 +1,160 @@
+//! The kinds of table, and the columns of each under all their names.
+
+use super::stated::Kind::{self, Amount, Length, Number, Rate, Text, Time, Vol, ZeroRate};
+
+pub(super) struct Column {
+    /// The name that code and messages use.
+    pub name: &'static str,
+    pub kind: Kind,
+    /// Other names, split by spaces. Where a file has two, the earlier is read.
+    pub aliases: &'static str,
+    /// Whether a title that names no column, such as `All in bp`, speaks of this one.
+    pub main: bool,
+}
+
+const fn column(name: &'static str, kind: Kind, aliases: &'static str) -> Column {
+    Column { name, kind, aliases, main: false }
+}
+
+const fn main(name: &'static str, kind: Kind, aliases: &'static str) -> Column {
+    Column { name, kind, aliases, main: true }
+}
+
+/// A kind of table.
+pub(crate) struct Form {
+    /// What messages call it.
+    pub(super) name: &'static str,
+    pub(super) columns: &'static [Column],
+    /// A header needs one column from each of these.
+    pub(super) needs: &'static [&'static [&'static str]],
+    /// Headings, split by spaces, that exports often have and that bear on no price.
+    pub(super) spare: &'static str,
+}
+
+pub(super) const ALL: [&Form; 4] = [&TRADES, &CURVE, &VOLS, &PARAMS];
+
+pub(crate) const TRADES: Form = Form {
+    name: "trades",
+    columns: &[
+        column(
+            "id",
+            Text,
+            "trade_id deal_id trade_ref trade_number deal_number trade deal reference ref",
+        ),
+        column(
+            "side",
+            Text,
+            "pay_receive pay_rec payer_receiver pay_receive_fixed pay_rec_fixed p_r direction",
+        ),
+        column("position", Text, "buy_sell long_short bought_sold b_s"),
+        main("notional", Amount, "notional_amount nominal nominal_amount principal face_amount"),
+        main("strike", Rate, "strike_rate fixed_rate coupon fixed_coupon coupon_rate"),
+        column("start", Time, "start_date effective_date effective swap_start"),
+        column(
+            "end",
+            Time,
+            "end_date maturity_date maturity termination_date termination swap_end",
+        ),
+        column(
+            "frequency",
+            Length,
+            "fixed_frequency fixed_freq fixed_leg_frequency payment_frequency pay_frequency pay_freq coupon_frequency freq payments",
+        ),
+        column("mean_reversion", Rate, "mean_reversion_speed mean_rev reversion kappa"),
+        column("first_exercise", Time, "first_call"),
+        column("notice", Length, "notice_period notification_period notification"),
+        column(
+            "day_count",
+            Text,
+            "fixed_day_count fixed_leg_day_count day_count_convention day_count_fraction day_count_basis dcc",
+        ),
+    ],
+    needs: &[
+        &["id"],
+        &["side"],
+        &["notional"],
+        &["strike"],
+        &["start"],
+        &["end"],
+        &["frequency"],
+        &["mean_reversion"],
+    ],
+    spare: "book portfolio trader desk counterparty trade_date",
+};
+
+pub(super) const CURVE: Form = Form {
+    name: "a curve",
+    columns: &[
+        main("time", Time, "tenor t year_fraction years months days term pillar"),
+        main("date", Time, "maturity maturity_date pillar_date end_date"),
+        column("discount_factor", Rate, "df discount disc_factor"),
+        main(
+            "zero_rate",
+            ZeroRate,
+            "zero zero_rates zero_coupon_rate zc_rate zero_yield spot_rate",
+        ),
+        column("unit", Text, "units"),
+        column("compounding", Text, "compounding_frequency"),
+        column("day_count", Text, "dcc"),
+        column("as_of", Time, "valuation_date curve_date"),
+    ],
+    needs: &[&["time", "date"], &["discount_factor", "zero_rate"]],
+    spare: "market_rate shift shifted_rate source ticker instrument",
+};
+
+pub(super) const VOLS: Form = Form {
+    name: "vols",
+    columns: &[
+        main(
+            "expiry",
+            Time,
+            "option_expiry expiration option_tenor option_term option_maturity option",
+        ),
+        main(
+            "tenor",
+            Length,
+            "swap_tenor underlying_tenor swap_term swap_length swap_maturity tail",
+        ),
+        main("normal_vol", Vol, "vol normal_volatility volatility vols bpvol nvol"),
+        column("lognormal_vol", Vol, "black_vol lognormal_volatility black_volatility ln_vol"),
+        column("unit", Text, "units"),
+        column("vol_type", Text, "volatility_type quote_type model"),
+        column("as_of", Time, "valuation_date"),
+    ],
+    needs: &[&["expiry"], &["tenor"], &["normal_vol", "lognormal_vol"]],
+    spare: "source ticker",
+};
+
+pub(crate) const PARAMS: Form = Form {
+    name: "parameters",
+    columns: &[
+        column("id", Text, ""),
+        column("side", Text, ""),
+        column("kappa", Rate, ""),
+        column("a", Rate, ""),
+        column("b", Rate, ""),
+        column("c", Rate, ""),
+        column("d", Rate, ""),
+        column("beta0", Rate, ""),
+        column("beta1", Rate, ""),
+        column("beta2", Rate, ""),
+        column("tau", Number, ""),
+        column("strike_spread", Rate, ""),
+        column("t", Number, ""),
+        column("x", Number, ""),
+    ],
+    needs: &[
+        &["side"],
+        &["kappa"],
+        &["a"],
+        &["b"],
+        &["c"],
+        &["d"],
+        &["beta0"],
+        &["beta1"],
+        &["beta2"],
+        &["tau"],
+        &["strike_spread"],
+    ],
+    spare: "",
+};

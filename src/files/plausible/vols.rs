@@ -1,0 +1,87 @@
+//! Doubts about vols.
+
+use super::look_like_months;
+use crate::files::message::Warning;
+use crate::files::vols::{VolFile, VolQuote};
+
+/// Every market has had some yearly vol above this, and none a daily one.
+const LEAST_VOL: f64 = 0.0012;
+/// How many times a quote may be above or below the median of its grid.
+const SPREAD: f64 = 8.0;
+
+fn in_months(file: &VolFile) -> Option<Warning> {
+    let expiries = look_like_months(file.quotes.iter().map(|quote| quote.expiry));
+    let axis = match (expiries, look_like_months(file.quotes.iter().map(|quote| quote.tenor))) {
+        (true, true) => "expiries and tenors",
+        (true, false) => "expiries",
+        (false, true) => "tenors",
+        (false, false) => return None,
+    };
+    let message = format!(
+        "{}: the {axis} are read as years, but look like months; write 12M or 12Y, or the unit in the header",
+        file.origin
+    );
+    Some(Warning::new("times that look like months", message))
+}
+
+/// Options are quoted from a month, and swaps from a year.
+fn transposed(file: &VolFile) -> Option<Warning> {
+    (file.axes_assumed && file.tenors[0] < 0.75 && file.expiries[0] > 0.99).then(|| {
+        let message = format!(
+            "{}: expiry is taken to run down, but the months run across, so the matrix looks transposed; write the corner as Tenor \\ Expiry, or as Expiry \\ Tenor if it is not",
+            file.origin
+        );
+        Warning::new("a matrix in doubt", message)
+    })
+}
+
+fn about(file: &VolFile, quote: &VolQuote, topic: &'static str, why: &str) -> Warning {
+    let (at, expiry, tenor) = (file.origin.at(quote.line), quote.expiry.years, quote.tenor.years);
+    Warning::new(
+        topic,
+        format!("{at}: the vol at expiry {expiry:.2} and tenor {tenor:.2} is {why}"),
+    )
+}
+
+fn zero(file: &VolFile) -> Option<Warning> {
+    let quote = file.quotes.iter().find(|quote| quote.vol == 0.0)?;
+    Some(about(file, quote, "a zero vol", "zero, as a missing quote often is; fill it in"))
+}
+
+fn out_of_scale(file: &VolFile) -> Option<Warning> {
+    let topic = "figures a hundred times off";
+    let mut quotes: Vec<_> = file.quotes.iter().collect();
+    quotes.sort_by(|a, b| a.vol.total_cmp(&b.vol));
+    let (least, median, largest) =
+        (quotes[0], quotes[quotes.len() / 2].vol, quotes[quotes.len() - 1]);
+    if largest.vol < LEAST_VOL {
+        let why = format!(
+            "the largest, and only {:.2} bp; check the unit, and whether the vols are per day",
+            1e4 * largest.vol
+        );
+        return Some(about(file, largest, topic, &why));
+    }
+    let stray = [least, largest]
+        .into_iter()
+        .find(|quote| !(median / SPREAD..=median * SPREAD).contains(&quote.vol))?;
+    let why = format!(
+        "{:.2} bp, where the median is {:.2} bp; check it and its unit",
+        1e4 * stray.vol,
+        1e4 * median
+    );
+    Some(about(file, stray, topic, &why))
+}
+
+pub(in crate::files) fn check(file: &VolFile) -> Option<Warning> {
+    [in_months, transposed, zero, out_of_scale].iter().find_map(|check| check(file))
+}
+
+pub(in crate::files) fn check_sigma(sigma: f64) -> Option<Warning> {
+    (sigma < LEAST_VOL / 2.0).then(|| {
+        let message = format!(
+            "--sigma is {:.2} bp a year, which is all but zero; check its unit",
+            1e4 * sigma
+        );
+        Warning::new("a zero vol", message)
+    })
+}
