@@ -4,13 +4,14 @@
 //! trade moves as if it held a *hedge* of each quote's European at the market's price, and were
 //! short as many at the model's price with the variance held.
 
-use super::moments::{Moments, Row, Scale};
+use super::moments::{Moments, Scale};
 use super::quote::Fit;
 use super::series::{RECIPROCALS, Weights};
 use super::solve::{across, blocks};
 use crate::contract::values::{Adjoint, PeriodFlows, Values};
 use crate::contract::{Contract, Decision};
 use crate::model::flows::Gradient;
+use crate::model::powers::Row;
 use crate::simd::{Double, Simd, Vector};
 
 pub(super) fn set_hedges(fits: &mut [Fit], by_variance: &[f64]) {
@@ -90,6 +91,7 @@ pub(super) fn through_series<S: Simd>(
             across(fits.len(), |lane| fits[lane].target.sign()),
             across(fits.len(), |lane| fits[lane].break_even),
             across(fits.len(), |lane| fits[lane].deviation * scale.span),
+            fits[0].short_series,
         );
         for (lane, (fit, decision)) in fits.iter_mut().zip(decisions).enumerate().take(8) {
             let (hedge, strike) = (fit.risk.hedge, fit.target.strike);

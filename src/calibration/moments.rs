@@ -5,51 +5,11 @@
 
 use crate::contract::values::Values;
 use crate::contract::{Contract, Decision};
+use crate::model::powers::Row;
 use crate::simd::Double;
 
 /// The moments kept, besides the plain sum.
 pub(super) const TERMS: usize = 16;
-
-/// Sixteen numbers, one for each moment.
-#[derive(Clone, Copy)]
-pub(super) struct Row<V>(pub [V; 2]);
-
-impl<V: Double> Row<V> {
-    #[inline(always)]
-    pub fn zero() -> Self {
-        Self([V::zero(); 2])
-    }
-
-    #[inline(always)]
-    pub fn new(numbers: &Moments) -> Self {
-        Self([V::new(numbers[0]), V::new(numbers[1])])
-    }
-
-    /// `y⁰` to `y¹⁵`.
-    #[inline(always)]
-    pub fn powers(y: f64) -> Self {
-        let (low, eighth) = V::powers(y);
-        Self([low, low * eighth])
-    }
-
-    /// `self + factor·other`.
-    #[inline(always)]
-    pub fn plus(self, factor: f64, other: Self) -> Self {
-        let factor = V::splat(factor);
-        Self([other.0[0].mul_add(factor, self.0[0]), other.0[1].mul_add(factor, self.0[1])])
-    }
-
-    /// The products of the two rows, added up as far as one vector.
-    #[inline(always)]
-    pub fn products(self, other: Self) -> V {
-        self.0[1].mul_add(other.0[1], self.0[0] * other.0[0])
-    }
-
-    #[inline(always)]
-    pub fn times(self, other: Self) -> Self {
-        Self([self.0[0] * other.0[0], self.0[1] * other.0[1]])
-    }
-}
 
 /// Turns loadings into `y`.
 #[derive(Clone, Copy)]
@@ -134,7 +94,6 @@ impl<V: Double> Swap<V> {
 
     #[inline(always)]
     pub fn annuity_moments(&self) -> Moments {
-        let [low, high] = self.annuity_moments.0;
-        [low.lanes(), high.lanes()]
+        self.annuity_moments.lanes()
     }
 }

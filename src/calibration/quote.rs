@@ -156,6 +156,8 @@ pub(super) struct Fit {
     pub risk: QuoteRisk,
     /// Whether the series could not vouch for this quote, so that its flows were summed one by one.
     pub by_flows: bool,
+    /// Whether half the terms of the series served.
+    pub short_series: bool,
     pub held_level: bool,
 }
 

@@ -5,7 +5,8 @@
 //! With `v = √ζ`, and a break-even of `x = v·z`, its payer's European is
 //! `m₀·Φ(−z) + v·φ(z)·Σ mₚ₊₁·hₚ/(p + 1)`. The receiver's has `−Φ(z)` in place of `Φ(−z)`.
 
-use super::moments::{Row, TERMS};
+use super::moments::TERMS;
+use crate::model::powers::Row;
 use crate::simd::Double;
 use crate::simd::math::normal;
 
@@ -56,8 +57,9 @@ impl<V: Double> Hermite<V> {
     fn advance(&mut self, p: usize) -> V {
         let reciprocal = V::splat(RECIPROCALS[p / 8][p % 8]);
         let shared = self.current * reciprocal;
-        let next =
-            self.state.mul_add(shared, self.before * (self.variance * (V::zero() - reciprocal)));
+        // In this order, each term waits for one multiply-add of the term before.
+        let earlier = self.before * (self.variance * (V::zero() - reciprocal));
+        let next = self.current.mul_add(self.state * reciprocal, earlier);
         (self.before, self.current) = (self.current, next);
         shared
     }
@@ -78,6 +80,8 @@ pub(super) struct Solution<V> {
     pub vega: V,
     /// 1 where the series vouches for all these, and 0 elsewhere.
     pub sound: V,
+    /// Whether half the terms served.
+    pub short: bool,
 }
 
 /// One European in each lane.
@@ -136,7 +140,7 @@ impl<V: Double> Europeans<V> {
         let (zero, one) = (V::zero(), V::splat(1.0));
         let short =
             self.extent(point).select_below(V::splat(SHORT_SERIES_REACH), one, zero).sum() == 8.0;
-        let mut solution = Solution { point, price: zero, vega: zero, sound: zero };
+        let mut solution = Solution { point, price: zero, vega: zero, sound: zero, short };
         for _ in 0..MOST_STEPS {
             let (mut value, mut slope, mut tail) = (self.forward, zero, zero);
             let mut hermite = Hermite::new(point);
@@ -165,7 +169,8 @@ impl<V: Double> Europeans<V> {
                 one,
                 zero,
             );
-            solution = Solution { point, price: vega.mul_add(step, price), vega, sound: settled };
+            solution =
+                Solution { point, price: vega.mul_add(step, price), vega, sound: settled, short };
             if settled.sum() == 8.0 {
                 break;
             }
@@ -191,18 +196,21 @@ pub(super) struct Weights<V> {
 }
 
 impl<V: Double> Weights<V> {
-    /// `break_even` is in deviations.
+    /// `break_even` is in deviations. `short` is that of the [`Solution`].
     #[inline(always)]
-    pub fn new(sign: V, break_even: V, deviation: V) -> Self {
+    pub fn new(sign: V, break_even: V, deviation: V, short: bool) -> Self {
         let (share, density) = exercised(sign, break_even);
         let mut hermite = Hermite::new(Point { state: break_even * deviation, deviation });
-        hermite.current = density * deviation;
-        let mut columns = [[V::zero(); 8]; 2];
-        for p in 0..TERMS {
-            columns[p / 8][p % 8] = hermite.current;
-            hermite.advance(p);
+        let (height, mut rows) = (density * deviation, [[V::zero(); 8]; 2]);
+        for half in 0..if short { 1 } else { 2 } {
+            let mut columns = [V::zero(); 8];
+            for (k, column) in columns.iter_mut().enumerate() {
+                *column = hermite.current * height;
+                hermite.advance(8 * half + k);
+            }
+            rows[half] = V::transpose(&columns);
         }
-        Self { shares: share.lanes(), rows: [V::transpose(&columns[0]), V::transpose(&columns[1])] }
+        Self { shares: share.lanes(), rows }
     }
 
     #[inline(always)]

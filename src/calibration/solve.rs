@@ -145,7 +145,7 @@ fn record<V: Double>(solution: &Solution<V>, scale: &Scale, fits: &mut [Fit]) {
     for (lane, fit) in fits.iter_mut().enumerate().take(8) {
         (fit.deviation, fit.break_even) = (deviations[lane], break_evens[lane]);
         (fit.model_price, fit.model_vega) = (fit.market_price, vegas[lane]);
-        fit.by_flows = sound[lane] == 0.0;
+        (fit.by_flows, fit.short_series) = (sound[lane] == 0.0, solution.short);
     }
 }
 

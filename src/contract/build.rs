@@ -166,9 +166,10 @@ impl<'a> Contract<'a> {
             None => basket::coterminal(times, edges, accruals, entry, decisions, arena)?,
         };
         if let Source::Grid(grid) = &market.volatility.0 {
+            let mut places = Default::default();
             for decision in decisions.iter_mut() {
-                (decision.on_expiries, decision.on_tenors) =
-                    grid.locate(decision.time, decision.tenor);
+                places = grid.locate(decision.time, decision.tenor, places);
+                (decision.on_expiries, decision.on_tenors) = places;
             }
         }
         let discount =

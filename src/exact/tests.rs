@@ -1,4 +1,8 @@
+use rand::{RngExt, SeedableRng};
+use rand_xoshiro::Xoshiro256PlusPlus;
+
 use super::*;
+use crate::Workspace;
 use crate::model::Side;
 use crate::model::european::European;
 use crate::model::flows::{FlowStore, GradientStore};
@@ -24,14 +28,32 @@ fn plain(strike: f64, variances: &[f64]) -> FlowStore<ROOM> {
     swap(&[strike; ROOM], &[1.0; ROOM], variances)
 }
 
-fn price_on(isa: Isa, flows: &Flows<'_>) -> (f64, GradientStore<ROOM>) {
-    let (mut workspace, mut gradient) = (Box::new_uninit(), GradientStore::new());
-    let arena = crate::Workspace::init(&mut workspace).arena();
-    (super::price(isa, flows, Some(&mut gradient.view(flows)), arena).unwrap(), gradient)
+/// The two grids.
+#[derive(Clone, Copy, Debug)]
+enum Method {
+    Uniform,
+    Panels,
 }
 
+const METHODS: [Method; 2] = [Method::Uniform, Method::Panels];
+
+fn price_on(isa: Isa, method: Method, flows: &Flows<'_>) -> (f64, GradientStore<ROOM>) {
+    let (mut workspace, mut store) = (Box::new_uninit(), GradientStore::new());
+    let (arena, gradient) = (Workspace::init(&mut workspace).arena(), &mut store.view(flows));
+    let price = match method {
+        Method::Uniform => on_uniform_grid(isa, flows, Some(gradient), arena).unwrap(),
+        Method::Panels => panels::price(isa, flows, gradient, arena).unwrap().price,
+    };
+    (price, store)
+}
+
+fn price_by(method: Method, flows: &Flows<'_>) -> f64 {
+    price_on(Isa::best(), method, flows).0
+}
+
+/// By whichever grid vouches for it.
 fn price(flows: &Flows<'_>) -> f64 {
-    price_on(Isa::best(), flows).0
+    super::price(Isa::best(), flows, None, Workspace::init(&mut Box::new_uninit()).arena()).unwrap()
 }
 
 /// The same induction by the trapezoid rule on one dense grid, and its most changes of choice on
@@ -83,9 +105,14 @@ fn prices_match_a_dense_grid_on_every_instruction_set() {
     for (case, store) in cases.iter().enumerate() {
         for flows in [Side::Payer, Side::Receiver].map(|side| store.view(side)) {
             let (expected, _) = on_a_dense_grid(&flows);
-            for isa in Isa::available() {
-                let found = price_on(isa, &flows).0;
-                assert!((found - expected).abs() < 2e-7, "case {case}: {found} for {expected}");
+            for (isa, method) in
+                Isa::available().flat_map(|isa| METHODS.map(|method| (isa, method)))
+            {
+                let found = price_on(isa, method, &flows).0;
+                assert!(
+                    (found - expected).abs() < 2e-7,
+                    "case {case}, {method:?}: {found} for {expected}"
+                );
             }
         }
     }
@@ -101,7 +128,9 @@ fn a_date_may_have_two_boundaries() {
     let flows = store.view(Side::Payer);
     let (expected, changes) = on_a_dense_grid(&flows);
     assert_eq!(changes, 2);
-    assert!((price(&flows) - expected).abs() < 2e-7);
+    for method in METHODS {
+        assert!((price_by(method, &flows) - expected).abs() < 2e-7, "{method:?}");
+    }
 }
 
 #[test]
@@ -111,7 +140,9 @@ fn one_exercise_is_the_closed_form_european() {
         for exercise in 0..4 {
             let european =
                 European::within(&mut [[0.0; ROOM]; 4]).of_exercise::<Portable>(&flows, exercise);
-            assert!((price(&flows.only(exercise)) - european.price).abs() < 1e-7);
+            for method in METHODS {
+                assert!((price_by(method, &flows.only(exercise)) - european.price).abs() < 1e-7);
+            }
         }
     }
 }
@@ -128,8 +159,11 @@ fn with_no_variance_the_price_is_the_best_forward_value() {
 fn the_adjoint_matches_finite_differences() {
     type Part = fn(&mut FlowStore<ROOM>) -> &mut [f64; ROOM];
     let store = swap(&[0.02, 0.03, 0.03, 0.04], &[1.0, 0.9, 0.7, 0.6], &[1e-4, 2e-4, 4e-4, 5e-4]);
-    for side in [Side::Payer, Side::Receiver] {
-        let (_, gradient) = price_on(Isa::best(), &store.view(side));
+    for (side, method) in [Side::Payer, Side::Receiver]
+        .into_iter()
+        .flat_map(|side| METHODS.map(|method| (side, method)))
+    {
+        let (_, gradient) = price_on(Isa::best(), method, &store.view(side));
         let parts: [(Part, &[f64], f64); 4] = [
             (|flows| &mut flows.loading, &gradient.loading[..4], 1e-2),
             (|flows| &mut flows.tail, &gradient.tail[..5], 1e-4),
@@ -142,11 +176,74 @@ fn the_adjoint_matches_finite_differences() {
                 let [up, down] = [step, -step].map(|step| {
                     let mut moved = store.clone();
                     part(&mut moved)[k] += step;
-                    price(&moved.view(side))
+                    price_by(method, &moved.view(side))
                 });
                 let expected = (up - down) / (2.0 * step);
                 assert!((slope - expected).abs() < 1e-3 * size, "{k}: {slope} for {expected}");
             }
         }
+    }
+}
+
+/// Ragged strikes and notionals, some of them 0, and variance that rises in large, tiny and level steps.
+fn ragged(random: &mut Xoshiro256PlusPlus) -> FlowStore<ROOM> {
+    let (periods, scatter) = (random.random_range(1..=15), random.random::<f64>().powi(3));
+    let (strike, step) =
+        (random.random_range(0.0..0.06), random.random_range(0.002..0.015f64).powi(2));
+    let mut variance = step * random.random_range(0.003..5.0);
+    let (mut strikes, mut notionals, mut variances) = (vec![], vec![], vec![]);
+    for period in 0..periods {
+        strikes.push(strike + scatter * random.random_range(-0.03..0.03));
+        let paused = period > 0 && random.random_bool(0.03);
+        notionals.push(if paused { 0.0 } else { 1.0 - scatter * random.random::<f64>() });
+        variances.push(variance);
+        variance += step
+            * [0.0, 0.001, 0.03, 1.0, 1.0, 2.0][random.random_range(0..6)]
+            * random.random_range(0.5..1.0);
+    }
+    swap(&strikes, &notionals, &variances)
+}
+
+#[test]
+fn the_two_grids_agree_on_ragged_trades() {
+    const TRADES: usize = 1500;
+    let (mut random, mut total) = (Xoshiro256PlusPlus::seed_from_u64(1), 0.0);
+    for trade in 0..TRADES {
+        let store = ragged(&mut random);
+        let flows = store.view([Side::Payer, Side::Receiver][trade % 2]);
+        let [(found, slopes), (expected, expected_slopes)] =
+            METHODS.map(|method| price_on(Isa::best(), method, &flows));
+        assert!((found - expected).abs() < 1e-6, "trade {trade}: {found} for {expected}");
+        assert_eq!(price(&flows), found, "trade {trade}: the price alone");
+        total += (found - expected).abs();
+        // The derivative to a common scale of the variances.
+        let vega = |slopes: &GradientStore<ROOM>| {
+            slopes
+                .variance
+                .iter()
+                .zip(flows.variance)
+                .map(|(slope, variance)| slope * variance)
+                .sum::<f64>()
+        };
+        let (found, expected) = (vega(&slopes), vega(&expected_slopes));
+        assert!(
+            (found - expected).abs() < 2e-3 * expected + 2e-6,
+            "trade {trade}: a vega of {found} for {expected}"
+        );
+    }
+    assert!(total / (TRADES as f64) < 1e-7, "{total}");
+}
+
+#[test]
+fn what_the_uniform_grid_cannot_vouch_for_goes_to_panels() {
+    let lively = plain(0.03, &[0.04; 14]);
+    let still = plain(0.03, &[1e-16, 2e-16]);
+    for flows in [lively.view(Side::Payer), still.view(Side::Payer)] {
+        let mut workspace = Box::new_uninit();
+        assert_eq!(
+            on_uniform_grid(Isa::best(), &flows, None, Workspace::init(&mut workspace).arena()),
+            None
+        );
+        assert_eq!(price(&flows), price_by(Method::Panels, &flows));
     }
 }

@@ -15,20 +15,27 @@ pub(crate) struct Grid<'a> {
 }
 
 /// Linear between the nodes of `axis`, and flat outside them. On a node, the share is 0.
-#[inline]
-fn locate(axis: &[f64], at: f64) -> Place {
-    match axis.partition_point(|&node| node <= at) {
-        0 => Place::new(0, 0.0),
-        after if after == axis.len() => Place::new(after - 1, 0.0),
-        after => Place::new(after - 1, (at - axis[after - 1]) / (axis[after] - axis[after - 1])),
+/// The search walks from `near`, as one exercise's quote is seldom far from the last one's.
+#[inline(always)]
+fn locate(axis: &[f64], at: f64, near: usize) -> Place {
+    let mut node = near;
+    while node > 0 && axis[node] > at {
+        node -= 1;
+    }
+    while node + 1 < axis.len() && axis[node + 1] <= at {
+        node += 1;
+    }
+    match axis.get(node + 1) {
+        Some(next) if axis[node] < at => Place::new(node, (at - axis[node]) / (next - axis[node])),
+        _ => Place::new(node, 0.0),
     }
 }
 
 impl<'a> Grid<'a> {
-    /// The places of an expiry and of a tenor.
+    /// The places of an expiry and of a tenor, which are sought from those `near`.
     #[inline]
-    pub fn locate(&self, expiry: f64, tenor: f64) -> (Place, Place) {
-        (locate(self.expiries, expiry), locate(self.tenors, tenor))
+    pub fn locate(&self, expiry: f64, tenor: f64, near: (Place, Place)) -> (Place, Place) {
+        (locate(self.expiries, expiry, near.0.index()), locate(self.tenors, tenor, near.1.index()))
     }
 
     /// The quotes around the places that [`Self::locate`] gave.
@@ -79,7 +86,7 @@ impl Smile<'_> {
         if self.offsets.len() == 1 {
             return (self.on_node(0), 0.0);
         }
-        let place = locate(self.offsets, offset);
+        let place = locate(self.offsets, offset, self.offsets.len() / 2);
         let (node, vol) = (place.index(), self.on_node(place.index()));
         if offset < self.offsets[0] || node + 1 == self.offsets.len() {
             return (vol, 0.0);
@@ -91,7 +98,7 @@ impl Smile<'_> {
     /// Calls `visit(bucket, weight)` for the vols of which that at `offset` is made.
     #[inline(always)]
     pub fn visit(&self, offset: f64, mut visit: impl FnMut(usize, f64)) {
-        let place = locate(self.offsets, offset);
+        let place = locate(self.offsets, offset, self.offsets.len() / 2);
         for Corner { first, weight } in self.corners {
             visit(first + place.index(), weight * (1.0 - place.share()));
             if place.share() > 0.0 {

@@ -6,6 +6,7 @@
 
 pub(crate) mod european;
 pub(crate) mod flows;
+pub(crate) mod powers;
 
 /// The leg that the holder pays after exercise.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -32,14 +32,20 @@ const fn inverse_factorials<const N: usize>() -> [f64; N] {
 /// `e^x`, within 2e-14 relative in `f64` and 4e-7 in `f32`. It saturates beyond ±700 and ±87.
 #[inline(always)]
 pub(crate) fn exp<V: Vector>(x: V) -> V {
+    let limit = if V::Lane::DOUBLE { 700.0 } else { 87.0 };
+    exp_in_range(x.max(V::splat(-limit)).min(V::splat(limit)))
+}
+
+/// [`exp`], for an `x` that is known not to saturate.
+#[inline(always)]
+pub(crate) fn exp_in_range<V: Vector>(x: V) -> V {
     // Adding `round` leaves the integer nearest x/ln 2, plus the exponent's bias, in the low
     // bits. ln 2 is split so that its first part times that integer is exact.
-    let (limit, round) = match V::Lane::DOUBLE {
-        true => (700.0, (3u64 << 51) as f64 + 1023.0),
-        false => (87.0, (3u64 << 22) as f64 + 127.0),
+    let round = match V::Lane::DOUBLE {
+        true => (3u64 << 51) as f64 + 1023.0,
+        false => (3u64 << 22) as f64 + 127.0,
     };
     const LN_2_PARTS: [f64; 2] = [0.693_359_375, -2.121_944_400_546_905_7e-4];
-    let x = x.max(V::splat(-limit)).min(V::splat(limit));
     let rounded = x.mul_add(V::splat(LOG2_E), V::splat(round));
     let whole = rounded - V::splat(round);
     let rest = whole.mul_add(V::splat(-LN_2_PARTS[0]), x);

@@ -38,6 +38,12 @@ impl Register for float32x4_t {
 }
 
 impl SingleRegister for float32x4_t {
+    #[inline(always)]
+    fn lanes_below(a: Self, b: Self) -> u32 {
+        // SAFETY: as in `operations!`.
+        unsafe { vaddvq_u32(vandq_u32(vcltq_f32(a, b), vld1q_u32([1, 2, 4, 8].as_ptr()))) }
+    }
+
     operations! {
         fn rsqrt(a) { vdivq_f32(vdupq_n_f32(1.0), vsqrtq_f32(a)) }
         fn pair_sums(a, b) { vpaddq_f32(a, b) }

@@ -42,6 +42,11 @@ scalar_register!(f32, libm::sqrtf);
 scalar_register!(f64, libm::sqrt);
 
 impl SingleRegister for f32 {
+    #[inline(always)]
+    fn lanes_below(a: Self, b: Self) -> u32 {
+        u32::from(a < b)
+    }
+
     operations! {
         fn rsqrt(a) { 1.0 / libm::sqrtf(a) }
         fn pair_sums(a, b) { a + b }

@@ -46,6 +46,8 @@ pub(crate) trait SingleRegister: Register<Lane = f32> {
     fn rsqrt(a: Self) -> Self;
     /// Sums of neighbouring lanes: those of `a`, then those of `b`.
     fn pair_sums(a: Self, b: Self) -> Self;
+    /// A bit for each lane, set where `a < b`.
+    fn lanes_below(a: Self, b: Self) -> u32;
 }
 
 /// What calibration needs of an `f64` register besides.
@@ -148,6 +150,8 @@ pub(crate) trait Single: Vector<Lane = f32, Array = [f32; 16]> {
     /// Sixteen little-endian numbers, at any alignment.
     fn from_bytes(bytes: &[u8; 64]) -> Self;
     fn rsqrt(self) -> Self;
+    /// Bit `k` is set where lane `k` is below that of `limit`.
+    fn lanes_below(self, limit: Self) -> u32;
     /// Lane `k` is the sum of the lanes of `rows[k]`.
     fn sums(rows: &[Self; 16]) -> Self;
 }
@@ -244,6 +248,15 @@ impl<R: SingleRegister, const N: usize> Single for Wide<R, N, 16> {
     }
 
     each_register! { rsqrt(); }
+
+    #[inline(always)]
+    fn lanes_below(self, limit: Self) -> u32 {
+        let mut bits = 0;
+        for k in 0..N {
+            bits |= R::lanes_below(self.0[k], limit.0[k]) << (k * 16 / N);
+        }
+        bits
+    }
 
     #[inline(always)]
     fn sums(rows: &[Self; 16]) -> Self {

@@ -63,6 +63,12 @@ impl Register for __m512 {
 }
 
 impl SingleRegister for __m512 {
+    #[inline(always)]
+    fn lanes_below(a: Self, b: Self) -> u32 {
+        // SAFETY: as in `operations!`.
+        unsafe { _mm512_cmp_ps_mask::<_CMP_LT_OQ>(a, b).into() }
+    }
+
     operations! {
         fn rsqrt(a) {
             // One Newton step from the 14-bit estimate.
@@ -119,6 +125,12 @@ impl Register for __m256 {
 }
 
 impl SingleRegister for __m256 {
+    #[inline(always)]
+    fn lanes_below(a: Self, b: Self) -> u32 {
+        // SAFETY: as in `operations!`.
+        unsafe { _mm256_movemask_ps(_mm256_cmp_ps::<_CMP_LT_OQ>(a, b)) as u32 }
+    }
+
     operations! {
         fn rsqrt(a) {
             // One Newton step from the 12-bit estimate.

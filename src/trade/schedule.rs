@@ -126,7 +126,9 @@ impl<'a> Schedule<'a> {
     pub(crate) fn edge(&self, index: usize) -> f64 {
         match self.form {
             Form::Regular { start, .. } if index == 0 => start,
-            Form::Regular { end, period, .. } => end - (self.periods - index) as f64 * period,
+            Form::Regular { end, period, .. } => {
+                end - f64::from((self.periods - index) as u32) * period
+            }
             Form::Explicit { edges, .. } => edges[index],
         }
     }

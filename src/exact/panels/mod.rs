@@ -1,9 +1,5 @@
-//! Backward induction in double precision on Gauss-Legendre panels, and its adjoint.
-//!
-//! The backward sweep finds each date's exercise boundaries. The forward sweep carries the density
-//! of the paths still held across those boundaries, and reads off the price and every derivative.
-//! A boundary's own movement changes nothing at first order. The derivative to a date's variance
-//! is half the density times the kink in the value, summed over its boundaries.
+//! The two sweeps on Gauss-Legendre panels, in double precision. Payoffs are summed flow by flow,
+//! so that bonds may move by any amount.
 
 mod boundary;
 mod grid;
@@ -11,16 +7,20 @@ mod layout;
 mod panel;
 mod payoff;
 
-use boundary::{Choices, Cuts, HOLD};
-use layout::{Date, Layout};
+use boundary::OnPanels;
+use layout::Layout;
 use panel::Panel;
 use payoff::Payoff;
 
+use super::cuts::{Cuts, HOLD};
+use super::dates::Dates;
 use crate::arena::Arena;
 use crate::error::{Error, ErrorKind};
 use crate::model::flows::{Flows, Gradient};
 use crate::simd::math::{DENSITY_AT_ZERO, bell};
 use crate::simd::{Isa, Simd, Vector, dispatch, enter};
+
+const MOST_CUTS: usize = 8192;
 
 pub(crate) const OVERFLOW: Error = Error::new(
     ErrorKind::NumericalLimit,
@@ -41,14 +41,18 @@ pub(crate) fn price<'a>(
     gradient: &mut Gradient<'_>,
     mut arena: Arena<'a>,
 ) -> Result<Solution<'a>, Error> {
-    let dates = arena.filled(flows.exercises(), Date::EMPTY)?;
-    let layout = layout::lay_out(flows, dates)?;
-    let panels = dates.iter().map(|date| date.grid.panels).max().unwrap_or(0);
+    let dates = Dates::new(flows, &mut arena)?;
+    let layouts =
+        arena.list(|list| dates.list.iter().try_for_each(|date| list.push(Layout::new(date)?)))?;
+    let panels = layouts.iter().map(|layout| layout.grid.panels).max().unwrap_or(0);
     let mut row = || arena.filled(panels, [0.0; 8]);
     let (smooth, masses, spare) = (row()?, row()?, [row()?, row()?]);
-    let (cuts, chances) = (Cuts::new(dates.len(), &mut arena)?, arena.filled(dates.len(), 0.0)?);
-    let mut sweeps = Sweeps { smooth, masses, spare, dates, cuts, chances };
-    let price = sweeps.price(isa, flows, &layout, gradient)?;
+    // An exercise seldom needs more than three cuts.
+    let cuts =
+        Cuts::new((1024 + 16 * flows.exercises()).min(MOST_CUTS), layouts.len(), &mut arena)?;
+    let chances = arena.filled(flows.exercises(), 0.0)?;
+    let mut sweeps = Sweeps { smooth, masses, spare, dates, layouts, cuts, chances };
+    let price = sweeps.price(isa, flows, gradient)?;
     Ok(Solution { price, chances: sweeps.chances })
 }
 
@@ -58,7 +62,8 @@ struct Sweeps<'a> {
     /// What the next step convolves.
     masses: &'a mut [Panel],
     spare: [&'a mut [Panel]; 2],
-    dates: &'a mut [Date],
+    dates: Dates<'a>,
+    layouts: &'a [Layout],
     cuts: Cuts<'a>,
     chances: &'a mut [f64],
 }
@@ -68,25 +73,22 @@ impl Sweeps<'_> {
         &mut self,
         isa: Isa,
         flows: &Flows<'_>,
-        layout: &Layout,
         gradient: &mut Gradient<'_>,
     ) -> Result<f64, Error> {
-        dispatch!(isa, S => self.sweep_back::<S>(flows, layout))?;
+        dispatch!(isa, S => self.sweep_back::<S>(flows))?;
         gradient.clear();
-        dispatch!(isa, S => self.sweep_forward::<S>(flows, layout, gradient));
+        dispatch!(isa, S => self.sweep_forward::<S>(flows, gradient));
 
         // The price is homogeneous in the amounts, so that Euler's theorem gives it.
         let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
-        let mut price = dot(gradient.head, flows.head) + dot(gradient.tail, flows.tail);
-        for date in &self.dates[..layout.dates] {
-            for exercise in date.exercises().skip(1) {
-                price += gradient.variance[exercise] * (flows.variance[exercise] - date.variance);
-            }
-        }
+        let price = dot(gradient.head, flows.head)
+            + dot(gradient.tail, flows.tail)
+            + self.dates.dropped_value(flows, gradient);
         if !price.is_finite() {
             return Err(OVERFLOW);
         }
-        let certain = (0..layout.certain).map(|exercise| (exercise, flows.forward_value(exercise)));
+        let certain =
+            (0..self.dates.certain).map(|exercise| (exercise, flows.forward_value(exercise)));
         if let Some((exercise, value)) = certain.rev().max_by(|a, b| a.1.total_cmp(&b.1))
             && value > price.max(0.0)
         {
@@ -102,27 +104,25 @@ impl Sweeps<'_> {
     }
 
     #[inline(always)]
-    fn sweep_back<S: Simd>(&mut self, flows: &Flows<'_>, layout: &Layout) -> Result<(), Error> {
-        for index in (0..layout.dates).rev() {
-            let date @ Date { grid, variance, .. } = self.dates[index];
-            let exercises = date.exercises();
-            match self.dates[..layout.dates].get(index + 1) {
+    fn sweep_back<S: Simd>(&mut self, flows: &Flows<'_>) -> Result<(), Error> {
+        for (index, date) in self.dates.list.iter().enumerate().rev() {
+            let (grid, variance, exercises) =
+                (self.layouts[index].grid, date.variance, date.exercises());
+            match self.layouts.get(index + 1) {
                 Some(next) => {
                     let source = (&next.grid, &self.masses[..], 0..next.grid.panels);
                     enter!(S, next.step.convolve::<S>(source, (&grid, self.smooth)));
                 }
                 None => self.smooth[..grid.panels].fill([0.0; 8]),
             }
-            let payoff = Payoff { flows, shift: layout.shift, variance, grid };
-            let choices = Choices { payoff, exercises: exercises.clone(), hold: self.smooth };
+            let payoff = Payoff { flows, shift: self.dates.shift, variance, grid };
+            let choices = OnPanels { payoff, exercises: exercises.clone(), hold: self.smooth };
             let [payoffs, winner] = &mut self.spare;
             choices.rank::<S>(payoffs, self.masses, winner);
-            let first_cut = self.cuts.count;
-            enter!(S, choices.cut::<S>(winner, &mut self.cuts))?;
-            (self.dates[index].first_cut, self.dates[index].end_cut) = (first_cut, self.cuts.count);
+            enter!(S, choices.cut::<S>(index, winner, &mut self.cuts))?;
 
             self.masses[..grid.panels].fill([0.0; 8]);
-            for pair in self.cuts.list[first_cut..self.cuts.count].windows(2) {
+            for pair in self.cuts.of(index).windows(2) {
                 let (choice, from, to) = (pair[0].choice, pair[0].x, pair[1].x);
                 if choice != HOLD && exercises.len() > 1 {
                     payoff.on_nodes::<S>(choice, grid.span(from, to), payoffs);
@@ -135,29 +135,24 @@ impl Sweeps<'_> {
     }
 
     #[inline(always)]
-    fn sweep_forward<S: Simd>(
-        &mut self,
-        flows: &Flows<'_>,
-        layout: &Layout,
-        gradient: &mut Gradient<'_>,
-    ) {
+    fn sweep_forward<S: Simd>(&mut self, flows: &Flows<'_>, gradient: &mut Gradient<'_>) {
         let mut live = 0..0;
-        for (index, date) in self.dates[..layout.dates].iter().enumerate() {
-            let grid = date.grid;
+        for (index, date) in self.dates.list.iter().enumerate() {
+            let Layout { grid, step } = self.layouts[index];
             if index == 0 {
-                let scale = S::F64::splat(1.0 / date.step.deviation);
+                let scale = S::F64::splat(1.0 / step.deviation);
                 for panel in 0..grid.panels {
                     let shape = bell(grid.nodes::<S>(panel) * scale);
                     self.smooth[panel] = (shape * scale * S::F64::splat(DENSITY_AT_ZERO)).lanes();
                 }
             } else {
-                let source = (&self.dates[index - 1].grid, &self.masses[..], live);
-                enter!(S, date.step.convolve::<S>(source, (&grid, self.smooth)));
+                let source = (&self.layouts[index - 1].grid, &self.masses[..], live);
+                enter!(S, step.convolve::<S>(source, (&grid, self.smooth)));
             }
-            let payoff = Payoff { flows, shift: layout.shift, variance: date.variance, grid };
+            let payoff = Payoff { flows, shift: self.dates.shift, variance: date.variance, grid };
             self.masses[..grid.panels].fill([0.0; 8]);
             live = grid.panels..0;
-            for pair in self.cuts.list[date.first_cut..date.end_cut].windows(2) {
+            for pair in self.cuts.of(index).windows(2) {
                 let (choice, from, to) = (pair[0].choice, pair[0].x, pair[1].x);
                 let panels = grid.span(from, to);
                 if choice == HOLD {
