@@ -62,6 +62,11 @@ impl<'a> Arena<'a> {
         Arena(self.0)
     }
 
+    /// How many items there is still room for.
+    pub fn room<T>(&self) -> usize {
+        size_of_val(self.0) / size_of::<T>()
+    }
+
     /// The list of all that `write` pushes.
     #[inline(always)]
     pub fn list<T: Copy>(

@@ -60,10 +60,13 @@ pub(super) struct Cuts<'a> {
 }
 
 impl<'a> Cuts<'a> {
+    /// With room for `most` cuts, or for as many as the arena still holds.
     #[inline]
-    pub fn new(room: usize, dates: usize, arena: &mut Arena<'a>) -> Result<Self, Error> {
-        let list = arena.filled(room, Cut { x: 0.0, choice: 0, kink: 0.0 })?;
-        Ok(Self { list, count: 0, starts: arena.filled(dates + 1, 0)?, dates })
+    pub fn new(most: usize, dates: usize, arena: &mut Arena<'a>) -> Result<Self, Error> {
+        let starts = arena.filled(dates + 1, 0)?;
+        let list =
+            arena.filled(most.min(arena.room::<Cut>()), Cut { x: 0.0, choice: 0, kink: 0.0 })?;
+        Ok(Self { list, count: 0, starts, dates })
     }
 
     #[inline(always)]

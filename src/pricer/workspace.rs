@@ -9,7 +9,7 @@ use crate::arena::{Arena, Line};
 use crate::network::Scratch;
 
 /// Enough for the longest trade on the finest grids, while the whole stays under 1 MB.
-const LINES: usize = 14_300;
+const LINES: usize = 15_350;
 
 /// Scratch memory for one thread's pricing calls: under 1 MB, of which a call touches only what
 /// its trade needs. No call depends on what an earlier one left in it.
@@ -19,6 +19,8 @@ pub struct Workspace {
     lines: [Line; LINES],
     pub(super) batch: Scratch,
 }
+
+const _: () = assert!(size_of::<Workspace>() < 999_500);
 
 impl Workspace {
     /// A workspace on the heap. It is made in place, so that a thread of any stack can do this.

@@ -2,11 +2,12 @@
 
 use approx::assert_abs_diff_eq;
 use bermudan::{
-    CalibrationSwap, Call, ErrorKind, Exercise, MAX_PERIODS, Quote, Schedule, Side, Swaption,
+    CalibrationSwap, Call, Curve, ErrorKind, Exercise, MAX_PERIODS, Market, Quote, Schedule, Side,
+    Swaption, Volatility,
 };
 use statrs::distribution::{ContinuousCDF, Normal};
 
-use crate::fixture::{Case, Vols, exact};
+use crate::fixture::{Case, Vols, exact, with_workspace};
 
 const RATE: f64 = 0.028;
 const FORWARD_RATE: f64 = 0.031;
@@ -122,11 +123,22 @@ fn each_calibration_swap_of_the_callers_reprices_its_quote() {
 }
 
 #[test]
-fn a_workspace_holds_the_longest_trade_on_quotes_and_two_curves() {
-    let case =
-        Case { schedule: [0.1, 30.1, 0.025], forward_rates: vec![0.033; 7], ..Case::default() };
-    let quotes = case.with(&exact(), |value| value.quotes().len());
-    assert_eq!(quotes, MAX_PERIODS);
+fn a_workspace_holds_the_longest_trade_on_quotes_and_two_daily_curves() {
+    let times: Vec<_> = (1..12_000).map(|day| f64::from(day) / 365.0).collect();
+    let factors: Vec<_> = times.iter().map(|time| (-RATE * time).exp()).collect();
+    let (curve, vols) = (
+        Curve::new(&times, &factors).unwrap(),
+        Volatility::grid(&[1.0], &[1.0], &[0.012]).unwrap(),
+    );
+    let market = Market::new(curve, vols, 0.0).unwrap().with_forward_curve(curve);
+    let swaption =
+        Swaption::new(Side::Payer, Schedule::regular(0.1, 30.1, 0.025).unwrap(), 1.0, RATE)
+            .unwrap();
+    let mut exercises = vec![Exercise::default(); MAX_PERIODS];
+    let premium = with_workspace(|workspace| {
+        exact().price(&swaption, &market, workspace)?.exercises(&mut exercises)
+    });
+    assert!(premium.unwrap() > 0.0);
 }
 
 #[test]

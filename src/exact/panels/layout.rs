@@ -27,20 +27,25 @@ pub(super) struct Layout {
 }
 
 impl Layout {
-    pub fn new(date: &Date) -> Result<Self, Error> {
-        let (largest, bond_deviation) = (date.largest_loading, date.bond_deviation());
-        if !(0.0..=LARGEST_BOND_DEVIATION).contains(&bond_deviation) {
-            let rule = "the exact pricer resolves 12 at most; check the vols and mean reversion";
-            let error = Error::new(ErrorKind::NumericalLimit, "a bond's log deviation", rule);
-            return Err(error.with_value(bond_deviation));
+    /// Fails if the date's bonds move too much for any panels.
+    pub fn check(date: &Date) -> Result<(), Error> {
+        if (0.0..=LARGEST_BOND_DEVIATION).contains(&date.bond_deviation()) {
+            return Ok(());
         }
+        let rule = "the exact pricer resolves 12 at most; check the vols and mean reversion";
+        let error = Error::new(ErrorKind::NumericalLimit, "a bond's log deviation", rule);
+        Err(error.with_value(date.bond_deviation()))
+    }
+
+    pub fn new(date: &Date) -> Self {
+        let (largest, bond_deviation) = (date.largest_loading, date.bond_deviation());
         let width = (PANEL_DEVIATIONS * date.finest_step).min(PANEL_FOLDS / largest);
         let range = date.deviation * (RANGE + bond_deviation);
         let panels = ((2.0 * range / width) as usize).min(MOST_PANELS - 1) + 1;
         let reach = date.step * (KERNEL_RANGE + largest * date.step);
-        Ok(Self {
+        Self {
             grid: Grid { panels, half: range / panels as f64 },
             step: Step { deviation: date.step, reach },
-        })
+        }
     }
 }

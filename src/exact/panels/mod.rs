@@ -42,16 +42,15 @@ pub(crate) fn price<'a>(
     mut arena: Arena<'a>,
 ) -> Result<Solution<'a>, Error> {
     let dates = Dates::new(flows, &mut arena)?;
-    let layouts =
-        arena.list(|list| dates.list.iter().try_for_each(|date| list.push(Layout::new(date)?)))?;
-    let panels = layouts.iter().map(|layout| layout.grid.panels).max().unwrap_or(0);
+    dates.list.iter().try_for_each(Layout::check)?;
+    let panels = dates.list.iter().map(|date| Layout::new(date).grid.panels).max().unwrap_or(0);
     let mut row = || arena.filled(panels, [0.0; 8]);
     let (smooth, masses, spare) = (row()?, row()?, [row()?, row()?]);
+    let chances = arena.filled(flows.exercises(), 0.0)?;
     // An exercise seldom needs more than three cuts.
     let cuts =
-        Cuts::new((1024 + 16 * flows.exercises()).min(MOST_CUTS), layouts.len(), &mut arena)?;
-    let chances = arena.filled(flows.exercises(), 0.0)?;
-    let mut sweeps = Sweeps { smooth, masses, spare, dates, layouts, cuts, chances };
+        Cuts::new((1024 + 16 * flows.exercises()).min(MOST_CUTS), dates.list.len(), &mut arena)?;
+    let mut sweeps = Sweeps { smooth, masses, spare, dates, cuts, chances };
     let price = sweeps.price(isa, flows, gradient)?;
     Ok(Solution { price, chances: sweeps.chances })
 }
@@ -63,7 +62,6 @@ struct Sweeps<'a> {
     masses: &'a mut [Panel],
     spare: [&'a mut [Panel]; 2],
     dates: Dates<'a>,
-    layouts: &'a [Layout],
     cuts: Cuts<'a>,
     chances: &'a mut [f64],
 }
@@ -107,8 +105,8 @@ impl Sweeps<'_> {
     fn sweep_back<S: Simd>(&mut self, flows: &Flows<'_>) -> Result<(), Error> {
         for (index, date) in self.dates.list.iter().enumerate().rev() {
             let (grid, variance, exercises) =
-                (self.layouts[index].grid, date.variance, date.exercises());
-            match self.layouts.get(index + 1) {
+                (Layout::new(date).grid, date.variance, date.exercises());
+            match self.dates.list.get(index + 1).map(Layout::new) {
                 Some(next) => {
                     let source = (&next.grid, &self.masses[..], 0..next.grid.panels);
                     enter!(S, next.step.convolve::<S>(source, (&grid, self.smooth)));
@@ -138,7 +136,7 @@ impl Sweeps<'_> {
     fn sweep_forward<S: Simd>(&mut self, flows: &Flows<'_>, gradient: &mut Gradient<'_>) {
         let mut live = 0..0;
         for (index, date) in self.dates.list.iter().enumerate() {
-            let Layout { grid, step } = self.layouts[index];
+            let Layout { grid, step } = Layout::new(date);
             if index == 0 {
                 let scale = S::F64::splat(1.0 / step.deviation);
                 for panel in 0..grid.panels {
@@ -146,7 +144,8 @@ impl Sweeps<'_> {
                     self.smooth[panel] = (shape * scale * S::F64::splat(DENSITY_AT_ZERO)).lanes();
                 }
             } else {
-                let source = (&self.layouts[index - 1].grid, &self.masses[..], live);
+                let before = Layout::new(&self.dates.list[index - 1]).grid;
+                let source = (&before, &self.masses[..], live);
                 enter!(S, step.convolve::<S>(source, (&grid, self.smooth)));
             }
             let payoff = Payoff { flows, shift: self.dates.shift, variance: date.variance, grid };
