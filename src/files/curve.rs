@@ -40,7 +40,11 @@ fn read_time(cells: &Cells<'_>, today: &Today) -> Result<(Time, Option<f64>), St
     if cells.layout.has("time") && !has_date {
         return Ok((read("time")?, None));
     }
-    Ok((read("date")?, read("time").ok().map(|tenor| tenor.years)))
+    match (read("date")?, read("time").ok()) {
+        // The valuation date beside a tenor is the day of the quote, and no pillar.
+        (date, Some(tenor)) if date.years == 0.0 => Ok((tenor, None)),
+        (date, tenor) => Ok((date, tenor.map(|tenor| tenor.years))),
+    }
 }
 
 fn discount_factor(text: &str, style: Style) -> Result<f64, String> {

@@ -52,14 +52,22 @@ impl Label {
     fn new(text: &str) -> Self {
         let words =
             words(&text.replace('→', " across ").replace("->", " across ").replace('↓', " down "));
-        // The tenor of an option is its expiry.
-        let of_option = text.to_lowercase().replace('_', " ").contains("option tenor");
-        let axis = |(at, word): (usize, &String)| {
-            let continues =
-                of_option && word.starts_with("tenor") && at > 0 && words[at - 1] == "option";
-            Some((at, Axis::named(word).filter(|_| !continues)?))
+        // In `option tenor` and `swap maturity`, the second word names no axis of its own.
+        let spaced = text.to_lowercase().replace('_', " ");
+        let is_term = |word: &str| matches!(word, "term" | "maturity" | "length" | "tnr");
+        let continues = |at: usize| {
+            let (before, word) = (words[..at].last().map_or("", String::as_str), &words[at]);
+            Axis::named(before).is_some()
+                && (is_term(word) || word == "tenor")
+                && spaced.contains(&format!("{before} {word}"))
         };
-        Self { axes: words.iter().enumerate().filter_map(axis).collect(), words }
+        let own = || (0..words.len()).filter(|&at| !continues(at));
+        // A word that would fit either axis names the one that is left.
+        let left = own().find_map(|at| Axis::named(&words[at])).map(Axis::other);
+        let axis = |at: usize| {
+            Some((at, Axis::named(&words[at]).or(left.filter(|_| is_term(&words[at])))?))
+        };
+        Self { axes: own().filter_map(axis).collect(), words }
     }
 
     fn first(&self) -> Option<Axis> {
@@ -164,8 +172,8 @@ pub(super) fn heads_matrix(header: &Record) -> bool {
 pub(super) struct Matrix {
     pub down: Axis,
     pub across: Vec<Length>,
-    /// Whether the file says which axis is which, beyond doubt.
-    pub is_labelled: bool,
+    /// Whether the file says, beyond doubt, that expiries run down as they usually do.
+    pub is_usual: bool,
 }
 
 const STRIKES: &str =
@@ -285,6 +293,6 @@ impl Matrix {
                 quoted(&title.text)
             ));
         }
-        Ok((Self { down, across, is_labelled: stated_down.is_some() }, slots))
+        Ok((Self { down, across, is_usual: stated_down == Some(Axis::Expiry) }, slots))
     }
 }

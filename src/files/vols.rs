@@ -122,8 +122,8 @@ pub(crate) struct VolFile {
     pub(super) origin: Origin,
     /// Every tenor of the first expiry, then of the second, and so on.
     pub(super) quotes: Vec<VolQuote>,
-    /// Whether it is a matrix that does not say beyond doubt which axis is which.
-    pub(super) axes_assumed: bool,
+    /// Whether it is a matrix whose axes may have been taken the wrong way round.
+    pub(super) axes_in_doubt: bool,
     pub expiries: Vec<f64>,
     pub tenors: Vec<f64>,
     vols: Vec<f64>,
@@ -144,8 +144,8 @@ impl VolFile {
         })?;
         warnings.append(&mut table.warnings);
         let at_header = table.layout.origin.at(table.layout.header.line);
-        let axes_assumed = matrix.is_some_and(|matrix| !matrix.is_labelled);
-        let file = Self::arrange(table.layout.origin, quotes, axes_assumed)?;
+        let axes_in_doubt = matrix.is_some_and(|matrix| !matrix.is_usual);
+        let file = Self::arrange(table.layout.origin, quotes, axes_in_doubt)?;
 
         let borrowed = || file.quotes.iter().filter_map(|quote| quote.borrowed_unit);
         let largest = file.vols.iter().copied().fold(0.0, f64::max);
@@ -174,7 +174,7 @@ impl VolFile {
     fn arrange(
         origin: Origin,
         mut quotes: Vec<VolQuote>,
-        axes_assumed: bool,
+        axes_in_doubt: bool,
     ) -> Result<Self, String> {
         let expiries = align(&mut quotes, |quote| &mut quote.expiry.years);
         let tenors = align(&mut quotes, |quote| &mut quote.tenor.years);
@@ -203,7 +203,7 @@ impl VolFile {
             ));
         }
         let vols = quotes.iter().map(|quote| quote.vol).collect();
-        let file = Self { origin, quotes, axes_assumed, expiries, tenors, vols };
+        let file = Self { origin, quotes, axes_in_doubt, expiries, tenors, vols };
         file.volatility().map_err(|error| format!("{}: {error}", file.origin))?;
         Ok(file)
     }

@@ -34,6 +34,7 @@ fn figures_a_hundred_times_off_are_named() {
     curve("tenor,zero_rate\n1Y,0.05\n5Y,0.12\n10Y,0.18\n20Y,0.21\n").warns(&["21.00%", "in %"]);
     curve("tenor,zero_rate (%)\n1Y,0.03\n20Y,0.033\n").warns(&["a hundred times too small"]);
     cells(&[("strike", "0.2")]).warns(&["the strike is read as 20.00%"]);
+    cells(&[("strike", "0.1")]).warns(&["the strike is read as 10.00%"]);
     headed("strike", "strike (%)", "0.03").warns(&["the strike is read as 0.0300%"]);
     headed("strike", "strike (bp)", "3").warns(&["the strike is read as 0.0300%"]);
     headed("mean_reversion", "Mean reversion (%)", "0.03").warns(&["a fraction already"]);
@@ -76,6 +77,7 @@ fn bare_numbers_that_look_like_another_unit_are_named() {
 fn a_matrix_with_months_across_looks_transposed() {
     let body = ",3M,1Y,10Y\n1Y,100,100,90\n10Y,70,70,60\n";
     vols(format!("bp{body}")).warns(&["looks transposed"]);
+    vols("Tenor/Expiry (bp),1Y,10Y\n3M,100,70\n10Y,90,60\n").warns(&["looks transposed"]);
     vols(format!("Expiry \\ Tenor (bp){body}")).is_quiet();
 }
 

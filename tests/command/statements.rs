@@ -94,6 +94,8 @@ fn a_corner_gives_each_axis_its_unit() {
 fn a_corner_or_a_title_says_which_axis_is_which() {
     for start in [
         "Swap Tenor \\ Expiry,",
+        "Term \\ Expiry,",
+        "Swap Length / Option Maturity,",
         "Swap Tenor \\ Option Tenor,",
         "Expiry → Tenor ↓,",
         "Rows: tenor; columns: expiry\n,",
@@ -101,9 +103,13 @@ fn a_corner_or_a_title_says_which_axis_is_which() {
     ] {
         vols(format!("{start}{TRANSPOSED}")).flags("--vol-unit bp").is_as(&plain());
     }
-    for start in
-        ["Expiry/Tenor,", "Option Tenor,", "\"Tenors across, expiries down\"\n,", ",Tenor\nExpiry,"]
-    {
+    for start in [
+        "Expiry/Tenor,",
+        "Maturity \\ Tenor,",
+        "Option Tenor,",
+        "\"Tenors across, expiries down\"\n,",
+        ",Tenor\nExpiry,",
+    ] {
         vols(format!("{start}{MATRIX}")).flags("--vol-unit bp").is_as(&plain());
     }
     vols(format!("Swap Tenor (bp),{MATRIX}")).warns(&["could name either axis", "expiry"]);

@@ -128,6 +128,11 @@ fn a_terminals_curve_is_read_by_date_and_discount_factor() {
 }
 
 #[test]
+fn the_valuation_date_beside_each_tenor_is_no_pillar() {
+    curve("Date,Tenor,Zero\n2026-06-15,1Y,3%\n2026-06-15,60Y,3%\n").flags(TODAY).is_as(&plain());
+}
+
+#[test]
 fn overnight_and_tom_next_are_one_day_and_two() {
     curve("tenor,zero_rate\nON,3%\nTN,3%\n1W,3%\n60Y,3%\n").is_as(&plain());
     let row = &curve("tenor,zero_rate\nO/N,3%\nT/N,3%\n60Y,3%\n").desk.json(PRICE)[0];

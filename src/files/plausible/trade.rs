@@ -10,9 +10,10 @@ use crate::files::row::Cells;
 use crate::files::time::Time;
 use crate::files::vols::VolFile;
 
-/// How far a strike may be from the market: with a unit, and with none.
+/// How far a strike may be from the market. It is less for a bare one outside the usual strikes.
 const FAR: f64 = 0.15;
-const FAR_IF_BARE: f64 = 0.07;
+const FAR_IF_BARE: f64 = 0.05;
+const USUAL_STRIKES: std::ops::Range<f64> = -0.05..0.08;
 /// A fraction that is read as percent comes out below this.
 const TINY: f64 = 0.001;
 /// How many times its own length a curve or a grid may be stretched, and by how many years always.
@@ -72,7 +73,11 @@ impl<'a> Check<'a> {
             let distance = (value - market).abs();
             let nearer = |scale: f64| (scale * value - market).abs() < distance / 2.0;
             match unit_from {
-                UnitFrom::Nowhere => distance > FAR_IF_BARE && value.abs() > market.abs(),
+                UnitFrom::Nowhere => {
+                    distance > FAR_IF_BARE
+                        && value.abs() > market.abs()
+                        && !USUAL_STRIKES.contains(&value)
+                }
                 UnitFrom::Header if value.abs() < TINY => {
                     distance > 5.0 * TINY && (nearer(1e2) || nearer(1e4))
                 }

@@ -26,9 +26,9 @@ fn in_months(file: &VolFile) -> Option<Warning> {
 
 /// Options are quoted from a month, and swaps from a year.
 fn transposed(file: &VolFile) -> Option<Warning> {
-    (file.axes_assumed && file.tenors[0] < 0.75 && file.expiries[0] > 0.99).then(|| {
+    (file.axes_in_doubt && file.tenors[0] < 0.75 && file.expiries[0] > 0.99).then(|| {
         let message = format!(
-            "{}: expiry is taken to run down, but the months run across, so the matrix looks transposed; write the corner as Tenor \\ Expiry, or as Expiry \\ Tenor if it is not",
+            "{}: as read, the tenors start in months and no expiry is under a year, so the matrix looks transposed; write the corner as Expiry \\ Tenor if expiries run down, or else as Tenor \\ Expiry",
             file.origin
         );
         Warning::new("a matrix in doubt", message)
