@@ -1,4 +1,5 @@
-//! The file readers. The first byte says which file the rest is; the others are the examples.
+//! The file readers. The first byte says which file the rest is, and whether there is an index;
+//! the other files are the examples.
 //! A file that starts with `<` is a sheet of a workbook.
 
 use std::io::{Cursor, Write};
@@ -18,13 +19,14 @@ const EXAMPLES: [&[u8]; 4] = [
 ];
 
 /// Each row's price, or none if the file is refused. Every refusal must name the file.
-fn prices(which: usize, file: &[u8]) -> Option<Vec<Option<f64>>> {
+fn prices(first: u8, file: &[u8]) -> Option<Vec<Option<f64>>> {
+    let (which, index) = (usize::from(first % 4), (first & 0x80 != 0).then_some("SOFR"));
     let mut files = EXAMPLES;
     files[which] = file;
     let named = |fault: &String| assert!(fault.contains("input"), "{fault}");
     let rows = with_workspace(|workspace| match which {
         3 => price_params(AUTO.clone(), file, workspace),
-        _ => price_trades(AUTO.clone(), [files[0], files[1], files[2]], workspace),
+        _ => price_trades(AUTO.clone(), index, [files[0], files[1], files[2]], workspace),
     });
     let price = |row: Result<f64, String>| {
         row.inspect(|&price| assert_sound(price, &[])).inspect_err(named).ok()
@@ -57,14 +59,14 @@ pub fn check(bytes: &[u8]) -> bool {
     let Some((&first, file)) = bytes.split_first() else { return false };
     let any_priced = |rows: Vec<Option<f64>>| rows.iter().any(Option::is_some);
     if file.starts_with(b"<") {
-        return prices(usize::from(first % 4), &workbook(file)).is_some_and(any_priced);
+        return prices(first, &workbook(file)).is_some_and(any_priced);
     }
-    let found = prices(usize::from(first % 4), file);
+    let found = prices(first, file);
     // Plain text reads the same in UTF-16 with Windows line ends.
     if file.iter().all(|byte| matches!(byte, b' '..=b'~' | b'\n' | b'\t')) {
         let text = format!("\u{feff}{}", String::from_utf8_lossy(file).replace('\n', "\r\n"));
         let wide: Vec<_> = text.encode_utf16().flat_map(u16::to_le_bytes).collect();
-        assert_eq!(prices(usize::from(first % 4), &wide), found);
+        assert_eq!(prices(first, &wide), found);
     }
     found.is_some_and(any_priced)
 }

@@ -117,7 +117,7 @@ fn term_sheet(draw: &mut Draw<'_>, rate: f64) -> TermSheet {
     let (form, start, years) = (draw.below(8), draw.number(-3.0, 4.0), draw.number(1.0, 12.0));
     let [first, last] = [start, start + years].map(|years| time(draw, years, form));
     let strike = match draw.one_in(6) {
-        true => Strike::OverPar(draw.number(-0.01, 0.01)),
+        true => Strike::OverPar(vec![draw.number(-0.01, 0.01)]),
         false => Strike::from(rate + draw.number(-0.02, 0.02)),
     };
     let mut sheet = TermSheet::new(draw.side(), draw.number(1.0, 2.0), strike, first, last);

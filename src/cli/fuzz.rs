@@ -8,7 +8,7 @@ use crate::files::forms::{PARAMS, TRADES};
 use crate::files::row::Cells;
 use crate::files::table::Table;
 use crate::files::trades::TradeReader;
-use crate::files::{Error, Input, MarketData, Options};
+use crate::files::{Error, Input, MarketFiles, Options};
 use crate::{Pricer, Workspace};
 
 /// Each row's price or fault, unless the whole is refused.
@@ -18,18 +18,18 @@ fn input(bytes: &[u8]) -> Input {
     Input::from_bytes("input", bytes)
 }
 
-/// `sign` gives a row's position, so that each price is its holder's.
+/// `to_holder` turns a row's price into one that may not be negative.
 fn prices(
     job: &dyn Job,
     mut table: Table,
-    sign: impl Fn(&Cells<'_>) -> f64,
+    to_holder: impl Fn(&Cells<'_>, f64) -> f64,
     workspace: &mut Workspace,
 ) -> Prices {
     let mut prices = vec![];
     while let Some(row) = table.next()? {
         prices.push(table.layout.read(&row).and_then(|cells| {
             match job.price(&cells, workspace)?.line.values[0] {
-                Value::Number(price) => Ok(sign(&cells) * price),
+                Value::Number(price) => Ok(to_holder(&cells, price)),
                 _ => Ok(f64::NAN),
             }
         }));
@@ -40,26 +40,33 @@ fn prices(
 /// The prices of these parameters.
 pub fn price_params(pricer: Pricer<'_>, params: &[u8], workspace: &mut Workspace) -> Prices {
     let table = Table::open(input(params), &PARAMS, &Options::new())?;
-    prices(&Scenarios { pricer, future: true }, table, |_| 1.0, workspace)
+    prices(&Scenarios { pricer, future: true }, table, |_, price| price, workspace)
 }
 
 /// The prices of these trades on this curve and these vols on 2026-06-15.
 pub fn price_trades(
     pricer: Pricer<'_>,
+    index: Option<&str>,
     [trades, curve, vols]: [&[u8]; 3],
     workspace: &mut Workspace,
 ) -> Prices {
     let message = |error: Error| error.to_string();
-    let options = &Options::new().date("2026-06-15").map_err(message)?;
+    let mut options = Options::new().date("2026-06-15");
+    if let Some(index) = index {
+        options = options.and_then(|options| options.index(index));
+    }
+    let options = &options.map_err(message)?;
     let market =
-        MarketData::read(input(curve), None, Some(input(vols)), options).map_err(message)?;
+        MarketFiles::read(input(curve), None, Some(input(vols)), options).map_err(message)?;
     let job = Trades {
-        pricer,
-        reader: TradeReader::new(&market, options)?,
+        reader: TradeReader::new(&market, pricer, options)?,
         options,
         exercises: false,
         details: false,
     };
-    let sign = |cells: &Cells<'_>| job.reader.read(cells).map_or(f64::NAN, |trade| trade.sign());
-    prices(&job, Table::open(input(trades), &TRADES, options)?, sign, workspace)
+    let to_holder = |cells: &Cells<'_>, price: f64| match job.reader.read(cells) {
+        Ok(trade) if trade.resolved.held_swap().is_some() => price.abs(),
+        trade => price * trade.map_or(f64::NAN, |trade| trade.resolved.position.sign()),
+    };
+    prices(&job, Table::open(input(trades), &TRADES, options)?, to_holder, workspace)
 }

@@ -22,7 +22,7 @@ use clap::Parser;
 #[command(name = "bermudan", version)]
 enum Command {
     /// Price a book of trades, or rows of the parametric product
-    Price(price::Arguments),
+    Price(Box<price::Arguments>),
     /// Train a network, and write its weights file
     Train(train::Arguments),
     /// List the devices that training can use

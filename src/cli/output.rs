@@ -83,6 +83,14 @@ impl Value {
     }
 }
 
+/// A line as the members of a JSON object.
+pub(super) fn json_members(columns: &[String], line: &Line) -> String {
+    let own = columns.iter().zip(&line.values);
+    let own = own.map(|(name, value)| format!("\"{name}\":{}", value.for_json()));
+    let details = line.details.iter().map(|(name, json)| format!("\"{name}\":{json}"));
+    own.chain(details).collect::<Vec<_>>().join(",")
+}
+
 /// How one column of a table is set.
 struct Setting {
     decimals: usize,
@@ -167,16 +175,7 @@ impl Output {
                     "{}",
                     line.values.iter().map(Value::for_csv).collect::<Vec<_>>().join(",")
                 )?,
-                Format::Json => {
-                    let own = self
-                        .columns
-                        .iter()
-                        .zip(&line.values)
-                        .map(|(name, value)| format!("\"{name}\":{}", value.for_json()));
-                    let details =
-                        line.details.iter().map(|(name, json)| format!("\"{name}\":{json}"));
-                    write!(self.out, "{{{}}}", own.chain(details).collect::<Vec<_>>().join(","))?;
-                }
+                Format::Json => write!(self.out, "{{{}}}", json_members(&self.columns, line))?,
             }
         }
         self.out.flush()

@@ -172,7 +172,6 @@ impl CalibrationSwaps {
     }
 
     /// The edges of the fixed leg behind live exercise `exercise`, unless that is the trade's own.
-    #[cfg(test)]
     pub fn fixed_edges(&self, exercise: usize) -> Option<&[f64]> {
         let Tail { leg, first } = self.swaps.get(exercise)?.fixed;
         Some(&self.legs[leg].edges[first..])

@@ -106,6 +106,10 @@ pub(super) struct Calendar<'a> {
 impl Calendar<'_> {
     pub const WEEKENDS: Self = Self { centres: 0, added: Vec::new() };
 
+    pub fn has_added_holidays(&self) -> bool {
+        self.added.iter().any(|days| !days.is_empty())
+    }
+
     fn is_open(&self, date: Date) -> bool {
         !matches!(date.weekday(), Weekday::Saturday | Weekday::Sunday)
             && place_in_table(date).is_none_or(|place| CLOSED[place] & self.centres == 0)

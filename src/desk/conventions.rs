@@ -87,6 +87,13 @@ impl Conventions {
         })
     }
 
+    /// Whether holidays were added to the index's calendar, or to that of a trade with these `names`.
+    pub(crate) fn has_added_holidays(&self, names: Option<&str>) -> bool {
+        let has_added =
+            |names| matches!(self.calendar(names), Ok(Some(own)) if own.has_added_holidays());
+        has_added(None) || has_added(names)
+    }
+
     /// A trade's calendar: the one that it names, else the index's, else none.
     pub(super) fn calendar(&self, names: Option<&str>) -> Result<Option<Calendar<'_>>, Error> {
         let Some(names) = names else {

@@ -31,7 +31,10 @@ impl Term {
             };
             return Ok(Some(Self { start, end }));
         };
-        if let (Time::Years(_), Time::Years(_)) = (sheet.start, sheet.end) {
+        // A start of 0 has no unit to show.
+        let starts_in_years =
+            matches!(sheet.start, Time::Years(_)) || sheet.start == Tenor::days(0).into();
+        if starts_in_years && matches!(sheet.end, Time::Years(_)) {
             return Ok(None);
         }
         let start = date_from("start", sheet.start, conventions.spot(index)?)?;
@@ -68,7 +71,7 @@ fn business_days(lag: Lag, warnings: &mut Vec<Warning>) -> Result<u16, Error> {
         // A week may be five business days or seven.
         Some(days @ 1..7) => {
             let message = format!("is counted in business days; write {days}BD");
-            warnings.push(Warning::new("payment_lag", message));
+            warnings.push(Warning::new("a lag in days", "payment_lag", message));
             Ok(days as u16)
         }
         _ => Err(Error::new("payment_lag", "write business days, such as 2BD")),
@@ -155,7 +158,8 @@ impl<'a> Dated<'a> {
             || self.notice.in_years().is_none();
         let message = "none is given, so every weekday is a business day; name one, such as USGS \
                        or weekends";
-        (counts_business_days && !self.has_calendar).then(|| Warning::new("calendar", message))
+        (counts_business_days && !self.has_calendar)
+            .then(|| Warning::new("business days with no calendar", "calendar", message))
     }
 
     fn doubt_of_month_ends(&self) -> Option<Warning> {
@@ -167,7 +171,7 @@ impl<'a> Dated<'a> {
                 "moves every roll date to its month's last day, though the legs roll from \
                  {anchor}; write no to keep that day of the month"
             );
-            Warning::new("end_of_month", message)
+            Warning::new("month ends in doubt", "end_of_month", message)
         })
     }
 

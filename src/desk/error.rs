@@ -65,13 +65,15 @@ impl std::error::Error for Error {}
 /// Something that was priced as written, but may not be what was meant.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Warning {
+    /// A few words that all warnings of one kind share.
+    pub(crate) topic: &'static str,
     pub(crate) term: &'static str,
     pub(crate) message: String,
 }
 
 impl Warning {
-    pub(super) fn new(term: &'static str, message: impl Into<String>) -> Self {
-        Self { term, message: message.into() }
+    pub(super) fn new(topic: &'static str, term: &'static str, message: impl Into<String>) -> Self {
+        Self { topic, term, message: message.into() }
     }
 
     /// The term in doubt, by the name of its column.

@@ -152,5 +152,5 @@ pub(super) fn doubt_of_expiry(decisions: &[Decision]) -> Option<Warning> {
         (true, false) => "the decision due today is gone, and no exercise is left",
         (false, false) => "no exercise is left, so the option is worth 0",
     };
-    Some(Warning::new("id", message))
+    Some(Warning::new("an exercise that is gone", "id", message))
 }

@@ -43,6 +43,26 @@ pub(crate) struct OwnedCurve {
 }
 
 impl OwnedCurve {
+    pub fn discount(
+        quotes: CurveQuotes,
+        conventions: &Conventions,
+        has_forward: bool,
+    ) -> Result<Self, Error> {
+        let index = match conventions.index {
+            Some(Index::Euribor3M | Index::Euribor6M) if has_forward => Some(Index::Estr),
+            index => index,
+        };
+        Self::new(quotes, conventions, index, None)
+    }
+
+    pub fn forward(
+        quotes: CurveQuotes,
+        conventions: &Conventions,
+        discount: &Self,
+    ) -> Result<Self, Error> {
+        Self::new(quotes, conventions, conventions.index, Some(discount.borrowed()?))
+    }
+
     /// Par rates are of the swaps of `index`, discounted on `discount` if there is one.
     fn new(
         quotes: CurveQuotes,
@@ -100,16 +120,9 @@ impl MarketData {
         forward_curve: Option<CurveQuotes>,
         vols: Vols,
     ) -> Result<Self, Error> {
-        let discount_index = match conventions.index {
-            Some(Index::Euribor3M | Index::Euribor6M) if forward_curve.is_some() => {
-                Some(Index::Estr)
-            }
-            index => index,
-        };
-        let discount = OwnedCurve::new(curve, &conventions, discount_index, None)?;
-        let forward = forward_curve.map(|quotes| {
-            OwnedCurve::new(quotes, &conventions, conventions.index, Some(discount.borrowed()?))
-        });
+        let discount = OwnedCurve::discount(curve, &conventions, forward_curve.is_some())?;
+        let forward =
+            forward_curve.map(|quotes| OwnedCurve::forward(quotes, &conventions, &discount));
         let forward = forward.transpose()?;
         Ok(Self { conventions, discount, forward, vols })
     }

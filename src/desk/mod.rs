@@ -36,17 +36,18 @@ mod day_count;
 mod error;
 mod holidays;
 mod index;
-pub(crate) mod time;
+mod time;
 
 // From a term sheet to a trade.
 mod basket;
 mod dated;
-pub(crate) mod exercises;
-pub(crate) mod leg;
+mod exercises;
+pub(crate) mod explain;
+mod leg;
 pub(crate) mod naming;
 mod resolve;
 mod roll;
-pub(crate) mod swap;
+mod swap;
 mod term_sheet;
 mod timeline;
 mod trade;
@@ -62,6 +63,7 @@ pub use basket::Basket;
 pub use calendar::Adjustment;
 pub use conventions::Conventions;
 pub use day_count::DayCount;
+pub(crate) use error::Cause;
 pub use error::{Error, Warning};
 pub use index::Index;
 #[doc(no_inline)]

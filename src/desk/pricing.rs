@@ -236,7 +236,7 @@ impl Value<'_> {
             _ => {}
         }
         let message = "variance is held level, so that the model overprices the quoted European at";
-        Some(Warning::new("id", format!("{message} {}", misses.join(", "))))
+        Some(Warning::new("variance held level", "id", format!("{message} {}", misses.join(", "))))
     }
 
     fn signed(&self, long: f64) -> f64 {

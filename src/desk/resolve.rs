@@ -84,7 +84,11 @@ impl Resolver<'_> {
         fixed.truncate(lists.periods);
         let swap = self.swap(timeline, fixed, &lists)?;
         if sheet.product == Product::Swap && swap.fixed.running_at(0.0) == lists.periods {
-            warnings.push(Warning::new("end", "every period has ended, so the swap is worth 0"));
+            warnings.push(Warning::new(
+                "a swap that has ended",
+                "end",
+                "every period has ended, so the swap is worth 0",
+            ));
         }
         Ok(Trade {
             product: sheet.product,
@@ -118,8 +122,10 @@ impl Resolver<'_> {
         };
         swap.strike = match &sheet.strike {
             Strike::Rates(rates) => lists.per_period(rate("strike"), rates)?,
-            Strike::OverPar(margin) => {
-                PerPeriod::Same(rate("strike").check(self.par_rate(&swap)? + margin)?)
+            Strike::OverPar(margins) => {
+                let par = self.par_rate(&swap)?;
+                let rates: Vec<_> = margins.iter().map(|margin| par + margin).collect();
+                lists.per_period(rate("strike"), &rates)?
             }
         };
         if sheet.product != Product::Swaption {
@@ -134,7 +140,7 @@ impl Resolver<'_> {
         if value.annuity > 0.0 {
             return Ok(value.price / value.annuity);
         }
-        let remedy = "has no par rate, as no period with a notional is still to start; give a rate";
+        let remedy = "there is no par rate, as no notional is still to start; write a rate";
         Err(Error::new("strike", remedy))
     }
 
@@ -236,5 +242,8 @@ fn doubt_of_exercise_terms(sheet: &TermSheet) -> Option<Warning> {
         ("fee", sheet.fee.iter().any(|&fee| fee != 0.0)),
     ];
     let message = "has no effect on a swap; if it can be ended early, write cancellable as product";
-    given.into_iter().find(|&(_, is_given)| is_given).map(|(term, _)| Warning::new(term, message))
+    given
+        .into_iter()
+        .find(|&(_, is_given)| is_given)
+        .map(|(term, _)| Warning::new("a term with no effect", term, message))
 }

@@ -62,6 +62,22 @@ pub(crate) struct SwapValue<'a> {
     floating_edges: Slopes<'a>,
 }
 
+/// What one unit grows to over a floating period, and its derivatives to the forward curve.
+pub(super) struct Growth {
+    pub value: f64,
+    by_log_start: f64,
+    by_log_end: f64,
+}
+
+impl Curve<'_> {
+    /// The log of the discount factor at `time`.
+    pub(crate) fn log_at(&self, time: f64) -> f64 {
+        let mut log = [0.0];
+        self.log_discounts(&[time], &mut log);
+        log[0]
+    }
+}
+
 fn logs_at(curve: Curve<'_>, times: &[f64]) -> Vec<f64> {
     let mut logs = vec![0.0; times.len()];
     curve.log_discounts(times, &mut logs);
@@ -115,6 +131,21 @@ impl Swap {
         SwapValue { price, annuity, fixed_payments, floating_payments, floating_edges }
     }
 
+    /// That of the floating period from `start`, given the logs of the forward curve at its edges.
+    pub(super) fn growth(&self, start: f64, log_start: f64, log_end: f64) -> Growth {
+        match self.fixing.filter(|_| start <= -HOUR) {
+            Some(Fixing::Set(value)) => Growth { value, by_log_start: 0.0, by_log_end: 0.0 },
+            Some(Fixing::Compounded(so_far)) => {
+                let value = so_far * (-log_end).exp();
+                Growth { value, by_log_start: 0.0, by_log_end: -value }
+            }
+            None => {
+                let value = (log_start - log_end).exp();
+                Growth { value, by_log_start: value, by_log_end: -value }
+            }
+        }
+    }
+
     /// The floating leg's derivatives: at its payments, and at its edges.
     fn floating_slopes(&self, curves: Curves<'_>, first: usize) -> (Slopes<'_>, Slopes<'_>) {
         let leg = self.floating();
@@ -125,22 +156,11 @@ impl Swap {
         for (k, log_discount) in logs_at(curves.discount, payments).into_iter().enumerate() {
             let fixed_period = self.fixed_period_of(first + k);
             let weight = self.notional.at(fixed_period) * log_discount.exp();
-            let growth = match self.fixing.filter(|_| edges[k] <= -HOUR) {
-                Some(Fixing::Set(growth)) => growth,
-                Some(Fixing::Compounded(so_far)) => {
-                    let growth = so_far * (-forward[k + 1]).exp();
-                    by_edge[k + 1] -= weight * growth;
-                    growth
-                }
-                None => {
-                    let growth = (forward[k] - forward[k + 1]).exp();
-                    by_edge[k] += weight * growth;
-                    by_edge[k + 1] -= weight * growth;
-                    growth
-                }
-            };
+            let growth = self.growth(edges[k], forward[k], forward[k + 1]);
+            by_edge[k] += weight * growth.by_log_start;
+            by_edge[k + 1] += weight * growth.by_log_end;
             let margin = self.spread.at(fixed_period) * leg.accruals[first + k];
-            coupons.push(weight * (growth - 1.0 + margin));
+            coupons.push(weight * (growth.value - 1.0 + margin));
         }
         (Slopes { times: payments, slopes: coupons }, Slopes { times: edges, slopes: by_edge })
     }

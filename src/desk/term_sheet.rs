@@ -41,9 +41,10 @@ impl Position {
 pub enum Strike {
     /// One rate, or one for each fixed period.
     Rates(Vec<f64>),
-    /// This much over the par rate of the periods still to start, with their notionals and spread.
-    /// It is set once, when the term sheet is resolved, and risk holds it still.
-    OverPar(f64),
+    /// One margin, or one for each fixed period, over the par rate of the periods still to start,
+    /// with their notionals and spread. That rate is set when the term sheet is resolved, and risk
+    /// holds it still.
+    OverPar(Vec<f64>),
 }
 
 impl From<f64> for Strike {

@@ -55,11 +55,11 @@ impl<'a> Undated<'a> {
                 "is in years, so the calendar, day counts and lags of {index} do not apply; give \
                  start and end as dates or tenors"
             );
-            warnings.push(Warning::new("start", message));
+            warnings.push(Warning::new("a trade in years on an index", "start", message));
         } else if let (Time::Date(_), Time::Tenor(_)) = (sheet.start, sheet.end) {
             let message = "this tenor counts from the valuation date, not from start; give end as \
                            a date, or add --index";
-            warnings.push(Warning::new("end", message));
+            warnings.push(Warning::new("a tenor after a date", "end", message));
         }
         let start = conventions.years_to("start", sheet.start)?;
         let end = conventions.years_to("end", sheet.end)?;

@@ -189,6 +189,14 @@ impl Vols {
         Ok(vols)
     }
 
+    /// The number of vols that were given.
+    pub(crate) fn len(&self) -> usize {
+        match &self.0 {
+            Source::Quoted(cube) => cube.cells.len(),
+            Source::HullWhite { sigmas, .. } => sigmas.len(),
+        }
+    }
+
     pub(crate) fn cube(&self) -> Option<&Cube> {
         match &self.0 {
             Source::Quoted(cube) => Some(cube),

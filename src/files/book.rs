@@ -2,11 +2,12 @@
 
 use super::forms::TRADES;
 use super::input::Input;
-use super::market::MarketData;
+use super::market::MarketFiles;
 use super::message::{Error, Warning};
 use super::options::Options;
 use super::table::Table;
 use super::trades::{Trade, TradeReader};
+use crate::Pricer;
 
 /// The trades of a table, in order. A bad row is an `Err`, and the rows after it still follow.
 pub struct Book<'a> {
@@ -23,12 +24,13 @@ impl<'a> Book<'a> {
     /// If there is none, or it lacks a column.
     pub fn open(
         trades: Input,
-        market: &'a MarketData,
+        market: &'a MarketFiles,
         options: &'a Options,
     ) -> Result<Self, Error> {
         let mut table = Table::open(trades, &TRADES, options)?;
         table.warnings = options.screen(table.warnings)?;
-        Ok(Self { table, reader: TradeReader::new(market, options)?, options, ended: false })
+        let reader = TradeReader::new(market, Pricer::new(), options)?;
+        Ok(Self { table, reader, options, ended: false })
     }
 
     /// What is doubtful in the table as a whole, so far. Each trade has its own warnings besides.
@@ -37,8 +39,8 @@ impl<'a> Book<'a> {
     }
 }
 
-impl<'a> Iterator for Book<'a> {
-    type Item = Result<Trade<'a>, Error>;
+impl Iterator for Book<'_> {
+    type Item = Result<Trade, Error>;
 
     fn next(&mut self) -> Option<Self::Item> {
         if self.ended {
@@ -49,8 +51,10 @@ impl<'a> Iterator for Book<'a> {
             Ok(row)
         });
         self.ended = !matches!(row, Ok(Some(_)));
-        let trade =
-            row.transpose()?.and_then(|row| self.reader.read(&self.table.layout.read(&row)?));
+        let trade = row.transpose()?.and_then(|row| {
+            self.reader.admit(&self.table.layout, &row)?;
+            self.reader.read(&self.table.layout.read(&row)?)
+        });
         Some(trade.map_err(Error::from))
     }
 }

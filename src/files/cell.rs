@@ -6,6 +6,8 @@ use super::stated::{Scale, Stated, Unit};
 use super::text::plain;
 use crate::Side;
 
+const NEGATIVE_VOL: &str = "a vol cannot be negative";
+
 /// What a cell's surroundings say about how to read it.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Style {
@@ -100,33 +102,57 @@ pub(super) fn rate(text: &str, style: Style) -> Result<f64, String> {
 
 pub(super) fn normal_vol(text: &str, style: Style) -> Result<f64, String> {
     match fraction(text, style)? {
-        ..0.0 => Err("a vol cannot be negative".into()),
+        ..0.0 => Err(NEGATIVE_VOL.into()),
         vol @ ..0.05 => Ok(vol),
         _ => Err("normal vols are expected, under 500 bp: state the unit in the cell (85bp, 0.85%), in the header (normal_vol_bp) \
-                  or with --vol-unit. Lognormal (Black) vols need converting to normal ones first"
+                  or with --vol-unit. Black's vols go under lognormal_vol, or with --vol-type lognormal"
             .into()),
     }
 }
 
-/// A strike as written: a rate, or a distance from the par rate.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Strike {
-    pub rate: f64,
-    pub from_par: bool,
+/// Near a rate of zero a Black vol passes 100%, so only a far larger one must have lost its unit.
+pub(super) fn black_vol(text: &str, style: Style) -> Result<f64, String> {
+    let in_bp = own_unit(text).or(style.stated.unit) == Some(Unit::Bp);
+    match modest(text, style, 3.0)? {
+        ..0.0 => Err(NEGATIVE_VOL.into()),
+        ..0.05 if in_bp => Err(
+            "is a lognormal vol in bp, as only a normal one is quoted; mend its unit or its kind"
+                .into(),
+        ),
+        vol @ ..=10.0 => Ok(vol),
+        _ => Err("a lognormal vol may be up to 1000%; check its unit".into()),
+    }
 }
 
-/// A rate, `ATM`, or such as `ATM+25bp`.
-pub(super) fn strike(text: &str, style: Style) -> Result<Strike, String> {
-    if !text.get(..3).is_some_and(|start| start.eq_ignore_ascii_case("atm")) {
-        return Ok(Strike { rate: rate(text, style)?, from_par: false });
+/// A Hull-White volatility. With no unit, a large one is more likely in percent.
+pub(super) fn sigma(text: &str, style: Style) -> Result<f64, String> {
+    let has_unit = UnitFrom::of(text, style) != UnitFrom::Nowhere;
+    match fraction(text, style)? {
+        ..0.0 => Err(NEGATIVE_VOL.into()),
+        sigma if sigma < 0.05 || (has_unit && sigma <= 0.2) => Ok(sigma),
+        _ => Err("a Hull-White volatility is a normal vol: under 500 bp with no unit, and up to 20% with one, as in 85bp or 0.85%".into()),
     }
-    let offset = text[3..].trim_start_matches(['f', 'F']).replace(' ', "");
-    let rate = match offset.chars().next() {
-        None => 0.0,
-        Some('+' | '-' | '\u{2212}' | '\u{2013}') => modest(&offset, style, 0.05)?,
-        Some(_) => return Err("write ATM, or such as ATM+25bp".into()),
-    };
-    Ok(Strike { rate, from_par: true })
+}
+
+/// Whether a cell counts from the par rate.
+pub(super) fn is_from_par(text: &str) -> bool {
+    text.get(..3).is_some_and(|start| start.eq_ignore_ascii_case("atm"))
+}
+
+/// The margin in `ATM`, or in such as `ATM+25bp`.
+pub(super) fn over_par(text: &str, style: Style) -> Result<f64, String> {
+    let remedy = || "write ATM, or such as ATM+25bp".to_owned();
+    let margin = text.get(3..).filter(|_| is_from_par(text)).ok_or_else(remedy)?;
+    let margin = margin.trim_start_matches(['f', 'F']).replace(' ', "");
+    match margin.chars().next() {
+        None => Ok(0.0),
+        Some('+' | '-' | '\u{2212}' | '\u{2013}') => modest(&margin, style, 0.05),
+        Some(_) => Err(remedy()),
+    }
+}
+
+pub(super) fn text(text: &str, _: Style) -> Result<String, String> {
+    Ok(text.into())
 }
 
 pub(super) fn side(text: &str, _: Style) -> Result<Side, String> {
@@ -138,14 +164,5 @@ pub(super) fn side(text: &str, _: Style) -> Result<Side, String> {
             Err("write payer or receiver; who bought the option goes in the column position".into())
         }
         _ => Err("write payer or receiver".into()),
-    }
-}
-
-/// 1 for the party that holds the option, and −1 for the one that sold it.
-pub(super) fn position(text: &str, _: Style) -> Result<f64, String> {
-    match &*plain(text) {
-        "long" | "buy" | "bought" | "b" | "l" => Ok(1.0),
-        "short" | "sell" | "sold" | "s" => Ok(-1.0),
-        _ => Err("write long or short, or buy or sell".into()),
     }
 }

@@ -1,4 +1,4 @@
-//! Curve files: discount factors or zero rates, by time or by date.
+//! Curve files: discount factors, zero rates or par rates, by time or by date.
 
 use super::cell::{self, Style, UnitFrom};
 use super::dates::Today;
@@ -7,20 +7,22 @@ use super::input::{Input, Origin};
 use super::message::Warning;
 use super::options::Options;
 use super::points::{align, future, read_points};
-use super::row::Cells;
+use super::row::{Cells, Layout};
 use super::stated::{Basis, Compounding, Kind, Unit};
 use super::table::Table;
 use super::time::{self, Time};
-use crate::{Curve, Error};
+use crate::desk::market::OwnedCurve;
+use crate::desk::{Cause, CurveQuotes, Error};
 
 /// One row of a curve.
 pub(super) struct Pillar {
     pub line: usize,
     pub time: Time,
-    /// The discount factor or the zero rate, whichever was read.
+    /// The discount factor, the zero rate or the par rate, whichever was read.
     value: f64,
+    /// Beside a par rate, it is known once the curve is built.
     pub discount_factor: f64,
-    /// Where a zero rate got its unit.
+    /// Where a rate got its unit.
     pub unit_from: Option<UnitFrom>,
     /// What the row says twice, and is not read: a tenor beside a date, in years.
     pub spare_tenor: Option<f64>,
@@ -64,6 +66,11 @@ fn possible_rates(text: &str, style: Style) -> Result<Vec<f64>, String> {
     })
 }
 
+/// The column that is read, of those that say the same thing.
+fn value_column(layout: &Layout) -> &'static str {
+    ["discount_factor", "zero_rate"].into_iter().find(|name| layout.has(name)).unwrap_or("par_rate")
+}
+
 impl Pillar {
     fn read(cells: &Cells<'_>, today: &Today) -> Result<Self, String> {
         let (line, (time, spare_tenor)) = (cells.line(), read_time(cells, today)?);
@@ -81,7 +88,23 @@ impl Pillar {
                 spare_rates,
             });
         }
-        let slot = cells.qualified(cells.slot("zero_rate")?, &["unit"], &[Kind::Time])?;
+        let column = value_column(cells.layout);
+        let slot = cells.qualified(cells.slot(column)?, &["unit"], &[Kind::Time])?;
+        if column == "par_rate" {
+            return cells.parse_at(&slot, |text, style| {
+                let (value, unit_from) =
+                    (cell::rate(text, style)?, Some(UnitFrom::of(text, style)));
+                Ok(Self {
+                    line,
+                    time,
+                    value,
+                    discount_factor: 1.0,
+                    unit_from,
+                    spare_tenor,
+                    spare_rates: vec![],
+                })
+            });
+        }
         let slot = cells.qualified(slot, &["compounding", "day_count"], &[])?;
         cells.parse_at(&slot, |text, style| {
             let value = cell::rate(text, style)?;
@@ -119,60 +142,109 @@ fn doubt_compounding(table: &Table) -> Option<Warning> {
     Some(Warning::new("a title in doubt", message))
 }
 
-pub(crate) struct CurveFile {
-    pub(super) origin: Origin,
-    pub(super) pillars: Vec<Pillar>,
-    pub times: Vec<f64>,
-    factors: Vec<f64>,
+/// Par rates follow the index's conventions, whatever the file says.
+fn doubt_conventions(layout: &Layout) -> Option<Warning> {
+    let column = ["compounding", "day_count"].into_iter().find(|name| layout.has(name))?;
+    let at = layout.origin.at(layout.header.line);
+    let message = format!(
+        "{at}: the column {column} is not read, as par rates are those of the index's swaps"
+    );
+    Some(Warning::new("a column that is not read", message))
+}
+
+pub(super) struct CurveFile {
+    pub origin: Origin,
+    /// In order of time.
+    pub pillars: Vec<Pillar>,
+    column: &'static str,
 }
 
 impl CurveFile {
-    pub(super) fn read(
+    pub fn read(
         input: Input,
         options: &Options,
         warnings: &mut Vec<Warning>,
     ) -> Result<Self, String> {
         let (mut table, today) = (Table::open(input, &CURVE, options)?, &options.today);
-        let mut pillars = read_points(&mut table, today, |cells, pillars| {
-            pillars.push(Pillar::read(cells, today)?);
+        let column = value_column(&table.layout);
+        let mut deposit = None;
+        let pillars = read_points(&mut table, today, |cells, pillars| {
+            if column == "par_rate" && time::short_term(cells.text("time")).is_some() {
+                let why = "is no swap from spot, so this row and any like it are not read";
+                deposit.get_or_insert_with(|| {
+                    Warning::new("a row that is not read", cells.fault("time", why))
+                });
+            } else {
+                pillars.push(Pillar::read(cells, today)?);
+            }
             Ok(())
         })?;
-        warnings.extend(doubt_compounding(&table));
-        warnings.append(&mut table.warnings);
-        let name =
-            if table.layout.has("discount_factor") { "discount_factor" } else { "zero_rate" };
-        let origin = table.layout.origin;
-
-        let times = align(&mut pillars, |pillar| &mut pillar.time.years);
-        pillars.sort_by(|a, b| a.time.years.total_cmp(&b.time.years));
-        for (first, second) in pillars.iter().zip(&pillars[1..]) {
-            if first.time.years == second.time.years && first.value != second.value {
-                return Err(format!(
-                    "{}, column {name}: time {} has two values, {} here and {} on {}; keep one",
-                    origin.at(second.line),
-                    first.time.years,
-                    second.value,
-                    first.value,
-                    origin.line(first.line)
-                ));
-            }
-        }
-        pillars.dedup_by(|later, kept| later.time.years == kept.time.years);
-        let factors = pillars.iter().map(|pillar| pillar.discount_factor).collect();
-        let file = Self { origin, pillars, times, factors };
-        file.curve().map_err(|error| match error.index().map(|index| &file.pillars[index]) {
-            Some(pillar) => format!(
-                "{}, column {name}, value {}: {}",
-                file.origin.at(pillar.line),
-                pillar.value,
-                error.rule()
-            ),
-            None => format!("{}: {error}", file.origin),
-        })?;
+        warnings.extend(match column {
+            "par_rate" => doubt_conventions(&table.layout),
+            _ => doubt_compounding(&table),
+        });
+        warnings.extend(deposit.into_iter().chain(table.warnings));
+        let mut file = Self { origin: table.layout.origin, pillars, column };
+        file.sort()?;
         Ok(file)
     }
 
-    pub(super) fn curve(&self) -> Result<Curve<'_>, Error> {
-        Curve::new(&self.times, &self.factors)
+    /// Puts the pillars in order, and drops repeats.
+    fn sort(&mut self) -> Result<(), String> {
+        let Self { origin, pillars, column } = self;
+        align(pillars, |pillar| &mut pillar.time.years);
+        pillars.sort_by(|a, b| a.time.years.total_cmp(&b.time.years));
+        pillars.dedup_by(|later, kept| {
+            (later.time.years, later.value) == (kept.time.years, kept.value)
+        });
+        match pillars.windows(2).find(|pair| pair[0].time.years == pair[1].time.years) {
+            Some([first, second]) => Err(format!(
+                "{}, column {column}: time {} has two values, {} here and {} on {}; keep one",
+                origin.at(second.line),
+                first.time.years,
+                second.value,
+                first.value,
+                origin.line(first.line)
+            )),
+            _ => Ok(()),
+        }
+    }
+
+    /// The curve that `build` makes of the file's quotes.
+    pub fn build(
+        &mut self,
+        build: impl FnOnce(CurveQuotes) -> Result<OwnedCurve, Error>,
+    ) -> Result<OwnedCurve, String> {
+        let pillars = self.pillars.iter();
+        if self.column != "par_rate" {
+            let (times, factors): (Vec<_>, Vec<_>) =
+                pillars.map(|pillar| (pillar.time.years, pillar.discount_factor)).unzip();
+            return build(CurveQuotes::discount_factors(&times, &factors))
+                .map_err(|error| self.blame(error));
+        }
+        let quotes =
+            CurveQuotes::par_rates(pillars.map(|pillar| (pillar.time.written, pillar.value)));
+        let built = build(quotes).map_err(|error| self.blame(error))?;
+        let curve = built.borrowed().map_err(|error| self.blame(error.into()))?;
+        for pillar in &mut self.pillars {
+            pillar.discount_factor = curve.log_at(pillar.time.years).exp();
+        }
+        Ok(built)
+    }
+
+    /// `error`, with the row that it is about where there is one.
+    fn blame(&self, error: Error) -> String {
+        let (place, remedy) = match &error.cause {
+            Cause::Term { remedy, .. } => (error.quote, &**remedy),
+            Cause::Core(error) => (error.index(), error.rule()),
+        };
+        let Some(pillar) = place.map(|place| &self.pillars[place]) else {
+            return format!("{}: {error}", self.origin);
+        };
+        let at = self.origin.at(pillar.line);
+        match error.term() {
+            "tenor" => format!("{at}: the tenor {remedy}"),
+            _ => format!("{at}, column {}, value {}: {remedy}", self.column, pillar.value),
+        }
     }
 }

@@ -31,7 +31,7 @@ pub(crate) struct Form {
     pub(super) spare: &'static str,
 }
 
-pub(super) const ALL: [&Form; 4] = [&TRADES, &CURVE, &VOLS, &PARAMS];
+pub(super) const ALL: [&Form; 6] = [&TRADES, &CURVE, &VOLS, &PARAMS, &SIGMAS, &HOLIDAYS];
 
 pub(crate) const TRADES: Form = Form {
     name: "trades",
@@ -68,6 +68,31 @@ pub(crate) const TRADES: Form = Form {
             Text,
             "fixed_day_count fixed_leg_day_count day_count_convention day_count_fraction day_count_basis dcc",
         ),
+        column("product", Text, "product_type"),
+        column(
+            "float_frequency",
+            Length,
+            "floating_frequency float_freq floating_freq float_leg_frequency floating_leg_frequency",
+        ),
+        column(
+            "float_day_count",
+            Text,
+            "floating_day_count float_leg_day_count floating_leg_day_count float_dcc",
+        ),
+        main("spread", Rate, "float_spread floating_spread"),
+        main("fixing", Rate, "current_fixing"),
+        column("calendar", Text, "calendars business_centres business_centers"),
+        column("adjustment", Text, "business_day_convention business_day_adjustment bdc"),
+        column("stub", Text, "stub_type"),
+        column("end_of_month", Text, "eom"),
+        column("payment_lag", Length, "pay_lag payment_delay pay_delay"),
+        column("last_exercise", Time, "last_call"),
+        column("exercise_frequency", Length, "exercise_freq call_frequency call_freq"),
+        column("exercise_dates", Time, "call_dates exercise_schedule call_schedule"),
+        main("fee", Rate, "exercise_fee call_fee cancellation_fee"),
+        column("index", Text, "float_index floating_index floating_rate_option"),
+        column("currency", Text, "ccy"),
+        column("netting_set", Text, ""),
     ],
     needs: &[
         &["id"],
@@ -93,12 +118,13 @@ pub(super) const CURVE: Form = Form {
             ZeroRate,
             "zero zero_rates zero_coupon_rate zc_rate zero_yield spot_rate",
         ),
+        main("par_rate", Rate, "par par_rates par_swap_rate swap_rate ois_rate"),
         column("unit", Text, "units"),
         column("compounding", Text, "compounding_frequency"),
         column("day_count", Text, "dcc"),
         column("as_of", Time, "valuation_date curve_date"),
     ],
-    needs: &[&["time", "date"], &["discount_factor", "zero_rate"]],
+    needs: &[&["time", "date"], &["discount_factor", "zero_rate", "par_rate"]],
     spare: "market_rate shift shifted_rate source ticker instrument",
 };
 
@@ -116,13 +142,37 @@ pub(super) const VOLS: Form = Form {
             "swap_tenor underlying_tenor swap_term swap_length swap_maturity tail",
         ),
         main("normal_vol", Vol, "vol normal_volatility volatility vols bpvol nvol"),
-        column("lognormal_vol", Vol, "black_vol lognormal_volatility black_volatility ln_vol"),
+        main("lognormal_vol", Vol, "black_vol lognormal_volatility black_volatility ln_vol"),
+        column("strike_offset", Rate, "offset relative_strike strike_spread"),
+        column("shift", Rate, "displacement"),
         column("unit", Text, "units"),
         column("vol_type", Text, "volatility_type quote_type model"),
         column("as_of", Time, "valuation_date"),
     ],
     needs: &[&["expiry"], &["tenor"], &["normal_vol", "lognormal_vol"]],
     spare: "source ticker",
+};
+
+/// What a file of vols may hold instead.
+pub(super) const SIGMAS: Form = Form {
+    name: "a Hull-White volatility",
+    columns: &[
+        main("time", Time, "date expiry tenor t until"),
+        main("sigma", Vol, "hull_white_sigma hw_sigma"),
+        column("as_of", Time, "valuation_date"),
+    ],
+    needs: &[&["time"], &["sigma"]],
+    spare: "source",
+};
+
+pub(super) const HOLIDAYS: Form = Form {
+    name: "holidays",
+    columns: &[
+        column("calendar", Text, "centre center business_centre business_center"),
+        main("date", Time, "holiday_date"),
+    ],
+    needs: &[&["calendar"], &["date"]],
+    spare: "name holiday description source",
 };
 
 pub(crate) const PARAMS: Form = Form {

@@ -31,6 +31,8 @@ pub(super) struct Header {
     pub titles: Vec<Title>,
     /// Whether it heads a matrix, and so names no columns.
     pub is_matrix: bool,
+    /// The form that was sought, or the one that may stand in for it.
+    pub form: &'static Form,
 }
 
 /// Looks for one kind of table.
@@ -94,6 +96,14 @@ impl Search<'_> {
         form.needs.len() - unmet(form, |name| names.contains(&name)).len()
     }
 
+    /// A Hull-White volatility may stand in for vols.
+    fn form_of(&self, candidate: &Candidate) -> &'static Form {
+        let may_be_sigmas = self.form.name == forms::VOLS.name && candidate.met < 2;
+        let sigmas = &forms::SIGMAS;
+        let is_sigmas = may_be_sigmas && self.met(&candidate.record, sigmas) == sigmas.needs.len();
+        if is_sigmas { sigmas } else { self.form }
+    }
+
     /// Refuses the header of another kind of table: two files have changed places.
     fn check_kind(&self, record: &Record) -> Result<(), String> {
         let fits = |form: &&'static Form| 4 * self.met(record, form) > 3 * form.needs.len();
@@ -146,10 +156,11 @@ impl Search<'_> {
                 let needs = self.form.needs.len();
                 let looks_like_matrix = candidate.met < needs && heads_matrix(&candidate.record);
                 let is_matrix = looks_like_matrix && self.form.name == forms::VOLS.name;
-                if is_matrix || 2 * candidate.met > needs {
+                let form = self.form_of(&candidate);
+                if is_matrix || form.name != self.form.name || 2 * candidate.met > needs {
                     let Candidate { record, delimiter, .. } = candidate;
                     titles.retain(|title| title.line < record.line);
-                    return Ok(Header { record, delimiter, titles, is_matrix });
+                    return Ok(Header { record, delimiter, titles, is_matrix, form });
                 }
                 self.check_kind(&candidate.record)?;
                 if looks_like_matrix && titles.len() < 3 && best.is_none() {
@@ -261,8 +272,10 @@ fn remedy(missing: &[&[&str]], header: &Record, slots: &[Slot]) -> String {
     let unread = header.filled().filter(|(place, _)| slots.iter().all(|slot| slot.place != *place));
     let unread: Vec<_> = unread.take(12).map(|(_, text)| quoted(text)).collect();
     let mut remedy = "add it to the header".to_owned();
-    if missing == [["mean_reversion"]] {
-        remedy += ", or give --mean-reversion";
+    match missing {
+        [["mean_reversion"]] => remedy += ", or give --mean-reversion",
+        [["frequency"]] => remedy += ", or give --index",
+        _ => {}
     }
     if !unread.is_empty() {
         remedy += &format!(

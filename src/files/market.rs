@@ -1,24 +1,57 @@
 //! A market, read from its tables and checked.
 
 use super::curve::CurveFile;
+use super::forms::VOLS;
 use super::input::Input;
 use super::message::{Error, Warning};
 use super::options::Options;
-use super::plausible;
-use super::vols::VolFile;
-use crate::{Market, Volatility};
+use super::table::Table;
+use super::vols::{VolFile, obey_flags};
+use super::{plausible, sigmas};
+use crate::Pricer;
+use crate::desk::market::OwnedCurve;
+use crate::desk::{Basket, Calibration, Desk, MarketData, Vols};
 
-/// The curves and the vols on which trades are read and priced.
-pub struct MarketData {
-    pub(crate) curve: CurveFile,
-    pub(crate) forward: Option<CurveFile>,
-    /// Without them, there is a `sigma`.
-    pub(crate) vols: Option<VolFile>,
-    sigma: f64,
+/// The curves and the vols on which trades are read and priced, and the lines that they came from.
+pub struct MarketFiles {
+    pub(crate) data: MarketData,
+    curve: CurveFile,
+    forward: Option<CurveFile>,
+    /// None for a Hull-White volatility.
+    pub(super) quotes: Option<VolFile>,
+    /// Whether the vols came from a table, and so have buckets to report.
+    pub(crate) has_vol_table: bool,
+    calibration: Option<Calibration>,
+    basket: Basket,
     warnings: Vec<Warning>,
 }
 
-impl MarketData {
+/// The vols, and their file if it holds quotes.
+fn read_vols(
+    input: Option<Input>,
+    options: &Options,
+    warnings: &mut Vec<Warning>,
+) -> Result<(Vols, Option<VolFile>), String> {
+    let mut table = match (input, options.sigma) {
+        (Some(input), None) => Table::open(input, &VOLS, options)?,
+        (None, Some(sigma)) => {
+            warnings.extend(plausible::vols::check_sigma("--sigma", sigma));
+            // One sigma holds for ever, whatever its time.
+            let vols = Vols::hull_white(&[1.0], &[sigma]).map_err(|error| error.to_string())?;
+            return Ok((vols, None));
+        }
+        _ => return Err("give either --vols or --sigma".into()),
+    };
+    obey_flags(&mut table, options)?;
+    if table.layout.has("sigma") {
+        return Ok((sigmas::read(table, options, warnings)?, None));
+    }
+    let file = VolFile::read(table, options, warnings)?;
+    warnings.extend(plausible::vols::check(&file));
+    Ok((file.vols()?, Some(file)))
+}
+
+impl MarketFiles {
     /// Reads a discount curve, perhaps a forward curve, and vols unless `options` give a sigma.
     ///
     /// # Errors
@@ -29,31 +62,42 @@ impl MarketData {
         vols: Option<Input>,
         options: &Options,
     ) -> Result<Self, Error> {
-        if vols.is_some() == options.sigma.is_some() {
-            return Err("give either --vols or --sigma".to_owned().into());
-        }
-        let mut warnings = vec![];
-        let curve = CurveFile::read(curve, options, &mut warnings)?;
-        let forward = forward_curve
-            .map(|input| CurveFile::read(input, options, &mut warnings))
+        let (conventions, mut warnings) =
+            (options.conventions()?, options.holiday_warnings.clone());
+        let mut read = |input| CurveFile::read(input, options, &mut warnings);
+        let (mut curve, mut forward) = (read(curve)?, forward_curve.map(read).transpose()?);
+        let discount =
+            curve.build(|quotes| OwnedCurve::discount(quotes, &conventions, forward.is_some()))?;
+        let forward_curve = forward
+            .as_mut()
+            .map(|file| file.build(|quotes| OwnedCurve::forward(quotes, &conventions, &discount)))
             .transpose()?;
-        let vols = vols.map(|input| VolFile::read(input, options, &mut warnings)).transpose()?;
-
         let mut doubts: Vec<_> =
             [&curve].into_iter().chain(&forward).filter_map(plausible::curve::check).collect();
-        if doubts.is_empty() {
-            doubts.extend(
-                forward.as_ref().and_then(|forward| plausible::curve::check_basis(&curve, forward)),
-            );
+        if let (Some((file, built)), []) =
+            (forward.as_ref().zip(forward_curve.as_ref()), &doubts[..])
+        {
+            doubts.extend(plausible::curve::check_basis(&discount, built, &file.origin));
         }
-        doubts.extend(vols.as_ref().and_then(plausible::vols::check));
-        doubts.extend(options.sigma.and_then(plausible::vols::check_sigma));
         warnings.append(&mut doubts);
+
+        let has_vol_table = vols.is_some();
+        let (vols, quotes) = read_vols(vols, options, &mut warnings)?;
+        if quotes.is_none() {
+            warnings.extend(options.flags_of_quotes().map(|flag| {
+                let message =
+                    format!("{flag} has no effect: a Hull-White volatility is not calibrated");
+                Warning::new("a flag with no effect", message)
+            }));
+        }
         Ok(Self {
+            data: MarketData { conventions, discount, forward: forward_curve, vols },
             curve,
             forward,
-            vols,
-            sigma: options.sigma.unwrap_or(0.0),
+            quotes,
+            has_vol_table,
+            calibration: options.calibration,
+            basket: options.basket.unwrap_or_default(),
             warnings: options.screen(warnings)?,
         })
     }
@@ -63,24 +107,27 @@ impl MarketData {
         &self.warnings
     }
 
+    /// The market itself.
+    pub fn data(&self) -> &MarketData {
+        &self.data
+    }
+
+    /// `pricer` at work on this market, with the calibration and the basket of its options.
+    ///
+    /// # Errors
+    /// As for [`Desk::new`].
+    pub fn desk<'a>(&'a self, pricer: Pricer<'a>) -> Result<Desk<'a>, Error> {
+        let desk = Desk::new(&self.data, pricer).map_err(|error| error.to_string())?;
+        let calibration = self.calibration.unwrap_or(desk.calibration);
+        Ok(desk.with_calibration(calibration).with_basket(self.basket))
+    }
+
     pub(super) fn curves(&self) -> impl Iterator<Item = &CurveFile> {
         [&self.curve].into_iter().chain(&self.forward)
     }
 
-    /// The number of pillars and quotes, each of which has a bucket of risk.
+    /// The number of pillars and vols, each of which has a bucket of risk.
     pub(crate) fn buckets(&self) -> usize {
-        self.curves().map(|curve| curve.times.len()).sum::<usize>()
-            + self.vols.as_ref().map_or(0, |vols| vols.quotes.len())
-    }
-
-    /// The market with no mean reversion. This checks every pillar, so do it once for a book.
-    pub(super) fn market(&self) -> Result<Market<'_>, crate::Error> {
-        let volatility =
-            self.vols.as_ref().map_or(Volatility::constant(self.sigma), VolFile::volatility)?;
-        let market = Market::new(self.curve.curve()?, volatility, 0.0)?;
-        match &self.forward {
-            Some(forward) => Ok(market.with_forward_curve(forward.curve()?)),
-            None => Ok(market),
-        }
+        self.data.pillars().len() + self.data.forward_pillars().len() + self.data.vols.len()
     }
 }

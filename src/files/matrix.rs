@@ -130,9 +130,7 @@ fn is_strike(text: &str) -> bool {
     let is_rate =
         || cell::own_unit(text).is_some() && cell::fraction(text, Style::default()).is_ok();
     let is_signed = || text.starts_with(['-', '+']) && cell::number(text, Style::default()).is_ok();
-    is_rate()
-        || is_signed()
-        || (plain(text).starts_with("atm") && cell::strike(text, Style::default()).is_ok())
+    is_rate() || is_signed() || cell::over_par(text, Style::default()).is_ok()
 }
 
 /// The place of the labels that run down, if this is the header of a matrix.
@@ -176,8 +174,7 @@ pub(super) struct Matrix {
     pub is_usual: bool,
 }
 
-const STRIKES: &str =
-    "strikes run across this matrix; give at-the-money vols, with expiries down and tenors across";
+const STRIKES: &str = "strikes run across this matrix; give one quote a row, under expiry, tenor, strike_offset and normal_vol";
 const STRIKE_WORDS: &[&str] = &["strike", "moneyness", "smile", "skew"];
 
 /// The axis that a title puts down the side: in words, or as a lone name above the other axis.

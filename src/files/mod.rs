@@ -5,7 +5,7 @@
 //! here prints.
 //!
 //! ```
-//! use bermudan::files::{Book, Input, MarketData, Options, Value};
+//! use bermudan::files::{Book, Input, MarketFiles, Options, Value};
 //! use bermudan::{Pricer, Workspace};
 //!
 //! let options = Options::new().sigma("90bp")?.mean_reversion("3%")?;
@@ -13,14 +13,13 @@
 //!     ("Tenor", vec![Value::Text("1Y".into()), Value::Text("5Y".into())]),
 //!     ("Zero rate (%)", vec![Value::Number(3.0), Value::Number(3.2)]),
 //! ])?;
-//! let market = MarketData::read(curve, None, None, &options)?;
+//! let market = MarketFiles::read(curve, None, None, &options)?;
 //! let trades = "id,side,notional,strike,start,end,frequency\na,Pay,10MM,ATM+25bp,1Y,21Y,A";
 //!
-//! let mut workspace = Box::new(Workspace::new());
+//! let (desk, mut workspace) = (market.desk(Pricer::new())?, Workspace::boxed());
 //! for trade in Book::open(Input::from_bytes("trades", trades), &market, &options)? {
 //!     let trade = trade?;
-//!     let value = Pricer::new().price(&trade.swaption()?, trade.market(), &mut workspace)?;
-//!     assert!(trade.sign() * value.price > 0.0);
+//!     assert!(desk.price(trade.resolved(), &mut workspace)?.price > 0.0);
 //!     assert_eq!(trade.warnings()[0].topic(), "a curve far shorter than the trade");
 //! }
 //! # Ok::<(), Box<dyn std::error::Error>>(())
@@ -37,8 +36,8 @@ mod workbook;
 mod cell;
 mod dates;
 mod number;
-mod schedule;
 mod stated;
+mod terms;
 pub(crate) mod text;
 mod time;
 
@@ -56,17 +55,20 @@ mod titles;
 // From cells to markets and trades.
 mod book;
 mod curve;
+mod holidays;
 mod market;
 pub(crate) mod params;
 mod plausible;
 mod points;
+mod sheet;
+mod sigmas;
 pub(crate) mod trades;
 mod vols;
 
 pub use book::Book;
 pub use input::Input;
 pub(crate) use input::small_file;
-pub use market::MarketData;
+pub use market::MarketFiles;
 pub use message::{Error, Warning};
 pub use options::Options;
 pub use trades::Trade;

@@ -6,7 +6,9 @@ use super::cell::{self, Style};
 use super::dates::{Today, valuation_date};
 use super::heading::Rename;
 use super::message::{Error, Warning};
-use super::stated::Unit;
+use super::stated::{Unit, VolType};
+use super::text::plain;
+use crate::desk::{Basket, Calibration, Conventions, Date, Index};
 
 /// How to read a set of tables. Each method is the flag of `bermudan price` that has its name,
 /// takes the same text, and fails where that cannot be read.
@@ -16,8 +18,17 @@ pub struct Options {
     pub(super) renames: Vec<Rename>,
     pub(super) vol_unit: Option<Unit>,
     pub(super) sigma: Option<f64>,
+    pub(super) vol_type: Option<VolType>,
+    pub(super) vol_shift: Option<f64>,
+    pub(super) index: Option<Index>,
+    pub(super) calibration: Option<Calibration>,
+    pub(super) basket: Option<Basket>,
     mean_reversion: Option<f64>,
     mean_reversion_used: AtomicBool,
+    /// Each with its calendar.
+    pub(super) holidays: Vec<(String, Date)>,
+    pub(super) holiday_warnings: Vec<Warning>,
+    holidays_used: AtomicBool,
     strict: bool,
 }
 
@@ -48,12 +59,49 @@ impl Options {
         Ok(Self { vol_unit: Some(unit), ..self })
     }
 
+    /// Whether the vols are `normal` or `lognormal`, where their table does not say.
+    pub fn vol_type(self, kind: &str) -> Result<Self, Error> {
+        let refuse = || format!("--vol-type {kind}: write normal or lognormal");
+        Ok(Self { vol_type: Some(VolType::named(&plain(kind)).ok_or_else(refuse)?), ..self })
+    }
+
+    /// What is added to the rate of lognormal vols, such as `2%`.
+    pub fn vol_shift(self, shift: &str) -> Result<Self, Error> {
+        let shift = cell::rate(shift, Style::default())
+            .map_err(|remedy| format!("--vol-shift {shift}: {remedy}"))?;
+        Ok(Self { vol_shift: Some(shift), ..self })
+    }
+
+    /// The index, such as `SOFR`, of the market's quotes and of each trade's defaults. It needs a date.
+    pub fn index(self, name: &str) -> Result<Self, Error> {
+        let index = name.parse().map_err(|error| format!("--{error}, not {name}"))?;
+        Ok(Self { index: Some(index), ..self })
+    }
+
+    /// The strike of the calibration's quotes: `atm`, or the deal's `strike`.
+    pub fn calibration(self, strike: &str) -> Result<Self, Error> {
+        let calibration = match &*plain(strike) {
+            "atm" => Calibration::AtTheMoney,
+            "strike" => Calibration::DealStrike,
+            _ => return Err(format!("--calibration {strike}: write atm or strike").into()),
+        };
+        Ok(Self { calibration: Some(calibration), ..self })
+    }
+
+    /// Where the calibration's swaps end: `coterminal`, or `matched` to an amortising trade.
+    pub fn basket(self, kind: &str) -> Result<Self, Error> {
+        let basket = match &*plain(kind) {
+            "coterminal" => Basket::Coterminal,
+            "matched" => Basket::Matched,
+            _ => return Err(format!("--basket {kind}: write coterminal or matched").into()),
+        };
+        Ok(Self { basket: Some(basket), ..self })
+    }
+
     /// One Hull-White volatility, such as `85bp`, in place of a table of vols.
     pub fn sigma(self, sigma: &str) -> Result<Self, Error> {
-        let sigma = cell::normal_vol(sigma, Style::default()).map_err(|remedy| {
-            let remedy = remedy.replace(", in the header (normal_vol_bp) or with --vol-unit", "");
-            format!("--sigma {sigma}: {remedy}")
-        })?;
+        let sigma = cell::sigma(sigma, Style::default())
+            .map_err(|remedy| format!("--sigma {sigma}: {remedy}"))?;
         Ok(Self { sigma: Some(sigma), ..self })
     }
 
@@ -73,11 +121,17 @@ impl Options {
     /// Once all is read, a warning for each option that nothing has needed. If strict, an error.
     pub fn unused(&self) -> Result<Vec<Warning>, Error> {
         let mut unused = vec![];
-        if self.today.was_needless() {
+        if self.today.was_needless() && self.index.is_none() {
             unused.push("--date has no effect: no file holds a date".into());
         }
         if self.mean_reversion.is_some() && !self.mean_reversion_used.load(Ordering::Relaxed) {
             unused.push("--mean-reversion has no effect: every trade has its own".into());
+        }
+        if self.has_unused_holidays() {
+            unused.push(
+                "--holidays has no effect: neither --index nor any trade uses one of its calendars"
+                    .into(),
+            );
         }
         for Rename { theirs, .. } in self.renames.iter().filter(|rename| rename.was_needless()) {
             unused.push(format!(
@@ -90,7 +144,41 @@ impl Options {
 
     /// Whether an option stands in for a column, so that a header need not have it.
     pub(super) fn supplies(&self, column: &str) -> bool {
-        column == "mean_reversion" && self.mean_reversion.is_some()
+        (column == "mean_reversion" && self.mean_reversion.is_some())
+            || (column == "frequency" && self.index.is_some())
+    }
+
+    /// The flags that were given, of those that only quoted vols can use.
+    pub(super) fn flags_of_quotes(&self) -> impl Iterator<Item = &'static str> {
+        let flags = [
+            ("--calibration", self.calibration.is_some()),
+            ("--basket", self.basket.is_some()),
+            ("--vol-type", self.vol_type.is_some()),
+            ("--vol-shift", self.vol_shift.is_some()),
+        ];
+        flags.into_iter().filter_map(|(flag, is_given)| is_given.then_some(flag))
+    }
+
+    pub(super) fn conventions(&self) -> Result<Conventions, String> {
+        let mut conventions = self.today.date().map_or_else(Conventions::default, Conventions::on);
+        for (calendar, day) in &self.holidays {
+            conventions = conventions.with_holidays(calendar, [*day]);
+        }
+        match self.index {
+            Some(index) => conventions.with_index(index).map_err(|error| format!("--{error}")),
+            None => Ok(conventions),
+        }
+    }
+
+    /// Notes whether a trade on the calendar of these `names` has a use for the holidays.
+    pub(super) fn note_calendar(&self, conventions: &Conventions, names: Option<&str>) {
+        if self.has_unused_holidays() && conventions.has_added_holidays(names) {
+            self.holidays_used.store(true, Ordering::Relaxed);
+        }
+    }
+
+    fn has_unused_holidays(&self) -> bool {
+        !self.holidays.is_empty() && !self.holidays_used.load(Ordering::Relaxed)
     }
 
     pub(super) fn default_mean_reversion(&self) -> Option<f64> {

@@ -14,7 +14,7 @@ use crate::market::HOUR;
 const MOST_POINTS: usize = 100_000;
 
 pub(super) fn in_range(time: Time) -> Result<Time, String> {
-    match time.date {
+    match time.date() {
         // Adding 0 turns −0 into 0.
         _ if (0.0..=200.0).contains(&time.years) => Ok(Time { years: time.years + 0.0, ..time }),
         Some(date) if time.years < 0.0 => Err(format!(

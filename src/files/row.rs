@@ -5,9 +5,11 @@ use super::csv::Record;
 use super::dates::DayOrder;
 use super::header::Slot;
 use super::input::Origin;
+use super::message::Warning;
 use super::number::{has_doubtful_point, mark_shown_by, reads_two_ways};
 use super::stated::{Kind, Stated, Unit};
 use super::text::{narrowed, quoted};
+use crate::desk::{self, Cause};
 
 /// Where a table's columns are. It is shared by the threads that read its rows.
 pub(crate) struct Layout {
@@ -50,7 +52,8 @@ impl Layout {
 
     pub(super) fn day_order_of(&self, record: &Record) -> Option<DayOrder> {
         let times = self.slots.iter().filter(|slot| slot.column.kind == Kind::Time);
-        times.filter_map(|slot| DayOrder::shown_by(record.cell(slot.place))).reduce(DayOrder::merge)
+        let items = times.flat_map(|slot| record.cell(slot.place).split('|'));
+        items.filter_map(|item| DayOrder::shown_by(item.trim())).reduce(DayOrder::merge)
     }
 
     /// The decimal mark of a row's first number that reads only one way.
@@ -130,14 +133,21 @@ impl Cells<'_> {
         let heading = Some(self.layout.header.cell(place)).filter(|heading| !heading.is_empty());
         let column = heading.map_or_else(|| (place + 1).to_string(), quoted);
         let (at, value) = (self.layout.origin.at(self.line()), quoted(self.record.cell(place)));
-        format!("{at}, column {column}, value {value}: {remedy}")
+        format!("{at}, column {column}, value {value}: {remedy}{}", self.whose(Some(place)))
+    }
+
+    /// Names the row by its id, in a message that is not about that very cell.
+    fn whose(&self, place: Option<usize>) -> String {
+        let slot = self.layout.slot("id").filter(|slot| Some(slot.place) != place);
+        let id = slot.map(|slot| self.text_at(slot)).filter(|id| !id.is_empty());
+        id.map_or_else(String::new, |id| format!(" (id {})", quoted(id)))
     }
 
     /// A message about the cell of column `name`.
     pub fn fault(&self, name: &str, remedy: &str) -> String {
         match self.layout.slot(name) {
             Some(slot) => self.fault_at(slot.place, remedy),
-            None => format!("{}: {remedy}", self.layout.origin.at(self.line())),
+            None => format!("{}: {remedy}{}", self.layout.origin.at(self.line()), self.whose(None)),
         }
     }
 
@@ -147,6 +157,27 @@ impl Cells<'_> {
             (true, None) => self.fault(error.field(), error.rule()),
             _ => self.fault(error.field(), &error.to_string()),
         }
+    }
+
+    /// A message about a term, which may have taken its default for want of a column.
+    fn about_term(&self, term: &str, message: &str) -> String {
+        match self.layout.has(term) {
+            true => self.fault(term, message),
+            false => self.fault(term, &format!("{term}: {message}")),
+        }
+    }
+
+    /// As [`Self::blame`], for an error in a term sheet.
+    pub fn refuse(&self, error: desk::Error) -> String {
+        match error.cause {
+            Cause::Term { term, remedy } => self.about_term(term, &remedy),
+            Cause::Core(error) => self.blame(error),
+        }
+    }
+
+    /// A warning about a term sheet, with its place.
+    pub fn doubt(&self, warning: &desk::Warning) -> Warning {
+        Warning::new(warning.topic, self.about_term(warning.term, &warning.message))
     }
 
     /// `slot`, with what this row's cells in the columns `names` state of it. A cell that fits one

@@ -169,7 +169,7 @@ pub(super) enum VolType {
 }
 
 impl VolType {
-    fn named(word: &str) -> Option<Self> {
+    pub fn named(word: &str) -> Option<Self> {
         match word {
             "normal" | "norm" | "bachelier" | "blacknormal" | "nvol" | "bpvol" => {
                 Some(Self::Normal)

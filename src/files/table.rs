@@ -32,13 +32,13 @@ impl Table {
     pub fn open(input: Input, form: &'static Form, options: &Options) -> Result<Self, String> {
         let (origin, mut lines) = input.lines()?;
         let (search, mut warnings) = (Search { origin: &origin, form, options }, vec![]);
-        let Header { record: header, delimiter, titles, is_matrix } =
+        let Header { record: header, delimiter, titles, is_matrix, form } =
             search.find(&mut lines, matrix::heads_matrix)?;
         let (matrix, slots) = if is_matrix {
             let (matrix, slots) = Matrix::read(&origin, &header, &titles, &mut warnings)?;
             (Some(matrix), slots)
         } else {
-            (None, search.place(&header, &mut warnings)?)
+            (None, Search { form, ..search }.place(&header, &mut warnings)?)
         };
         let mut table = Self {
             layout: Layout::new(origin, header, delimiter, slots),

@@ -7,6 +7,7 @@ use super::dates::{self, DayOrder, Today};
 use super::number::scaled;
 use super::stated::{TimeUnit, times_a_year};
 use super::text::plain;
+use crate::desk::{self, Lag, Tenor};
 
 /// A length of time, in the form that it was written.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -15,9 +16,15 @@ pub(super) struct Length {
     pub days: f64,
     /// A number with no unit, in its cell or above it.
     pub years: f64,
+    /// Only a lag may have these.
+    business_days: f64,
 }
 
 impl Length {
+    fn tenor(self) -> Tenor {
+        Tenor { months: self.months + 12.0 * self.years, days: self.days }
+    }
+
     pub fn in_years(self) -> f64 {
         self.years + self.months / 12.0 + self.days / 365.0
     }
@@ -30,9 +37,7 @@ impl Length {
             TimeUnit::Years => self.months += 12.0 * count,
             TimeUnit::PerYear if count > 0.0 => self.months += 12.0 / count,
             TimeUnit::PerYear => return Err("must be above 0".into()),
-            TimeUnit::BusinessDays => {
-                return Err("business days need a calendar; write calendar days, such as 7D".into());
-            }
+            TimeUnit::BusinessDays => self.business_days += count,
         }
         Ok(self)
     }
@@ -42,6 +47,14 @@ const NO_LENGTH: &str = "is not a time; write years (2.5) or a tenor (6M, 30D)";
 
 /// A number in the stated unit, else in years; or a tenor such as `6M`, `30 days` or `1Y6M`.
 pub(super) fn length(text: &str, style: Style) -> Result<Length, String> {
+    let length = any_length(text, style)?;
+    if length.business_days != 0.0 {
+        return Err("only notice and payment_lag take business days; write days, such as 7D".into());
+    }
+    Ok(length)
+}
+
+fn any_length(text: &str, style: Style) -> Result<Length, String> {
     if let Ok(count) = number(text, style) {
         return match style.stated.time_unit {
             Some(TimeUnit::Days) => {
@@ -69,24 +82,54 @@ pub(super) fn length(text: &str, style: Style) -> Result<Length, String> {
     }
 }
 
-/// A length for which a bare number above 1 is more likely days, or payments a year, than years.
-pub(super) fn short_length(text: &str, style: Style) -> Result<Length, String> {
-    match length(text, style)? {
-        length if length.years > 1.0 => Err(format!(
+/// Refuses a bare number above 1, which is more likely days, or payments a year, than years.
+fn short(length: Length, text: &str) -> Result<Length, String> {
+    if length.years > 1.0 {
+        return Err(format!(
             "with no unit this is {text} years; write a tenor, such as 5D, 6M or {text}Y"
-        )),
-        length => Ok(length),
+        ));
     }
+    Ok(length)
 }
 
-pub(super) fn frequency(text: &str, style: Style) -> Result<Length, String> {
+pub(super) fn frequency(text: &str, style: Style) -> Result<Tenor, String> {
     let word = plain(text);
-    match times_a_year(&word) {
+    let length = match times_a_year(&word) {
         Some(times) => Length::default().plus(times.into(), TimeUnit::PerYear),
         None if word.chars().all(char::is_alphabetic) => {
             Err("write annual, semi-annual, quarterly, monthly or a tenor such as 6M".into())
         }
-        None => short_length(text, style),
+        None => short(length(text, style)?, text),
+    };
+    length.map(Length::tenor)
+}
+
+fn lag(length: Length) -> Result<Lag, String> {
+    let count = length.business_days;
+    if count == 0.0 {
+        return Ok(if length.years == 0.0 {
+            Lag::Tenor(length.tenor())
+        } else {
+            Lag::Years(length.years)
+        });
+    }
+    if length.in_years() != 0.0 || f64::from(count as u16) != count {
+        return Err("write a whole number of business days alone, such as 5BD".into());
+    }
+    Ok(Lag::BusinessDays(count as u16))
+}
+
+pub(super) fn notice(text: &str, style: Style) -> Result<Lag, String> {
+    lag(short(any_length(text, style)?, text)?)
+}
+
+/// No payment waits for years, so a bare whole number is business days.
+pub(super) fn payment_lag(text: &str, style: Style) -> Result<Lag, String> {
+    match any_length(text, style)? {
+        Length { years, .. } if years >= 1.0 => {
+            lag(Length { business_days: years, ..Length::default() })
+        }
+        length => lag(length),
     }
 }
 
@@ -95,14 +138,26 @@ pub(super) fn frequency(text: &str, style: Style) -> Result<Length, String> {
 pub(super) struct Time {
     /// From the valuation date.
     pub years: f64,
-    pub date: Option<Date>,
+    pub written: desk::Time,
+}
+
+impl Time {
+    pub fn date(self) -> Option<Date> {
+        if let desk::Time::Date(date) = self.written { Some(date) } else { None }
+    }
+
     /// Whether it is years only for want of any unit.
-    pub bare: bool,
+    pub fn is_bare(self) -> bool {
+        matches!(self.written, desk::Time::Years(_))
+    }
 }
 
 impl From<Length> for Time {
     fn from(length: Length) -> Self {
-        Self { years: length.in_years(), date: None, bare: length.years != 0.0 }
+        let years = length.in_years();
+        let written =
+            if length.years == 0.0 { length.tenor().into() } else { desk::Time::Years(years) };
+        Self { years, written }
     }
 }
 
@@ -113,7 +168,7 @@ pub(super) fn date(text: &str, style: Style) -> Result<Option<Date>, String> {
 }
 
 /// The days to the end of a money market's shortest terms: overnight, tom-next and spot-next.
-fn short_term(text: &str) -> Option<f64> {
+pub(super) fn short_term(text: &str) -> Option<f64> {
     if !text.starts_with(char::is_alphabetic) {
         return None;
     }
@@ -127,7 +182,7 @@ fn short_term(text: &str) -> Option<f64> {
 
 pub(super) fn time(text: &str, style: Style, today: &Today) -> Result<Time, String> {
     if let Some(date) = date(text, style)? {
-        return Ok(Time { years: today.years_to(date)?, date: Some(date), bare: false });
+        return Ok(Time { years: today.years_to(date)?, written: date.into() });
     }
     if let Some(days) = short_term(text) {
         return Ok(Length { days, ..Length::default() }.into());

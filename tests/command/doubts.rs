@@ -69,7 +69,7 @@ fn bare_numbers_that_look_like_another_unit_are_named() {
         .warns(&["look like months"]);
     curve("tenor,zero_rate\n6,3%\n12,3%\n24,3%\n120,3%\n").warns(&["look like months"]);
     curve("tenor,zero_rate\n30,3%\n365,3%\n").is_refused(&["days in the header"]);
-    cells(&[("notice", "1")]).warns(&["this notice is a year"]);
+    cells(&[("start", "2"), ("notice", "1")]).warns(&["this notice is a year"]);
     cells(&[("start", "46553")]).is_refused(&["serial number for the date 2027-06-15"]);
 }
 
@@ -111,7 +111,8 @@ fn a_zero_rate_that_belies_its_discount_factor_is_named() {
 fn a_short_year_that_could_come_first_is_named() {
     cells(&[("start", "27-03-15"), ("end", "30-03-15")])
         .flags(TODAY)
-        .warns(&["year", "2027-03-15 to 2030-03-15"]);
+        .run("")
+        .says(0, &["no exercise is left", "year", "2027-03-15 to 2030-03-15"]);
     cells(&[("start", "27-03-17"), ("end", "30-03-15")]).flags(TODAY).is_refused(&["four digits"]);
 }
 
@@ -142,7 +143,7 @@ fn variance_held_level_by_a_little_is_a_note_and_no_warning() {
 
 #[test]
 fn many_warnings_of_one_kind_do_not_hide_another() {
-    let rows = "b,payer,1,0.2,1,11,1,3%,\n".repeat(30) + "c,payer,1,3%,1,11,1,3%,1\n";
+    let rows = "b,payer,1,0.2,1,11,1,3%,\n".repeat(30) + "c,payer,1,3%,2,11,1,3%,1\n";
     let ran = trades(trade_with(&[("notice", "")]) + &rows)
         .run("")
         .says(0, &["25 more times", "this notice is a year"]);

@@ -1,6 +1,6 @@
 //! Tables in memory give the command's prices, with warnings as values.
 
-use bermudan::files::{Book, Input, MarketData, Options, Value};
+use bermudan::files::{Book, Input, MarketFiles, Options, Value};
 use bermudan::{Engine, Pricer, Workspace};
 
 use crate::case::{GRID, plain};
@@ -13,11 +13,11 @@ fn numbers(numbers: &[f64]) -> Vec<Value> {
     numbers.iter().copied().map(Value::Number).collect()
 }
 
-fn market(options: &Options) -> MarketData {
+fn market(options: &Options) -> MarketFiles {
     let curve = [("time", numbers(&[1.0, 60.0])), ("Zero rate (%)", numbers(&[3.0, 3.0]))];
     let (curve, vols) =
         (Input::from_columns("curve", &curve).unwrap(), Input::from_bytes("vols", GRID));
-    MarketData::read(curve, None, Some(vols), options).unwrap()
+    MarketFiles::read(curve, None, Some(vols), options).unwrap()
 }
 
 /// A bad row, a plain one and a doubtful one.
@@ -44,10 +44,9 @@ fn columns_price_as_a_file_does_and_each_row_has_its_own_outcome() {
     assert!(error.to_string().starts_with("book, row 1, column \"strike\""), "{error}");
     assert_eq!((good.id(), good.warnings().len(), odd.warnings().len()), ("a, \"b\"", 0, 1));
 
-    let (pricer, mut workspace) = (Pricer::new().only(Engine::Exact), Box::new(Workspace::new()));
-    let swaption = good.swaption().unwrap();
+    let desk = market.desk(Pricer::new().only(Engine::Exact)).unwrap();
     assert_eq!(
-        pricer.price(&swaption, good.market(), &mut workspace).unwrap().price,
+        desk.price(good.resolved(), &mut Workspace::boxed()).unwrap().price,
         plain().price()
     );
 }

@@ -68,18 +68,9 @@ fn a_bad_file_names_its_cause_and_gives_no_price() {
         ("curve.csv", "time,discount_factor\n1,97\n", "forward rate beyond"),
         ("curve.csv", "time,zero_rate\n1,2.5\n", "write 2.5%"),
         ("curve.csv", "time,rate\n1,0.02\n", "missing column discount_factor or zero_rate"),
-        (
-            "vols.csv",
-            "expiry,tenor,normal_vol\n1,1,0.25\n",
-            "Lognormal (Black) vols need converting",
-        ),
+        ("vols.csv", "expiry,tenor,normal_vol\n1,1,0.25\n", "--vol-type lognormal"),
         ("vols.csv", "expiry,1Y,5Y\n1Y,85,90\n", "normal vols are expected"),
-        ("vols.csv", "expiry,1Y,5Y\n1Y,85bp,\n", "is a hole in the grid"),
-        (
-            "vols.csv",
-            "expiry,tenor,normal_vol\n1,1,85bp\n2,5,85bp\n",
-            "hole at expiry 1 and tenor 5",
-        ),
+        ("vols.csv", "expiry,1Y,5Y\n1Y,,\n", "every vol is empty"),
         ("vols.csv", "expiry,1Y,5Y,1OY\n1Y,85bp,90bp,95bp\n", "\"1OY\" is not a tenor"),
         ("vols.csv", "tenor,1Y,5Y\n1Y,85bp,90bp\n", "transpose it"),
     ];

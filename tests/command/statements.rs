@@ -118,7 +118,7 @@ fn a_corner_or_a_title_says_which_axis_is_which() {
 }
 
 #[test]
-fn lognormal_vols_are_refused_wherever_the_file_says_so() {
+fn vols_that_the_file_calls_lognormal_are_never_read_as_normal() {
     for file in [
         format!("Lognormal ATM vols\n\nexpiry,{MATRIX}"),
         format!("Vol type,Shifted log-normal\nexpiry,{MATRIX}"),

@@ -115,7 +115,7 @@ fn at_the_money_the_periods_still_to_start_are_worth_nothing() {
     let market = market(Index::Euribor3M, RATES, Some(RATES.map(|rate| rate + 0.002)));
     let mut seasoned = payer("2025-09-15", "2029-09-15");
     (seasoned.notional, seasoned.spread) = (vec![4e4, 3e4, 2e4, 1e4], vec![0.003]);
-    seasoned.strike = Strike::OverPar(0.0025);
+    seasoned.strike = Strike::OverPar(vec![0.0025]);
     let strike = desk(&market).resolve(&seasoned).unwrap().strikes().next().unwrap();
 
     let mut rest = as_product(Product::Swap, Side::Payer, &seasoned);

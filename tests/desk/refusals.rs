@@ -35,7 +35,7 @@ fn bad_terms_on_an_index_are_named() {
         ("strike", |sheet| sheet.strike = f64::NAN.into()),
         ("strike", |sheet| {
             (sheet.start, sheet.end, sheet.strike) =
-                (at("2026-01-15"), at("2027-01-15"), Strike::OverPar(0.0))
+                (at("2026-01-15"), at("2027-01-15"), Strike::OverPar(vec![0.0]))
         }),
         ("spread", |sheet| sheet.spread = vec![0.001; 4]),
         ("start", |sheet| sheet.start = Time::Years(1.0)),

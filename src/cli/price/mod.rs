@@ -1,5 +1,6 @@
 //! `bermudan price`: its flags, and the choice of what to price and with which engine.
 
+mod explain;
 pub(super) mod rows;
 pub(super) mod scenarios;
 pub(super) mod trades;
@@ -35,6 +36,7 @@ A bad row gets its reason, the other rows are priced, and the exit status is 1.
 
 Examples:
   bermudan price --trades trades.csv --curve curve.csv --vols vols.csv
+  bermudan price --trades trades.csv --curve par.csv --vols cube.csv --index SOFR --date 2026-06-15
   bermudan price --params params.csv --format csv")]
 #[command(group(clap::ArgGroup::new("rows").required(true).args(["params", "trades"])))]
 pub(super) struct Arguments {
@@ -43,6 +45,9 @@ pub(super) struct Arguments {
     /// Add each exercise's probability and the value over the dearest European, from the exact pricer
     #[arg(long)]
     exercises: bool,
+    /// Show what was understood of this one trade: its periods, decisions and calibration
+    #[arg(long, value_name = "ID", allow_hyphen_values = true, conflicts_with = "params")]
+    explain: Option<String>,
     /// The ten-year parametric product: side, kappa, a, b, c, d, beta0, beta1, beta2, tau,
     /// strike_spread; optional id, t, x
     #[arg(long, value_name = "FILE", conflicts_with_all = Inputs::OF_A_BOOK, conflicts_with = "exercises")]
@@ -102,18 +107,16 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
         (None, Some(path)) => {
             let market = inputs.market(options)?;
             let job = trades::Trades {
-                pricer,
-                reader: TradeReader::new(&market, options)?,
+                reader: TradeReader::new(&market, pricer, options)?,
                 options,
                 exercises: arguments.exercises,
                 details: *format == Format::Json,
             };
-            rows::run_job(
-                &job,
-                Table::open(Input::open(path)?, &TRADES, options)?,
-                options,
-                *format,
-            )
+            let table = Table::open(Input::open(path)?, &TRADES, options)?;
+            match &arguments.explain {
+                Some(id) => explain::run(&job, table, id, *format),
+                None => rows::run_job(&job, table, options, *format),
+            }
         }
         (None, None) => Err(Stop::WrongCall("give --params, or --trades with --curve".into())),
     }

@@ -42,6 +42,11 @@ pub(crate) trait Job: Sync {
         LOT_ROWS
     }
 
+    /// Sees each row in order, before the rows are priced in any order.
+    fn admit(&self, _: &Layout, _: &Row) -> Result<(), String> {
+        Ok(())
+    }
+
     fn price(&self, cells: &Cells<'_>, workspace: &mut Workspace) -> Result<Answer, String>;
 }
 
@@ -114,7 +119,7 @@ impl Lines {
 }
 
 /// Prints the warnings that a table has gathered.
-fn tell_warnings(table: &mut Table, options: &Options) -> Result<(), String> {
+pub(super) fn tell_warnings(table: &mut Table, options: &Options) -> Result<(), String> {
     options.screen(std::mem::take(&mut table.warnings))?.iter().for_each(warn);
     Ok(())
 }
@@ -156,10 +161,12 @@ pub(super) fn run_job(
         let mut rows = vec![];
         more = read_lot(&mut table, options, job.lot(), &mut rows);
         let layout = &table.layout;
-        let answers: Vec<_> = rows
-            .par_iter()
+        let admitted: Vec<_> =
+            rows.iter().map(|row| job.admit(layout, row).map(|()| row)).collect();
+        let answers: Vec<_> = admitted
+            .into_par_iter()
             .with_min_len(job.lot().div_ceil(32))
-            .map_init(Workspace::boxed, |workspace, row| job.price(&layout.read(row)?, workspace))
+            .map_init(Workspace::boxed, |workspace, row| job.price(&layout.read(row?)?, workspace))
             .collect();
         let lot: Vec<_> =
             rows.iter().zip(answers).map(|(row, answer)| lines.of(layout, row, answer)).collect();

@@ -1,8 +1,10 @@
 //! Doubts about a curve.
 
 use super::{look_like_months, percent};
+use crate::desk::market::OwnedCurve;
 use crate::files::cell::UnitFrom;
 use crate::files::curve::{CurveFile, Pillar};
+use crate::files::input::Origin;
 use crate::files::message::Warning;
 use crate::files::stated::Compounding::{Continuous, Simple, TimesAYear};
 
@@ -46,7 +48,7 @@ fn in_months<'a>(pillars: &[&'a Pillar]) -> Option<Doubt<'a>> {
 fn of_another_day<'a>(pillars: &[&'a Pillar]) -> Option<Doubt<'a>> {
     let topic = "a market of another day";
     if let [first, second, ..] = pillars
-        && let Some(date) = first.time.date
+        && let Some(date) = first.time.date()
         && first.time.years > SPOT
         && first.discount_factor == 1.0
         && second.discount_factor != 1.0
@@ -77,7 +79,7 @@ fn a_hundred_times_off<'a>(pillars: &[&'a Pillar]) -> Option<Doubt<'a>> {
     let rate = zero_rate(largest);
     if largest.unit_from == Some(UnitFrom::Nowhere) && !BARE_RATES.contains(&rate) {
         let why = format!(
-            "with no unit this zero rate is {}; if the rates are in %, say so in the header, or else write it as {0}",
+            "with no unit the zero rate here is {}; if the rates are in %, say so in the header, or else write it as {0}",
             percent(rate)
         );
         return Some(Doubt { pillar: largest, topic, why });
@@ -156,18 +158,18 @@ pub(in crate::files) fn check(file: &CurveFile) -> Option<Warning> {
 }
 
 /// Compares the two curves where the shorter ends.
-pub(in crate::files) fn check_basis(discount: &CurveFile, forward: &CurveFile) -> Option<Warning> {
+pub(in crate::files) fn check_basis(
+    discount: &OwnedCurve,
+    forward: &OwnedCurve,
+    origin: &Origin,
+) -> Option<Warning> {
     let time = discount.times.last()?.min(*forward.times.last()?);
-    let rate = |file: &CurveFile| {
-        let mut log = [0.0];
-        file.curve().ok()?.log_discounts(&[time], &mut log);
-        Some(-log[0] / time)
-    };
+    let rate = |curve: &OwnedCurve| Some(-curve.borrowed().ok()?.log_at(time) / time);
     let (discounts_at, sets) = (rate(discount)?, rate(forward)?);
     ((sets - discounts_at).abs() > BASIS).then(|| {
         let message = format!(
-            "{}: the forward curve is at {}, and the discount curve at {}; check that they share a currency and a unit",
-            forward.origin, percent(sets), percent(discounts_at)
+            "{origin}: the forward curve is at {}, and the discount curve at {}; check that they share a currency and a unit",
+            percent(sets), percent(discounts_at)
         );
         Warning::new("curves far apart", message)
     })

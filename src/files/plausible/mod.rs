@@ -11,7 +11,7 @@ use super::time::Time;
 
 /// Whether times with no unit look like months: past the first year they go in twelves.
 fn look_like_months(times: impl Iterator<Item = Time>) -> bool {
-    let mut bare: Vec<_> = times.filter(|time| time.bare).map(|time| time.years).collect();
+    let mut bare: Vec<_> = times.filter(|time| time.is_bare()).map(|time| time.years).collect();
     bare.sort_by(f64::total_cmp);
     bare.dedup();
     let long: Vec<_> = bare.iter().filter(|&&count| count >= 12.0 && count != 18.0).collect();

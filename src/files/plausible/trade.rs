@@ -1,6 +1,7 @@
 //! Doubts about a trade, and about whether its market reaches it.
 
 use super::{look_like_months, percent};
+use crate::desk::{Lag, Trade};
 use crate::files::cell::UnitFrom;
 use crate::files::curve::CurveFile;
 use crate::files::dates::{self, Today};
@@ -9,6 +10,7 @@ use crate::files::number::has_doubtful_point;
 use crate::files::row::Cells;
 use crate::files::time::Time;
 use crate::files::vols::VolFile;
+use crate::market::curve::Curves;
 
 /// How far a strike may be from the market. It is less for a bare one outside the usual strikes.
 const FAR: f64 = 0.15;
@@ -16,6 +18,8 @@ const FAR_IF_BARE: f64 = 0.05;
 const USUAL_STRIKES: std::ops::Range<f64> = -0.05..0.08;
 /// A fraction that is read as percent comes out below this.
 const TINY: f64 = 0.001;
+/// A spread or a fee with no unit is more likely in percent from here on.
+const LARGE_MARGIN: f64 = 0.05;
 /// How many times its own length a curve or a grid may be stretched, and by how many years always.
 const CURVE_REACH: f64 = 1.5;
 const GRID_REACH: f64 = 2.0;
@@ -28,47 +32,63 @@ pub(in crate::files) struct Figure {
     pub unit_from: UnitFrom,
 }
 
-/// A trade in plain numbers. Times are years from the valuation date.
-pub(in crate::files) struct Outline<'a> {
+/// How a row's figures were written, which its term sheet does not show.
+pub(in crate::files) struct Written {
     pub start: Time,
     pub end: Time,
-    /// The first and the last decision that are still to come.
-    pub decisions: Option<(f64, f64)>,
     /// Those that were written as rates, not as `ATM`.
-    pub strikes: &'a [Figure],
-    /// About the market's rate over the trade's life.
-    pub market_rate: f64,
-    pub mean_reversion: Figure,
-    /// The notice in years, if it has no unit; else 0.
-    pub bare_notice: f64,
+    pub strikes: Vec<Figure>,
+    pub spreads: Vec<Figure>,
+    pub fees: Vec<Figure>,
+    pub fixing: Option<Figure>,
+    pub mean_reversion: Option<Figure>,
+    pub notice: Option<Lag>,
 }
 
 /// Gathers the warnings of one row.
 pub(in crate::files) struct Check<'a> {
     cells: &'a Cells<'a>,
-    trade: &'a Outline<'a>,
+    trade: &'a Trade,
+    /// In years from the valuation date.
+    end: f64,
     pub warnings: Vec<Warning>,
 }
 
 impl<'a> Check<'a> {
+    pub fn new(cells: &'a Cells<'a>, trade: &'a Trade) -> Self {
+        let fixed = &trade.swap.fixed;
+        Self { cells, trade, end: fixed.edges[fixed.periods()], warnings: vec![] }
+    }
+
     /// Checks the trade's own figures.
-    pub fn new(cells: &'a Cells<'a>, trade: &'a Outline<'a>, today: &Today) -> Self {
-        let mut check = Self { cells, trade, warnings: vec![] };
-        check.strikes();
-        check.mean_reversion();
-        check.bare_numbers();
-        if let Some(why) = short_years(cells, today) {
-            check.warn("dates in doubt", "end", &why);
+    pub fn figures(&mut self, written: &Written, curves: Curves<'_>, today: &Today) {
+        // The mean forward rate from a time up to a later one, or over a year if that is more.
+        let forward = curves.forward.unwrap_or(curves.discount);
+        let market_rate = |from: f64, to: f64| {
+            let to = to.max(from + 1.0);
+            (forward.log_at(from) - forward.log_at(to)) / (to - from)
+        };
+        let start = self.trade.swap.fixed.edges[0].max(0.0);
+        self.rates("strike", &written.strikes, market_rate(start, self.end));
+        if let Some(fixing) = written.fixing.filter(|_| self.trade.swap.fixing.is_some()) {
+            self.rates("fixing", &[fixing], market_rate(0.0, 0.0));
         }
-        check
+        self.margins("spread", &written.spreads);
+        self.margins("fee", &written.fees);
+        if let Some(figure) = written.mean_reversion {
+            self.mean_reversion(figure);
+        }
+        self.bare_numbers(written);
+        if let Some(why) = short_years(self.cells, today) {
+            self.warn("dates in doubt", "end", &why);
+        }
     }
 
     fn warn(&mut self, topic: &'static str, column: &str, why: &str) {
         self.warnings.push(Warning::new(topic, self.cells.fault(column, why)));
     }
 
-    fn strikes(&mut self) {
-        let market = self.trade.market_rate;
+    fn rates(&mut self, column: &str, rates: &[Figure], market: f64) {
         let is_off = |&&Figure { value, unit_from }: &&Figure| {
             let distance = (value - market).abs();
             let nearer = |scale: f64| (scale * value - market).abs() < distance / 2.0;
@@ -84,18 +104,32 @@ impl<'a> Check<'a> {
                 _ => distance > FAR && value.abs() > market.abs(),
             }
         };
-        if let Some(strike) = self.trade.strikes.iter().find(is_off) {
+        if let Some(rate) = rates.iter().find(is_off) {
             let why = format!(
-                "the strike is read as {}, where the market is near {}; check its unit",
-                percent(strike.value),
+                "the {column} is read as {}, where the market is near {}; check its unit",
+                percent(rate.value),
                 percent(market)
             );
-            self.warn("figures a hundred times off", "strike", &why);
+            self.warn("figures a hundred times off", column, &why);
         }
     }
 
-    fn mean_reversion(&mut self) {
-        let Figure { value, unit_from } = self.trade.mean_reversion;
+    fn margins(&mut self, column: &str, margins: &[Figure]) {
+        let is_off = |&&Figure { value, unit_from }: &&Figure| match unit_from {
+            UnitFrom::Nowhere => value.abs() >= LARGE_MARGIN,
+            UnitFrom::Header => value != 0.0 && value.abs() < TINY / 10.0,
+            UnitFrom::Cell => false,
+        };
+        if let Some(margin) = margins.iter().find(is_off) {
+            let why = format!(
+                "the {column} is read as {}; write its unit in the cell",
+                percent(margin.value)
+            );
+            self.warn("figures a hundred times off", column, &why);
+        }
+    }
+
+    fn mean_reversion(&mut self, Figure { value, unit_from }: Figure) {
         if unit_from == UnitFrom::Header && value != 0.0 && value.abs() <= TINY {
             let why = format!(
                 "in the header's unit this mean_reversion is {}, but it looks like a fraction already; check the unit",
@@ -105,9 +139,9 @@ impl<'a> Check<'a> {
         }
     }
 
-    fn bare_numbers(&mut self) {
-        let Outline { start, end, bare_notice, .. } = *self.trade;
-        if bare_notice == 1.0 {
+    fn bare_numbers(&mut self, written: &Written) {
+        let Written { start, end, notice, .. } = *written;
+        if notice == Some(Lag::Years(1.0)) {
             self.warn(
                 "a notice with no unit",
                 "notice",
@@ -124,11 +158,9 @@ impl<'a> Check<'a> {
 
     /// One pillar is the way to give a flat curve, and so reaches any trade.
     pub fn curve_reaches(&mut self, curve: &CurveFile) {
-        let (needed, last) = (self.trade.end.years, curve.times[curve.times.len() - 1]);
-        if self.trade.decisions.is_some()
-            && curve.times.len() > 1
-            && needed > (CURVE_REACH * last).max(last + SLACK)
-        {
+        let (needed, last) = (self.end, curve.pillars[curve.pillars.len() - 1].time.years);
+        let is_live = self.trade.held_swap().is_some() || !self.trade.live_decisions().is_empty();
+        if is_live && curve.pillars.len() > 1 && needed > (CURVE_REACH * last).max(last + SLACK) {
             let why = format!(
                 "the trade runs for {needed:.1} years, but the curve {} ends at {last:.1}; its last forward rate is kept from there",
                 curve.origin
@@ -137,14 +169,16 @@ impl<'a> Check<'a> {
         }
     }
 
-    /// One quote is the way to give a flat vol, and so reaches any trade.
+    /// One expiry and tenor is the way to give a flat vol, and so reaches any trade.
     pub fn vols_reach(&mut self, vols: &VolFile) {
-        let Some((first, last)) = self.trade.decisions.filter(|_| vols.quotes.len() > 1) else {
+        let live = self.trade.live_decisions();
+        let is_flat = vols.expiries.len() == 1 && vols.tenors.len() == 1;
+        let Some((first, last)) = live.first().zip(live.last()).filter(|_| !is_flat) else {
             return;
         };
         for (name, needed, axis) in [
-            ("an expiry", last, &vols.expiries),
-            ("a tenor", self.trade.end.years - first, &vols.tenors),
+            ("an expiry", last.time, &vols.expiries),
+            ("a tenor", self.end - first.time, &vols.tenors),
         ] {
             let longest = axis[axis.len() - 1];
             if needed > (GRID_REACH * longest).max(longest + SLACK) {

@@ -1,6 +1,6 @@
 //! Doubts about vols.
 
-use super::look_like_months;
+use super::{look_like_months, percent};
 use crate::files::message::Warning;
 use crate::files::vols::{VolFile, VolQuote};
 
@@ -8,6 +8,11 @@ use crate::files::vols::{VolFile, VolQuote};
 const LEAST_VOL: f64 = 0.0012;
 /// How many times a quote may be above or below the median of its grid.
 const SPREAD: f64 = 8.0;
+/// About what turns a Black vol into a normal one.
+const USUAL_RATE: f64 = 0.04;
+/// No cube stays this near to the money, or strays this far from it on one side alone.
+const LEAST_OFFSET: f64 = 0.0005;
+const ONE_SIDED: f64 = 0.005;
 
 fn in_months(file: &VolFile) -> Option<Warning> {
     let expiries = look_like_months(file.quotes.iter().map(|quote| quote.expiry));
@@ -54,6 +59,13 @@ fn out_of_scale(file: &VolFile) -> Option<Warning> {
     quotes.sort_by(|a, b| a.vol.total_cmp(&b.vol));
     let (least, median, largest) =
         (quotes[0], quotes[quotes.len() / 2].vol, quotes[quotes.len() - 1]);
+    if file.black_shift.is_some_and(|shift| largest.vol * (USUAL_RATE + shift) < LEAST_VOL) {
+        let why = format!(
+            "the largest, and only {} though lognormal; check the unit, and whether the vols are normal",
+            percent(largest.vol)
+        );
+        return Some(about(file, largest, topic, &why));
+    }
     if largest.vol < LEAST_VOL {
         let why = format!(
             "the largest, and only {:.2} bp; check the unit, and whether the vols are per day",
@@ -72,14 +84,27 @@ fn out_of_scale(file: &VolFile) -> Option<Warning> {
     Some(about(file, stray, topic, &why))
 }
 
-pub(in crate::files) fn check(file: &VolFile) -> Option<Warning> {
-    [in_months, transposed, zero, out_of_scale].iter().find_map(|check| check(file))
+fn odd_offsets(file: &VolFile) -> Option<Warning> {
+    let offsets = || file.quotes.iter().map(|quote| quote.strike_offset);
+    let widest = offsets().map(f64::abs).fold(0.0, f64::max);
+    let why = if widest > 0.0 && widest < LEAST_OFFSET {
+        format!("reaches only {:.2} bp; check its unit", 1e4 * widest)
+    } else if offsets().all(|offset| offset >= ONE_SIDED) {
+        "is never near 0, and so looks like a strike; give the strike less the par rate".into()
+    } else {
+        return None;
+    };
+    Some(Warning::new("strikes in doubt", format!("{}: strike_offset {why}", file.origin)))
 }
 
-pub(in crate::files) fn check_sigma(sigma: f64) -> Option<Warning> {
+pub(in crate::files) fn check(file: &VolFile) -> Option<Warning> {
+    [in_months, transposed, zero, out_of_scale, odd_offsets].iter().find_map(|check| check(file))
+}
+
+pub(in crate::files) fn check_sigma(name: &str, sigma: f64) -> Option<Warning> {
     (sigma < LEAST_VOL / 2.0).then(|| {
         let message = format!(
-            "--sigma is {:.2} bp a year, which is all but zero; check its unit",
+            "{name} is {:.2} bp a year, which is all but zero; check its unit",
             1e4 * sigma
         );
         Warning::new("a zero vol", message)

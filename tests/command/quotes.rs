@@ -1,0 +1,164 @@
+//! Files of par rates, cubes and Black's vols; and what `--explain` and JSON show of them.
+
+use approx::{assert_abs_diff_eq, assert_relative_eq};
+use serde_json::Value;
+
+use crate::case::{Case, TODAY, cells, vols};
+use crate::run::{PRICE, number};
+
+const PAR: &str = "tenor,par_rate\n1Y,3%\n5Y,3.1%\n12Y,3.3%\n";
+const CUBE: &str = "expiry,tenor,strike_offset,normal_vol
+1Y,10Y,-100bp,84bp\n1Y,10Y,0,80bp\n1Y,10Y,100bp,86bp\n";
+
+fn on_sofr(changes: &[(&str, &str)], curve: &str) -> Case {
+    let terms = [&[("start", "1Y"), ("end", "10Y")], changes].concat();
+    cells(&terms).with("curve.csv", curve).flags(TODAY).flags("--index SOFR")
+}
+
+fn json(case: &Case, flags: &str) -> Value {
+    serde_json::from_str(&case.run(&format!("--format json {flags}")).says(0, &[]).out).unwrap()
+}
+
+fn column(list: &Value, name: &str) -> Vec<f64> {
+    list.as_array().unwrap().iter().map(|item| number(&item[name])).collect()
+}
+
+#[test]
+fn par_rates_are_read_in_any_order_and_form() {
+    let clean = on_sofr(&[], PAR);
+    on_sofr(&[], "Tenor,Swap Rate (%)\n12,3.3\n12M,3\n1Y,3\n5Y,3.1\n").is_as(&clean);
+    let by_date =
+        "tenor,date,par_rate\n1Y,2027-06-17,3%\n5Y,2031-06-17,3.1%\n12Y,2038-06-17,3.3%\n";
+    on_sofr(&[], by_date).is_as(&clean);
+    let with_deposits = on_sofr(&[], &format!("{PAR}ON,2.9%\nTN,2.9%\n"));
+    with_deposits.warns(&["line 5", "no swap from spot"]);
+    assert_eq!(with_deposits.price(), clean.price());
+}
+
+#[test]
+fn a_zero_rate_beats_a_par_rate() {
+    on_sofr(&[], "tenor,par_rate,zero_rate\n1Y,5%,3%\n")
+        .is_as(&on_sofr(&[], "tenor,zero_rate\n1Y,3%\n"));
+}
+
+#[test]
+fn bad_par_rates_are_placed() {
+    on_sofr(&[], &format!("{PAR}30Y,24%\n")).is_refused(&["line 5", "no forward rate"]);
+    on_sofr(&[], &format!("{PAR}0.3M,3%\n")).is_refused(&["line 5", "whole months"]);
+    on_sofr(&[], &format!("{PAR}7Y,0\n")).warns(&["forward rate leaps"]);
+}
+
+#[test]
+fn json_has_the_delta_to_each_par_rate_of_both_curves() {
+    let both = |curve: &str, forward: &str| {
+        on_sofr(&[], curve).with("forward.csv", forward).flags("--forward-curve forward.csv")
+    };
+    let row = &json(&both(PAR, PAR), "")[0];
+    let [up, down] = ["3.305%", "3.295%"].map(|rate| PAR.replace("3.3%", rate));
+    let bumps = [
+        ("par_delta", both(&up, PAR).price() - both(&down, PAR).price()),
+        ("forward_par_delta", both(PAR, &up).price() - both(PAR, &down).price()),
+    ];
+    for (list, bumped) in bumps {
+        assert_eq!(column(&row[list], "tenor"), [1.0, 5.0, 12.0]);
+        assert_abs_diff_eq!(column(&row[list], "delta")[2], bumped, epsilon = 0.005);
+    }
+    assert!(json(&vols(CUBE), "")[0].get("par_delta").is_none());
+}
+
+#[test]
+fn a_cube_is_read_at_the_deals_strike_and_its_buckets_say_where() {
+    let row = &json(&vols(CUBE), "")[0];
+    assert_eq!(column(&row["vega_buckets"], "strike_offset"), [-0.01, 0.0, 0.01]);
+    assert_relative_eq!(
+        column(&row["vega_buckets"], "vega").iter().sum::<f64>(),
+        number(&row["vega"]),
+        max_relative = 1e-6
+    );
+    assert_abs_diff_eq!(number(&row["calibration"][0]["strike"]), 0.03, epsilon = 1e-9);
+    vols(CUBE).flags("--calibration atm").is_as(&vols("expiry,10Y\n1Y,80bp\n"));
+    let desks =
+        "Expiry,Tenor,Offset (bp),Vol (bp)\n1Y,10Y,ATM,80\n1Y,10Y,+100,86\n1Y,10Y,ATM-100,84\n";
+    vols(desks).is_as(&vols(CUBE));
+    vols(CUBE.replace("-100bp", "2%").replace(",0,", ",3%,").replace("100bp", "4%"))
+        .warns(&["looks like a strike"]);
+}
+
+#[test]
+fn black_vols_take_their_shift_from_a_column_or_a_flag() {
+    let by_column = vols("expiry,tenor,lognormal_vol,shift\n5Y,5Y,18%,2%\n5Y,10Y,16%,2%\n");
+    let matrix = || vols("Shifted lognormal vols\nexpiry (%),5Y,10Y\n5Y,18,16\n");
+    matrix().flags("--vol-type lognormal --vol-shift 2%").is_as(&by_column);
+    matrix().flags("--vol-type lognormal").warns(&["--vol-shift"]);
+    matrix().is_refused(&["--vol-type lognormal"]);
+    assert!(by_column.price() > 1.3 * matrix().flags("--vol-type lognormal").price());
+
+    by_column.flags("--vol-shift 1%").is_refused(&["shift", "one shift"]);
+    vols("expiry,tenor,lognormal_vol\n1Y,5Y,28\n").is_refused(&["28%"]);
+    vols("expiry,tenor,lognormal_vol\n1Y,5Y,0.85%\n").warns(&["whether the vols are normal"]);
+    vols(CUBE).flags("--vol-type lognormal").is_refused(&["both normal and lognormal"]);
+    vols(CUBE).flags("--vol-shift 2%").warns(&["no effect"]);
+}
+
+#[test]
+fn a_matrix_may_have_holes_that_the_trade_does_not_need() {
+    let matrix =
+        |corner| vols(format!("expiry (bp),1Y,10Y,30Y\n1Y,100,70,60\n10Y,90,60,{corner}\n"));
+    matrix("").is_as(&matrix("50"));
+    assert_eq!(column(&json(&matrix(""), "")[0]["vega_buckets"], "vega").len(), 5);
+}
+
+#[test]
+fn a_file_of_sigmas_has_a_bucket_for_each() {
+    let sigmas = || vols("time,sigma\n10,70bp\n5,90bp\n");
+    assert_eq!(column(&json(&sigmas(), "")[0]["vega_buckets"], "time"), [5.0, 10.0]);
+    sigmas().flags("--basket matched").warns(&["--basket has no effect"]);
+    vols("time,sigma\n0,90bp\n5,70bp\n").warns(&["up to its time"]);
+    vols("time,sigma\n5,90bp\n5,70bp\n").is_refused(&["line 3", "keep one"]);
+}
+
+#[test]
+fn the_flows_that_are_explained_add_up_to_the_price() {
+    let terms = [
+        ("product", "swap"),
+        ("start", "2025-03-17"),
+        ("end", "2029-03-17"),
+        ("frequency", "6M"),
+        ("float_frequency", "3M"),
+        ("spread", "20bp"),
+        ("fixing", "3.4%"),
+    ];
+    let shown = json(&on_sofr(&terms, PAR), "--explain a");
+    let worth = |leg: &str| {
+        let of = |period: &Value, name: &str| period[name].as_f64().unwrap_or(0.0);
+        let coupon = |period: &Value| {
+            let rate = of(period, "rate") + of(period, "spread");
+            of(period, "notional") * of(period, "accrual") * rate * of(period, "discount_factor")
+        };
+        shown[leg].as_array().unwrap().iter().map(coupon).sum::<f64>()
+    };
+    let price = number(&shown["value"][0]["price"]);
+    assert_relative_eq!(worth("floating_leg") - worth("fixed_leg"), price, max_relative = 1e-10);
+    assert_eq!(shown["fixed_leg"][0]["payment"], "2025-09-19");
+}
+
+#[test]
+fn explain_shows_decisions_and_quotes_or_as_much_as_it_can() {
+    let case = on_sofr(&[("first_exercise", "2035-06-17"), ("fee", "1%")], PAR);
+    let shown = json(&case, "--explain a");
+    let call = serde_json::json!({"decision": "2035-06-14", "enters": "2035-06-18", "fee": 100.0, "live": "yes"});
+    assert_eq!(shown["decisions"][0], call);
+    assert_eq!(shown["calibration"][1]["end"], "2037-06-17");
+    case.run("--explain b").says(1, &["no trade has the id \"b\""]);
+
+    let holed = case.with("vols.csv", "expiry (bp),1Y,10Y\n1Y,100,70\n10Y,,60\n");
+    assert!(holed.run("--explain a").says(1, &["hole"]).out.contains("2035-06-14"));
+    assert!(
+        cells(&[])
+            .desk
+            .run(&format!("{PRICE} --explain a"))
+            .says(0, &[])
+            .out
+            .contains("calibration")
+    );
+}
