@@ -2,11 +2,15 @@
 
 use approx::assert_abs_diff_eq;
 use bermudan::Side;
-use bermudan::desk::{CurveQuotes, Index, Lag, MarketData, Product, Tenor, TermSheet, Vols};
+use bermudan::desk::{
+    CurveQuotes, Index, Lag, MarketData, Product, Tenor, TermSheet, VolQuote, Vols,
+};
 
 use crate::fixture::*;
 
 const BASIS: f64 = 0.002;
+/// Far enough to stand clear of the rounding in a price of single precision.
+const BUMP: f64 = 5e-5;
 
 fn quoted_swap(months: i32, rate: f64) -> TermSheet {
     let mut swap =
@@ -56,13 +60,21 @@ fn a_quoted_swap_has_risk_to_its_own_quote_alone() {
     }
 }
 
+/// A smile of one straight line has no kink for a bump to cross.
+fn skewed(index: Index, rates: [f64; 8], forward_rates: Option<[f64; 8]>) -> MarketData {
+    let line =
+        [(-0.05, 0.007), (0.05, 0.011)].map(|(offset, vol)| VolQuote::new(1.0, 1.0, offset, vol));
+    let vols = Vols::normal(&line).unwrap();
+    MarketData::new(on(index), par_rates(rates), forward_rates.map(par_rates), vols).unwrap()
+}
+
 fn slope(rates: [f64; 8], quote: usize, price_at: impl Fn([f64; 8]) -> f64) -> f64 {
-    let [up, down] = [1e-6, -1e-6].map(|bump| {
+    let [up, down] = [BUMP, -BUMP].map(|bump| {
         let mut bumped = rates;
         bumped[quote] += bump;
         price_at(bumped)
     });
-    1e-4 * (up - down) / 2e-6
+    1e-4 * (up - down) / (2.0 * BUMP)
 }
 
 #[test]
@@ -79,15 +91,15 @@ fn par_deltas_match_bumping_a_quote_and_rebuilding() {
     ];
     for sheet in [payer("2027-09-20", "2035-09-20"), seasoned] {
         for (index, forward) in markets {
-            let deltas = figures(&desk(&market(index, RATES, forward)), &sheet).deltas;
+            let deltas = figures(&desk(&skewed(index, RATES, forward)), &sheet).deltas;
             assert_eq!(deltas.forward_par.len(), forward.map_or(0, |rates| rates.len()));
             for (quote, delta) in deltas.par.into_iter().enumerate() {
                 let bumped =
-                    slope(RATES, quote, |rates| price(&market(index, rates, forward), &sheet));
+                    slope(RATES, quote, |rates| price(&skewed(index, rates, forward), &sheet));
                 assert_abs_diff_eq!(delta, bumped, epsilon = 2e-3);
             }
             for (quote, delta) in deltas.forward_par.into_iter().enumerate() {
-                let price_at = |rates| price(&market(index, RATES, Some(rates)), &sheet);
+                let price_at = |rates| price(&skewed(index, RATES, Some(rates)), &sheet);
                 assert_abs_diff_eq!(delta, slope(forward_rates, quote, price_at), epsilon = 2e-3);
             }
         }
