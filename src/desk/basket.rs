@@ -3,18 +3,20 @@
 //! Quotes are for an index's standard swaps, whatever the trade's own legs are. Neighbouring
 //! exercises mostly share their legs, so each leg is rolled once and a swap is a tail of it.
 
+use std::borrow::Cow;
+use std::ops::Range;
+
 use jiff::civil::Date;
 
 use super::conventions::Conventions;
-use super::dated::Dated;
-use super::day_count::DayCount;
+use super::dated::{Dated, LegTerms};
 use super::error::Error;
 use super::exercises::Decision;
 use super::index::Index;
 use super::leg::{DateRules, Leg};
 use super::roll::Roll;
 use super::swap::{PerPeriod, Swap};
-use super::time::{add_days, date_at, years_between};
+use super::time::{date_at, days_between, years_between};
 use crate::CalibrationSwap;
 
 /// Where each calibration swap ends.
@@ -71,19 +73,32 @@ pub(crate) struct CalibrationSwaps {
 }
 
 /// A standard leg to one end, from the earliest start that needs it.
-struct StandardLeg {
+struct StandardLeg<'a> {
+    terms: LegTerms,
     /// Unadjusted.
-    dates: Vec<Date>,
-    grace: i32,
-    day_count: DayCount,
+    dates: Cow<'a, [Date]>,
     leg: usize,
+    /// The trade's own leg, if this is a copy of that.
+    original: Option<&'a Leg>,
+}
+
+impl StandardLeg<'_> {
+    /// Whether `tail` is the trade's `own` leg from `start` on.
+    fn is_own(&self, tail: Tail, own: &Leg, start: f64) -> bool {
+        self.original.is_some_and(|original| std::ptr::eq(original, own))
+            && tail.leg == self.leg
+            && own.edges[tail.first] == start
+    }
 }
 
 impl CalibrationSwaps {
     /// The trade's own legs, cut short where `basket` says so.
     pub(super) fn of_own_legs(swap: &Swap, live: &[Decision], basket: Basket) -> Self {
         let mut swaps = Self::default();
-        if basket == Basket::Coterminal {
+        if live
+            .iter()
+            .all(|decision| basket.last_edge(swap, decision.period) == swap.fixed.periods())
+        {
             return swaps;
         }
         for &Decision { period, .. } in live {
@@ -97,7 +112,7 @@ impl CalibrationSwaps {
             });
             swaps.swaps.push(Tails { fixed, floating });
         }
-        swaps.unless_own_legs(swap, live)
+        swaps
     }
 
     /// The standard swaps of `index`, from each adjusted start entered to an unadjusted end.
@@ -110,18 +125,20 @@ impl CalibrationSwaps {
         basket: Basket,
     ) -> Result<Self, Error> {
         let (standard, rules) = (index.standard(), conventions.standard_rules(index)?);
-        let roll = |months| Roll::standard(months, dated.end_of_month());
-        let start_of =
-            |decision: &Decision| date_at(rules.today, swap.fixed.edges[decision.period]);
+        let start_of = |decision: &Decision| swap.fixed.edges[decision.period];
         let last_edge = |decision: &Decision| basket.last_edge(swap, decision.period);
 
-        let mut swaps = Self::default();
+        let (mut swaps, mut are_own) = (Self::default(), true);
         for group in live.chunk_by(|one, next| last_edge(one) == last_edge(next)) {
-            let (start, end) = (start_of(&group[0]), dated.fixed_dates()[last_edge(&group[0])]);
+            let start = date_at(rules.today, start_of(&group[0]));
+            let end = dated.fixed_dates()[last_edge(&group[0])];
             let mut leg = |months, day_count| {
-                let dates = roll(months).dates("end", start, end)?.dates;
-                let leg = swaps.keep(rules.leg(&dates, day_count)).leg;
-                Ok::<_, Error>(StandardLeg { dates, grace: roll(months).grace(), day_count, leg })
+                let terms =
+                    LegTerms { roll: Roll::standard(months, dated.end_of_month()), day_count };
+                let own = dated
+                    .leg_like(terms, &rules, swap)
+                    .filter(|(dates, _)| dates.ends_with(&[end]));
+                swaps.standard_leg(terms, &rules, start..end, own)
             };
             let fixed = leg(12, standard.fixed_day_count)?;
             // With no spread, a yearly floating leg differs from the fixed one in nothing.
@@ -130,12 +147,39 @@ impl CalibrationSwaps {
                 months => Some(leg(months, standard.floating_day_count)?),
             };
             for start in group.iter().map(start_of) {
-                let fixed = swaps.tail_from(&fixed, &rules, start);
-                let floating = floating.as_ref().map(|leg| swaps.tail_from(leg, &rules, start));
-                swaps.swaps.push(Tails { fixed, floating: floating.unwrap_or(fixed) });
+                let mut tail = |leg| swaps.tail_from(leg, &rules, date_at(rules.today, start));
+                let tails = match (tail(&fixed), &floating) {
+                    (fixed, Some(leg)) => Tails { fixed, floating: tail(leg) },
+                    (fixed, None) => Tails { fixed, floating: fixed },
+                };
+                are_own &= fixed.is_own(tails.fixed, &swap.fixed, start)
+                    && floating.as_ref().unwrap_or(&fixed).is_own(
+                        tails.floating,
+                        swap.floating(),
+                        start,
+                    );
+                swaps.swaps.push(tails);
             }
         }
-        Ok(swaps.unless_own_legs(swap, live))
+        // The core is fastest on the trade's own legs.
+        Ok(if are_own { Self::default() } else { swaps })
+    }
+
+    /// Most trades are standard, and have already rolled this leg as their `own`.
+    fn standard_leg<'a>(
+        &mut self,
+        terms: LegTerms,
+        rules: &DateRules<'_>,
+        Range { start, end }: Range<Date>,
+        own: Option<(&'a [Date], &'a Leg)>,
+    ) -> Result<StandardLeg<'a>, Error> {
+        if let Some((dates, leg)) = own {
+            let copy = self.keep(leg.clone()).leg;
+            return Ok(StandardLeg { terms, dates: dates.into(), leg: copy, original: Some(leg) });
+        }
+        let dates = terms.roll.dates("end", start, end)?.dates;
+        let leg = self.keep(rules.leg(&dates, terms.day_count)).leg;
+        Ok(StandardLeg { terms, dates: dates.into(), leg, original: None })
     }
 
     fn keep(&mut self, leg: Leg) -> Tail {
@@ -144,31 +188,23 @@ impl CalibrationSwaps {
     }
 
     /// What `standard` would have been, had it been rolled back only as far as `start`.
-    fn tail_from(&mut self, standard: &StandardLeg, rules: &DateRules<'_>, start: Date) -> Tail {
+    fn tail_from(
+        &mut self,
+        standard: &StandardLeg<'_>,
+        rules: &DateRules<'_>,
+        start: Date,
+    ) -> Tail {
         let (dates, leg) = (&standard.dates, &self.legs[standard.leg]);
-        let latest = add_days(start, standard.grace);
-        let first = dates[1..dates.len() - 1].partition_point(|&date| date <= latest);
+        let is_passed = |&date: &Date| days_between(start, date) <= standard.terms.roll.grace();
+        let first = dates[1..dates.len() - 1].partition_point(is_passed);
         if leg.edges[first] == years_between(rules.today, rules.adjust(start)) {
             return Tail { leg: standard.leg, first };
         }
-        let stub = rules.leg(&[start, dates[first + 1]], standard.day_count);
+        let stub = rules.leg(&[start, dates[first + 1]], standard.terms.day_count);
         let mut leg = leg.tail(first);
         leg.move_edge(0, &stub, 0);
         leg.accruals[0] = stub.accruals[0];
         self.keep(leg)
-    }
-
-    /// None at all if they are the trade's own legs, on which the core is fastest.
-    fn unless_own_legs(self, swap: &Swap, live: &[Decision]) -> Self {
-        let is_tail_of = |Tail { leg, first }: Tail, own: &Leg, start: f64| {
-            self.legs[leg].has_tail_of(first, own, own.first_from(start))
-        };
-        let are_own = self.swaps.iter().zip(live).all(|(tails, decision)| {
-            let start = swap.fixed.edges[decision.period];
-            is_tail_of(tails.fixed, &swap.fixed, start)
-                && is_tail_of(tails.floating, swap.floating(), start)
-        });
-        if are_own { Self::default() } else { self }
     }
 
     /// The edges of the fixed leg behind live exercise `exercise`, unless that is the trade's own.

@@ -4,9 +4,10 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 use std::sync::LazyLock;
 
-use jiff::civil::{Date, Weekday};
+use jiff::civil::Date;
 
 use super::holidays::Centre;
+use super::time::is_weekend;
 
 /// The years for which the centres' holidays are laid out.
 pub(super) const YEARS: Range<i16> = 1900..2300;
@@ -97,7 +98,7 @@ impl Calendars {
 }
 
 /// Closed at weekends, and on the holidays of each of its parts.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(super) struct Calendar<'a> {
     centres: u8,
     added: Vec<&'a BTreeSet<Date>>,
@@ -111,20 +112,24 @@ impl Calendar<'_> {
     }
 
     fn is_open(&self, date: Date) -> bool {
-        !matches!(date.weekday(), Weekday::Saturday | Weekday::Sunday)
+        !is_weekend(date)
             && place_in_table(date).is_none_or(|place| CLOSED[place] & self.centres == 0)
             && !self.added.iter().any(|days| days.contains(&date))
     }
 
     fn following(&self, mut date: Date) -> Date {
-        while let (false, Ok(next)) = (self.is_open(date), date.tomorrow()) {
+        while !self.is_open(date)
+            && let Ok(next) = date.tomorrow()
+        {
             date = next;
         }
         date
     }
 
     fn preceding(&self, mut date: Date) -> Date {
-        while let (false, Ok(before)) = (self.is_open(date), date.yesterday()) {
+        while !self.is_open(date)
+            && let Ok(before) = date.yesterday()
+        {
             date = before;
         }
         date

@@ -8,6 +8,7 @@ use super::day_count::DayCount;
 use super::error::{Error, Warning};
 use super::leg::{DateRules, Leg};
 use super::roll::{Roll, Rolled};
+use super::swap::Swap;
 use super::term_sheet::TermSheet;
 use super::time::{
     GRACE_DAYS, Lag, Step, Tenor, Time, date_at, days_between, ends_month, years_between,
@@ -80,9 +81,9 @@ fn business_days(lag: Lag, warnings: &mut Vec<Warning>) -> Result<u16, Error> {
 
 /// How one leg rolls and accrues.
 #[derive(Clone, Copy, PartialEq)]
-struct LegTerms {
-    roll: Roll,
-    day_count: DayCount,
+pub(super) struct LegTerms {
+    pub roll: Roll,
+    pub day_count: DayCount,
 }
 
 pub(super) struct Dated<'a> {
@@ -94,6 +95,8 @@ pub(super) struct Dated<'a> {
     fixed: LegTerms,
     floating: LegTerms,
     fixed_dates: Rolled,
+    /// None if the floating leg is the same as the fixed one.
+    floating_dates: Option<Rolled>,
 }
 
 impl<'a> Dated<'a> {
@@ -146,6 +149,9 @@ impl<'a> Dated<'a> {
             fixed,
             floating,
             fixed_dates: fixed.roll.dates("frequency", term.start, term.end)?,
+            floating_dates: (floating != fixed)
+                .then(|| floating.roll.dates("float_frequency", term.start, term.end))
+                .transpose()?,
         };
         warnings.extend(dated.doubt_of_calendar().filter(|_| sheet.calendar.is_none()));
         warnings.extend(dated.doubt_of_month_ends());
@@ -184,6 +190,23 @@ impl<'a> Dated<'a> {
         self.fixed.roll.end_of_month
     }
 
+    /// The trade's own leg that has these terms, if one has, with its unadjusted dates. Rolled to
+    /// any later start, it has the same dates from there on.
+    pub fn leg_like<'s>(
+        &'s self,
+        terms: LegTerms,
+        rules: &DateRules<'_>,
+        swap: &'s Swap,
+    ) -> Option<(&'s [Date], &'s Leg)> {
+        let (rolled, leg) = match &self.floating_dates {
+            _ if terms == self.fixed => (&self.fixed_dates, &swap.fixed),
+            Some(rolled) if terms == self.floating => (rolled, swap.floating()),
+            _ => return None,
+        };
+        let is_whole = swap.fixed.edges.len() == self.fixed_dates().len() && !rolled.absorbed_stub;
+        (is_whole && *rules == self.rules).then_some((&rolled.dates, leg))
+    }
+
     /// The day of the decision, unless the notice is a length that only years can express.
     fn decision_date(&self, exercise: Date) -> Option<Date> {
         let calendar = &self.rules.calendar;
@@ -209,17 +232,11 @@ impl Timeline for Dated<'_> {
     }
 
     fn floating_leg(&self, fixed_periods: usize) -> Result<Option<Leg>, Error> {
-        if self.floating == self.fixed {
-            return Ok(None);
-        }
-        let (LegTerms { roll, day_count }, Term { start, end }) = (self.floating, self.term);
-        let mut dates = roll.dates("float_frequency", start, end)?.dates;
-        let early_end = self.fixed_dates()[fixed_periods];
-        if early_end < end {
-            dates.retain(|&date| date == start || days_between(date, early_end) > roll.grace());
-            dates.push(early_end);
-        }
-        Ok(Some(self.rules.leg(&dates, day_count)))
+        let Some(Rolled { dates, .. }) = &self.floating_dates else { return Ok(None) };
+        let (LegTerms { roll, day_count }, end) =
+            (self.floating, self.fixed_dates()[fixed_periods]);
+        let kept = dates[1..].partition_point(|&date| days_between(date, end) > roll.grace());
+        Ok(Some(self.rules.leg(&[&dates[..=kept], &[end]].concat(), day_count)))
     }
 
     fn accrual_to_today(&self, start: f64) -> f64 {

@@ -83,13 +83,6 @@ impl Leg {
         }
     }
 
-    /// Whether its periods from `first` on are those of `other` from `other_first` on.
-    pub(super) fn has_tail_of(&self, first: usize, other: &Self, other_first: usize) -> bool {
-        self.edges[first..] == other.edges[other_first..]
-            && self.lagged_edges()[first..] == other.lagged_edges()[other_first..]
-            && self.accruals[first..] == other.accruals[other_first..]
-    }
-
     /// Its periods from `first` on, as the core takes them.
     pub fn schedule(&self, first: usize) -> Result<Schedule<'_>, crate::Error> {
         let schedule = Schedule::explicit(&self.edges[first..], &self.accruals[first..])?;
@@ -101,7 +94,7 @@ impl Leg {
 }
 
 /// How rolled dates become a leg.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(super) struct DateRules<'a> {
     pub today: Date,
     pub calendar: Calendar<'a>,

@@ -113,16 +113,32 @@ impl Step {
     }
 }
 
-pub(super) fn days_between(from: Date, to: Date) -> i32 {
-    (from.duration_until(to).as_secs() / 86_400) as i32
+/// Days from 1 March of the year 0, which was a Wednesday. A book asks this of every date several
+/// times, and `jiff`'s durations would cost it a tenth of its time.
+fn day_number(date: Date) -> i32 {
+    // A year that starts in March has its leap day last, and months of 30.6 days.
+    let (year, month) = match (i32::from(date.year()), i32::from(date.month())) {
+        (year, month @ ..3) => (year - 1, month + 9),
+        (year, month) => (year, month - 3),
+    };
+    let leap_days = year.div_euclid(4) - year.div_euclid(100) + year.div_euclid(400);
+    365 * year + leap_days + (306 * month + 5) / 10 + i32::from(date.day()) - 1
 }
 
-pub(crate) fn years_between(from: Date, to: Date) -> f64 {
+pub(super) fn is_weekend(date: Date) -> bool {
+    matches!(day_number(date).rem_euclid(7), 3 | 4)
+}
+
+pub(super) fn days_between(from: Date, to: Date) -> i32 {
+    day_number(to) - day_number(from)
+}
+
+pub(super) fn years_between(from: Date, to: Date) -> f64 {
     f64::from(days_between(from, to)) / DAYS_A_YEAR
 }
 
 /// The day nearest to `time`, in years from `today`.
-pub(crate) fn date_at(today: Date, time: f64) -> Date {
+pub(super) fn date_at(today: Date, time: f64) -> Date {
     add_days(today, (time * DAYS_A_YEAR + 0.5f64.copysign(time)) as i32)
 }
 

@@ -7,7 +7,7 @@ use proptest::test_runner::{Config, RngSeed};
 use super::{TODAY, on, resolve_with, sheet};
 use crate::desk::leg::Leg;
 use crate::desk::roll::Roll;
-use crate::desk::time::{Step, add_days, date_at, ends_month};
+use crate::desk::time::{Step, add_days, date_at, days_between, ends_month, is_weekend};
 use crate::desk::{Adjustment, Basket, DayCount, Index, Lag, Stub, Tenor, TermSheet, Time};
 
 fn seeded() -> Config {
@@ -61,6 +61,13 @@ proptest! {
     #![proptest_config(seeded())]
 
     #[test]
+    fn days_and_weekends_are_counted_as_jiff_counts_them(days in -3_000_000..2_900_000) {
+        let date = add_days(TODAY, days);
+        prop_assert_eq!(days_between(TODAY, date), days);
+        prop_assert_eq!(is_weekend(date), date.weekday().to_monday_one_offset() > 5);
+    }
+
+    #[test]
     fn dates_rise_and_both_legs_tile_the_trade(index in indexes(), sheet in sheets()) {
         let trade = resolve_with(Basket::Coterminal, on(index), &sheet).unwrap();
         let (fixed, floating) = (&trade.swap.fixed, trade.swap.floating());
@@ -81,7 +88,13 @@ proptest! {
     }
 
     #[test]
-    fn shared_calibration_swaps_are_those_rolled_one_by_one(index in indexes(), sheet in sheets()) {
+    fn shared_calibration_swaps_are_those_rolled_one_by_one(
+        index in indexes(), mut sheet in sheets(), is_standard: bool
+    ) {
+        if is_standard {
+            let TermSheet { start, end, .. } = sheet;
+            sheet = TermSheet { start, end, ..super::sheet("2000-01-01", "2000-01-01") };
+        }
         let conventions = on(index);
         let trade = resolve_with(Basket::Coterminal, conventions.clone(), &sheet).unwrap();
         let (Time::Date(start), Time::Date(end)) = (sheet.start, sheet.end) else { unreachable!() };

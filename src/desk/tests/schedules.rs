@@ -121,7 +121,10 @@ fn trailing_zero_notionals_end_both_legs_and_the_exercises() {
     let amortised =
         TermSheet { notional: vec![2.0, 1.0, 0.0, 0.0], ..sheet("2027-06-15", "2031-06-15") };
     let short = TermSheet { notional: vec![2.0, 1.0], ..sheet("2027-06-15", "2029-06-15") };
-    assert_eq!(resolve(on(Index::Euribor3M), &amortised), resolve(on(Index::Euribor3M), &short));
+    let [amortised, short] =
+        [amortised, short].map(|sheet| resolve(on(Index::Euribor3M), &sheet).unwrap());
+    assert_eq!(dates(amortised.calibration_swaps.fixed_edges(1).unwrap()), "2028-06-15 2029-06-15");
+    assert_eq!((amortised.swap, amortised.decisions), (short.swap, short.decisions));
 }
 
 #[test]
