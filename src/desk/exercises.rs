@@ -87,6 +87,15 @@ impl<T: Timeline> Exercises<'_, T> {
         Ok(periods.map(|period| self.decision(self.fixed.edges[period], period)).collect())
     }
 
+    /// A last exercise between two starts enters the later, which may outlive the option itself.
+    pub fn doubt_of_last_exercise(&self, decisions: &[Decision]) -> Option<Warning> {
+        let last = self.time_of("last_exercise", self.sheet.last_exercise?).ok()?;
+        let message = "is today or past, but the period that it enters is still to be decided, and \
+                       is priced; if this is the day of the decision, give it under exercise_dates";
+        (last < HOUR && decisions.last()?.is_live())
+            .then(|| Warning::new("a last exercise that is past", "last_exercise", message))
+    }
+
     fn periods_between_exercises(&self) -> Result<usize, Error> {
         let Some(tenor) = self.sheet.exercise_frequency else { return Ok(1) };
         let ratio = tenor.in_years() / self.frequency.in_years();

@@ -48,6 +48,9 @@ pub(crate) struct QuotedSwap {
     pub decision: When,
     pub start: When,
     pub end: When,
+    /// Where its vol is read, in years.
+    pub expiry: f64,
+    pub tenor: f64,
 }
 
 impl Trade {
@@ -107,8 +110,14 @@ impl Trade {
         self.live_decisions().iter().enumerate().map(|(exercise, decision)| {
             let own = &self.swap.fixed.edges[decision.period..];
             let edges = self.calibration_swaps.fixed_edges(exercise).unwrap_or(own);
-            let (start, end) = (self.when(edges[0]), self.when(edges[edges.len() - 1]));
-            QuotedSwap { decision: self.when(decision.time), start, end }
+            let (expiry, start, end) = (decision.time, edges[0], edges[edges.len() - 1]);
+            QuotedSwap {
+                decision: self.when(expiry),
+                start: self.when(start),
+                end: self.when(end),
+                expiry,
+                tenor: end - start,
+            }
         })
     }
 }

@@ -76,7 +76,9 @@ impl Resolver<'_> {
             let exercises =
                 Exercises { sheet, timeline, fixed: &fixed, frequency: frequencies.fixed };
             let decisions = exercises.decisions(lists.periods)?;
-            warnings.extend(doubt_of_expiry(&decisions));
+            warnings.extend(
+                doubt_of_expiry(&decisions).or(exercises.doubt_of_last_exercise(&decisions)),
+            );
             let missing = || Error::new("mean_reversion", "is needed; give one, such as 3%");
             (decisions, rate("mean_reversion").check(sheet.mean_reversion.ok_or_else(missing)?)?)
         };

@@ -50,9 +50,9 @@ impl Frequencies {
 /// Fails unless `lag` is from nothing to `most_years`.
 pub(super) fn check_lag(term: &'static str, lag: Lag, most_years: u16) -> Result<Lag, Error> {
     let fits = match (lag, lag.in_years()) {
-        (Lag::BusinessDays(count), _) => count <= 260,
+        (Lag::BusinessDays(count), _) => count <= 200,
         (_, years) => years.is_some_and(|years| (0.0..=f64::from(most_years)).contains(&years)),
     };
-    let remedy = || format!("must be from 0 to {most_years}Y, or to 260BD");
+    let remedy = || format!("must be from 0 to {most_years}Y, or to 200BD");
     if fits { Ok(lag) } else { Err(Error::new(term, remedy())) }
 }

@@ -32,6 +32,11 @@ fn figure(text: &str, style: Style) -> Result<Figure, String> {
     Ok(Figure { value: cell::rate(text, style)?, unit_from: UnitFrom::of(text, style) })
 }
 
+fn fee(text: &str, style: Style) -> Result<Figure, String> {
+    figure(text, style)
+        .map_err(|remedy| format!("a fee is a share of notional, not an amount; {remedy}"))
+}
+
 fn values(figures: &[Figure]) -> Vec<f64> {
     figures.iter().map(|figure| figure.value).collect()
 }
@@ -120,7 +125,7 @@ pub(super) fn read(cells: &Cells<'_>, options: &Options) -> Result<(TermSheet, W
         end,
         strikes,
         spreads: cells.optional("spread", list(figure))?.unwrap_or_default(),
-        fees: cells.optional("fee", list(figure))?.unwrap_or_default(),
+        fees: cells.optional("fee", list(fee))?.unwrap_or_default(),
         fixing: cells.optional("fixing", figure)?,
         mean_reversion: mean_reversion(cells, sheet.product, options)?,
         notice: sheet.notice,

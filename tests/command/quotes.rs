@@ -152,7 +152,10 @@ fn explain_shows_decisions_and_quotes_or_as_much_as_it_can() {
     case.run("--explain b").says(1, &["no trade has the id \"b\""]);
 
     let holed = case.with("vols.csv", "expiry (bp),1Y,10Y\n1Y,100,70\n10Y,,60\n");
-    assert!(holed.run("--explain a").says(1, &["hole"]).out.contains("2035-06-14"));
+    let shown = holed.run("--explain a").says(1, &["hole"]).out;
+    assert!(
+        shown.contains("2035-06-14") && shown.contains("tenor") && !shown.contains("normal_vol")
+    );
     assert!(
         cells(&[])
             .desk

@@ -93,12 +93,13 @@ fn bad_terms_without_an_index_are_named() {
 #[test]
 fn doubtful_terms_earn_one_warning_each() {
     let (sofr, no_index) = (on(Index::Sofr), Conventions::on(TODAY));
-    let cases: [(&Conventions, &str, Change); 8] = [
+    let cases: [(&Conventions, &str, Change); 9] = [
         (&no_index, "counts from the valuation date", |sheet| sheet.end = Tenor::years(10).into()),
         (&no_index, "every weekday", |sheet| sheet.notice = Some(Lag::BusinessDays(5))),
         (&no_index, "give --index", |sheet| sheet.index = Some("SOFR".into())),
         (&sofr, "do not apply", |sheet| _ = in_years(sheet)),
         (&sofr, "2BD", |sheet| sheet.payment_lag = Some(Lag::Tenor(Tenor::days(2)))),
+        (&sofr, "still to be decided", |sheet| sheet.last_exercise = Some(at("2026-06-01"))),
         (&sofr, "due today", |sheet| sheet.start = at("2026-06-17")),
         (&sofr, "no exercise is left", |sheet| {
             (sheet.start, sheet.end) = (at("2022-01-15"), at("2027-01-15"))

@@ -93,19 +93,24 @@ fn call(call: Call) -> Vec<(&'static str, Value)> {
     ]
 }
 
-fn quote((swap, quote): (QuotedSwap, Quote)) -> Vec<(&'static str, Value)> {
-    vec![
+fn calibration(swap: QuotedSwap, quote: Option<Quote>) -> Vec<(&'static str, Value)> {
+    let mut row = vec![
         ("decision", time(swap.decision)),
         ("start", time(swap.start)),
         ("end", time(swap.end)),
-        ("expiry", Value::Number(quote.expiry)),
-        ("tenor", Value::Number(quote.tenor)),
-        ("strike", Value::Number(quote.strike)),
-        ("normal_vol", Value::Number(quote.normal_vol)),
-        ("market_price", Value::Number(quote.market_price)),
-        ("model_price", Value::Number(quote.model_price)),
-        ("held_level", yes_or_no(quote.held_level)),
-    ]
+        ("expiry", Value::Number(swap.expiry)),
+        ("tenor", Value::Number(swap.tenor)),
+    ];
+    if let Some(quote) = quote {
+        row.extend([
+            ("strike", Value::Number(quote.strike)),
+            ("normal_vol", Value::Number(quote.normal_vol)),
+            ("market_price", Value::Number(quote.market_price)),
+            ("model_price", Value::Number(quote.model_price)),
+            ("held_level", yes_or_no(quote.held_level)),
+        ]);
+    }
+    row
 }
 
 fn print(sections: &[Section], format: Format) -> io::Result<()> {
@@ -154,9 +159,11 @@ pub(super) fn run(job: &Trades<'_>, mut table: Table, id: &str, format: Format) 
     ];
     // The terms are shown even if they cannot be priced, as they may show why.
     let mut workspace = Workspace::boxed();
-    if let Ok(value) = desk.price(&trade, &mut workspace) {
-        let quotes = trade.quoted_swaps().zip(value.quotes());
-        sections.push(Section::new("calibration", quotes.map(quote)));
+    if job.reader.market.data().vols.cube().is_some() {
+        let value = desk.price(&trade, &mut workspace);
+        let mut quotes = value.iter().flat_map(desk::Value::quotes);
+        let rows = trade.quoted_swaps().map(|swap| calibration(swap, quotes.next()));
+        sections.push(Section::new("calibration", rows));
     }
     let answer = job.price(&cells, &mut workspace);
     if let Ok(Answer { line, .. }) = &answer {
