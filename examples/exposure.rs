@@ -41,7 +41,7 @@ fn deflated_bond(maturity: usize, x: f64, variance: f64) -> f64 {
 }
 
 fn main() -> Result<(), Error> {
-    let (pricer, mut workspace) = (Pricer::new(), Box::new(Workspace::new()));
+    let (pricer, mut workspace) = (Pricer::new(), Workspace::boxed());
     let today = pricer.price_scenario(&Scenario::today(Side::Payer, MARKET), &mut workspace)?.price;
     let (mut random, strike) = (Xoshiro256PlusPlus::seed_from_u64(1), MARKET.beta0.exp_m1());
     let (mut states, mut variance, mut paid, mut exposure) = (vec![0.0; PATHS], 0.0, 0.0, today);

@@ -3,7 +3,7 @@
 use bermudan::{Curve, Market, Pricer, Schedule, Side, Swaption, Volatility, Workspace};
 
 fn main() -> Result<(), bermudan::Error> {
-    let (pricer, mut workspace) = (Pricer::new(), Box::new(Workspace::new()));
+    let (pricer, mut workspace) = (Pricer::new(), Workspace::boxed());
 
     let curve = Curve::new(&[1.0, 5.0, 12.0], &[0.970, 0.865, 0.700])?;
     let vols = Volatility::grid(&[1.0, 10.0], &[1.0, 10.0], &[0.0095, 0.0088, 0.0082, 0.0074])?;

@@ -7,7 +7,7 @@ use core::ptr::null_mut;
 
 use bermudan::{Engine, Pricer, Workspace};
 
-use crate::pointers::{list, one, output, room};
+use crate::pointers::{aligned, list, one, output, room};
 use crate::status::{
     BERMUDAN_AUTO, BERMUDAN_BAD_POINTER, BERMUDAN_EXACT, BERMUDAN_NETWORK, BermudanStatus, Fault,
     guarded, status_of,
@@ -25,9 +25,9 @@ pub struct BermudanWorkspace(Tagged<Scratch>);
 
 /// cbindgen:ignore
 #[repr(C)]
-struct Tagged<T> {
-    tag: u64,
-    inner: T,
+pub(crate) struct Tagged<T> {
+    pub tag: u64,
+    pub inner: T,
 }
 
 struct Scratch {
@@ -37,22 +37,16 @@ struct Scratch {
 
 impl<T> Tagged<T> {
     /// Room for one at any alignment.
-    const SIZE: usize = size_of::<Self>() + align_of::<Self>() - 1;
+    pub const SIZE: usize = size_of::<Self>() + align_of::<Self>() - 1;
 
     fn place(memory: *mut c_void, size: usize) -> Result<*mut Self, Fault> {
-        if memory.is_null() {
-            return Err(Fault::Pointer("memory"));
-        }
-        if size < Self::SIZE {
-            return Err(Fault::Input("size: is too small"));
-        }
-        let memory = memory.cast::<u8>();
-        Ok(memory.wrapping_add(memory.align_offset(align_of::<Self>())).cast())
+        let place = aligned(memory, "memory")?;
+        if size < Self::SIZE { Err(Fault::TooSmall("size", Self::SIZE)) } else { Ok(place) }
     }
 
     /// # Safety
     /// The crate's rule.
-    unsafe fn check(handle: *const Self, tag: u64, name: &'static str) -> Result<(), Fault> {
+    pub unsafe fn check(handle: *const Self, tag: u64, name: &'static str) -> Result<(), Fault> {
         // SAFETY: the tag comes first, and is all that is read.
         let found = *unsafe { one(handle.cast::<u64>(), name) }?;
         if found == tag && handle.is_aligned() { Ok(()) } else { Err(Fault::Pointer(name)) }

@@ -8,14 +8,18 @@
 
 mod handles;
 mod pointers;
+mod prepared;
 mod scenarios;
 mod status;
+mod terms;
 mod trades;
 
 pub use handles::*;
 pub use pointers::{BermudanBuckets, BermudanNumbers};
+pub use prepared::*;
 pub use scenarios::*;
 pub use status::*;
+pub use terms::*;
 pub use trades::*;
 
 #[cfg(not(feature = "std"))]

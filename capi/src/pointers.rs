@@ -1,5 +1,6 @@
 //! From the caller's pointers to references, with every check that a pointer allows.
 
+use core::ffi::c_void;
 use core::mem::MaybeUninit;
 use core::slice;
 
@@ -34,6 +35,16 @@ fn check<T>(first: *const T, count: usize, name: &'static str) -> Result<(), Fau
         return Err(Fault::Input("a count is larger than any list can be"));
     }
     Ok(())
+}
+
+/// The first place in `memory` that is aligned for a `T`.
+pub(crate) fn aligned<T>(memory: *mut c_void, name: &'static str) -> Result<*mut T, Fault> {
+    let bytes = memory.cast::<u8>();
+    if bytes.is_null() {
+        Err(Fault::Pointer(name))
+    } else {
+        Ok(bytes.wrapping_add(bytes.align_offset(align_of::<T>())).cast())
+    }
 }
 
 /// # Safety
@@ -98,11 +109,21 @@ impl BermudanBuckets {
         if self.count != expected {
             return Err(Fault::Input("details: give one bucket for each pillar, or for each vol"));
         }
+        // SAFETY: the crate's rule.
+        unsafe { self.zeroed_up_to(expected, name) }.map(Some)
+    }
+
+    /// The first `most` buckets, or all if they are fewer. They start at zero.
+    pub(crate) unsafe fn zeroed_up_to<'a>(
+        self,
+        most: usize,
+        name: &'static str,
+    ) -> Result<&'a mut [f64], Fault> {
         // SAFETY: the crate's rule; and each number is written before the cast.
         unsafe {
-            let buckets = room(self.values, self.count, name)?;
+            let buckets = &mut room(self.values, self.count, name)?[..most.min(self.count)];
             buckets.fill(MaybeUninit::new(0.0));
-            Ok(Some(slice::from_raw_parts_mut(buckets.as_mut_ptr().cast(), buckets.len())))
+            Ok(slice::from_raw_parts_mut(buckets.as_mut_ptr().cast(), buckets.len()))
         }
     }
 }

@@ -41,16 +41,27 @@ pub struct BermudanScenarioValue {
     pub engine: i32,
 }
 
-/// One result of a batch.
+/// A price with no risk.
 #[derive(Clone, Copy, Debug, Default)]
 #[repr(C)]
 pub struct BermudanPrice {
-    /// The Bermudan swaption, per unit of notional, or 0 on a failure.
+    /// In the money of the notional, which is 1 for a scenario; or 0 on a failure.
     pub price: f64,
     /// `BERMUDAN_NETWORK` or `BERMUDAN_EXACT`, or 0 on a failure.
     pub engine: i32,
-    /// This scenario's own status.
+    /// This price's own status.
     pub status: BermudanStatus,
+}
+
+impl BermudanPrice {
+    pub(crate) fn of(outcome: Result<Price, Fault>) -> Self {
+        match outcome {
+            Ok(Price { price, engine, .. }) => {
+                Self { price, engine: engine_code(engine), status: BERMUDAN_OK }
+            }
+            Err(fault) => Self { status: fault.status(), ..Self::default() },
+        }
+    }
 }
 
 impl BermudanScenario {
@@ -122,18 +133,10 @@ pub unsafe extern "C" fn bermudan_price_batch(
                 let count = scenarios.len();
                 pricer.price_batch(&lot[..count], &mut prices[..count], workspace)?;
                 for ((result, price), scenario) in results.iter_mut().zip(&prices).zip(scenarios) {
-                    result.write(match *price {
-                        Ok(Price { price, engine, .. }) => BermudanPrice {
-                            price,
-                            engine: engine_code(engine),
-                            status: BERMUDAN_OK,
-                        },
-                        Err(error) => {
-                            let fault = scenario.read().err().unwrap_or(error.into());
-                            outcome = outcome.and(Err(fault));
-                            BermudanPrice { status: fault.status(), ..BermudanPrice::default() }
-                        }
-                    });
+                    let price =
+                        price.map_err(|error| scenario.read().err().unwrap_or(error.into()));
+                    outcome = outcome.and(price.map(drop));
+                    result.write(BermudanPrice::of(price));
                 }
             }
             outcome

@@ -73,6 +73,8 @@ pub(crate) enum Fault {
     /// The name of the argument.
     Pointer(&'static str),
     Input(&'static str),
+    /// The name of the argument, and the least that it must be.
+    TooSmall(&'static str, usize),
     #[cfg(feature = "std")]
     Panic,
 }
@@ -87,7 +89,7 @@ impl Fault {
     pub(crate) fn status(self) -> BermudanStatus {
         match self {
             Self::Pointer(_) => BERMUDAN_BAD_POINTER,
-            Self::Input(_) => BERMUDAN_INVALID_INPUT,
+            Self::Input(_) | Self::TooSmall(..) => BERMUDAN_INVALID_INPUT,
             #[cfg(feature = "std")]
             Self::Panic => BERMUDAN_INTERNAL_ERROR,
             Self::Core(error) => match error.kind() {
@@ -112,6 +114,9 @@ impl fmt::Display for Fault {
             Self::Core(error) => error.fmt(f),
             Self::Pointer(name) => write!(f, "{name}: is null, misaligned or not initialised"),
             Self::Input(message) => f.write_str(message),
+            Self::TooSmall(name, least) => {
+                write!(f, "{name}: is too small; it must be {least} or more")
+            }
             #[cfg(feature = "std")]
             Self::Panic => f.write_str("a fault in the library itself; please report this input"),
         }

@@ -1,6 +1,6 @@
 //! Swaptions on markets, with calibration and bucketed risk.
 
-use bermudan::{Curve, Market, Schedule, Swaption, Valuation, Volatility};
+use bermudan::{Curve, Market, Pricer, Schedule, Swaption, Valuation, Volatility, Workspace};
 
 use crate::handles::{BermudanPricer, BermudanWorkspace, call};
 use crate::pointers::{BermudanBuckets, BermudanNumbers, one, output, room};
@@ -12,6 +12,9 @@ pub const BERMUDAN_VOL_GRID: i32 = 1;
 pub const BERMUDAN_VOL_QUOTES: i32 = 2;
 /// A Hull-White volatility that changes at `times`: `vols` holds one more, so one for a constant.
 pub const BERMUDAN_VOL_PIECEWISE: i32 = 3;
+/// A grid with a smile, calibrated at the deal's strike. `strikes` are offsets from the par rate,
+/// and `vols` holds all of them for each point of the grid.
+pub const BERMUDAN_VOL_CUBE: i32 = 4;
 
 /// A Bermudan swaption. Start from all zeros, and set what applies.
 #[derive(Clone, Copy, Debug)]
@@ -61,7 +64,7 @@ pub struct BermudanVolatility {
     pub times: BermudanNumbers,
     /// Rising.
     pub tenors: BermudanNumbers,
-    /// Of the coterminal Europeans.
+    /// Of the quoted Europeans; in a cube, less the par rate.
     pub strikes: BermudanNumbers,
     /// Normal vols: 0.0085 is 85 bp.
     pub vols: BermudanNumbers,
@@ -136,7 +139,8 @@ pub struct BermudanDetails {
 }
 
 impl BermudanSwaption {
-    unsafe fn read<'a>(&self) -> Result<Swaption<'a>, Fault> {
+    /// `payment_times` may be empty.
+    pub(crate) unsafe fn read<'a>(&self, payment_times: &'a [f64]) -> Result<Swaption<'a>, Fault> {
         // SAFETY: the crate's rule.
         let [edges, accruals, notionals, strikes, times] = unsafe {
             [
@@ -155,6 +159,11 @@ impl BermudanSwaption {
                     "give start, end and period, or edges and accruals; not both",
                 ));
             }
+        };
+        let schedule = if payment_times.is_empty() {
+            schedule
+        } else {
+            schedule.with_payment_times(payment_times)?
         };
         let (Some(&notional), Some(&strike)) = (notionals.first(), strikes.first()) else {
             return Err(Fault::Input("notionals and strikes: give one, or one for each period"));
@@ -177,7 +186,14 @@ impl BermudanSwaption {
 }
 
 impl BermudanCurve {
-    unsafe fn read<'a>(&self) -> Result<Curve<'a>, Fault> {
+    /// None if it is empty.
+    pub(crate) unsafe fn read_if_any<'a>(&self) -> Result<Option<Curve<'a>>, Fault> {
+        let given = self.times.count > 0 || self.discount_factors.count > 0;
+        // SAFETY: the crate's rule.
+        given.then(|| unsafe { self.read() }).transpose()
+    }
+
+    pub(crate) unsafe fn read<'a>(&self) -> Result<Curve<'a>, Fault> {
         // SAFETY: the crate's rule.
         unsafe {
             Ok(Curve::new(
@@ -189,7 +205,7 @@ impl BermudanCurve {
 }
 
 impl BermudanMarket {
-    unsafe fn read<'a>(&self) -> Result<Market<'a>, Fault> {
+    pub(crate) unsafe fn read<'a>(&self) -> Result<Market<'a>, Fault> {
         let BermudanVolatility { kind, times, tenors, strikes, vols } = self.volatility;
         // SAFETY: the crate's rule.
         unsafe {
@@ -203,6 +219,9 @@ impl BermudanMarket {
                 (BERMUDAN_VOL_GRID, expiries, tenors, []) => {
                     Volatility::grid(expiries, tenors, vols)?
                 }
+                (BERMUDAN_VOL_CUBE, expiries, tenors, offsets) => {
+                    Volatility::cube(expiries, tenors, offsets, vols)?.at_deal_strike()
+                }
                 (BERMUDAN_VOL_QUOTES, [], [], strikes) => Volatility::quotes(strikes, vols)?,
                 (BERMUDAN_VOL_PIECEWISE, times, [], []) => Volatility::piecewise(times, vols)?,
                 _ => {
@@ -212,10 +231,7 @@ impl BermudanMarket {
                 }
             };
             let market = Market::new(self.discount.read()?, volatility, self.mean_reversion)?;
-            Ok(match (self.forward.times.count, self.forward.discount_factors.count) {
-                (0, 0) => market,
-                _ => market.with_forward_curve(self.forward.read()?),
-            })
+            Ok(self.forward.read_if_any()?.map_or(market, |curve| market.with_forward_curve(curve)))
         }
     }
 }
@@ -260,6 +276,31 @@ impl BermudanDetails {
     }
 }
 
+/// `details` may be null.
+pub(crate) unsafe fn price_swaption(
+    pricer: &Pricer<'_>,
+    swaption: &Swaption<'_>,
+    market: &BermudanMarket,
+    details: *const BermudanDetails,
+    workspace: &mut Workspace,
+) -> Result<BermudanValue, Fault> {
+    // SAFETY: the crate's rule.
+    unsafe {
+        let found = pricer.price(swaption, &market.read()?, workspace)?;
+        if !details.is_null() {
+            one(details, "details")?.write(&found, market)?;
+        }
+        Ok(BermudanValue {
+            price: found.price,
+            dv01: found.dv01,
+            vega: found.vega,
+            d_mean_reversion: found.d_mean_reversion,
+            engine: engine_code(found.engine),
+            held_level: found.quotes().filter(|quote| quote.held_level).count() as i32,
+        })
+    }
+}
+
 /// Counts the exercises still to be decided, which is how many quotes the swaption has.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bermudan_live_exercises(
@@ -269,7 +310,7 @@ pub unsafe extern "C" fn bermudan_live_exercises(
     // SAFETY: the crate's rule.
     status_of(guarded(|| unsafe {
         let count = output(count, 0, "count")?;
-        *count = one(swaption, "swaption")?.read()?.live_exercises();
+        *count = one(swaption, "swaption")?.read(&[])?.live_exercises();
         Ok(())
     }))
 }
@@ -290,19 +331,13 @@ pub unsafe extern "C" fn bermudan_price(
         let value = output(value, BermudanValue::default(), "value");
         call(pricer, workspace, |pricer, workspace| {
             let (value, market) = (value?, one(market, "market")?);
-            let found =
-                pricer.price(&one(swaption, "swaption")?.read()?, &market.read()?, workspace)?;
-            if !details.is_null() {
-                one(details, "details")?.write(&found, market)?;
-            }
-            *value = BermudanValue {
-                price: found.price,
-                dv01: found.dv01,
-                vega: found.vega,
-                d_mean_reversion: found.d_mean_reversion,
-                engine: engine_code(found.engine),
-                held_level: found.quotes().filter(|quote| quote.held_level).count() as i32,
-            };
+            *value = price_swaption(
+                pricer,
+                &one(swaption, "swaption")?.read(&[])?,
+                market,
+                details,
+                workspace,
+            )?;
             Ok(())
         })
     }

@@ -7,7 +7,10 @@ fn the_header_is_what_cbindgen_generates() {
     let config = cbindgen::Config::from_file("cbindgen.toml").unwrap();
     let builder = cbindgen::Builder::new().with_config(config);
     let mut header = vec![];
-    let sources = builder.with_src("src/lib.rs").with_src("../src/model/scenario.rs");
+    let sources = builder
+        .with_src("src/lib.rs")
+        .with_src("../src/parametric/scenario.rs")
+        .with_src("../src/trade/calls.rs");
     sources.generate().unwrap().write(&mut header);
     if env::var_os("UPDATE_HEADER").is_some() {
         fs::write("../include/bermudan.h", &header).unwrap();

@@ -104,10 +104,54 @@ static void trades(void) {
     EXPECT(PRICE(NULL) == BERMUDAN_UNREACHABLE_QUOTE);
 }
 
+static void prepared_trades(void) {
+    static char memory[1 << 12], room[2 * BERMUDAN_SWAP_ROOM];
+    double times[] = {1, 12}, factors[] = {0.97, 0.7}, one[] = {1}, strike[] = {0.03}, vols[] = {0.008};
+    double edges[] = {1, 2, 3}, accruals[] = {1, 1}, delta[3] = {7, 7, 7};
+    BermudanMarket market = {.discount = {LIST(times), LIST(factors)},
+                             .volatility = {BERMUDAN_VOL_GRID, LIST(one), LIST(one), {0}, LIST(vols)}};
+    BermudanLeg whole = {LIST(edges), LIST(accruals)}, rest = {{edges + 1, 2}, {accruals, 1}};
+    BermudanCalibrationSwap swaps[] = {{whole, whole}, {rest, rest}};
+    BermudanTerms terms = {{BERMUDAN_PAYER, 1, 3, 1, .notionals = LIST(one), .strikes = LIST(strike)},
+                           .calibration_swaps = swaps, .calibration_swap_count = 2, .room = room};
+    BermudanTrade *trade;
+    BermudanValue value;
+    size_t size;
+#define PREPARE(size) bermudan_trade_prepare(pricer, &terms, &market, memory + 1, size, &trade, workspace)
+    EXPECT(PREPARE(4000) == BERMUDAN_INVALID_INPUT && says("room_size: is too small; it must be 512"));
+    terms.room_size = sizeof room;
+    EXPECT(bermudan_trade_size(pricer, &terms, &market, &size, workspace) == BERMUDAN_OK && size < 4000);
+    EXPECT(PREPARE(size - 1) == BERMUDAN_INVALID_INPUT && !trade && says("size: is too small"));
+    EXPECT(PREPARE(size) == BERMUDAN_OK);
+    EXPECT(bermudan_price(pricer, &terms.swaption, &market, &value, NULL, workspace) == BERMUDAN_OK);
+
+    BermudanRisk risk = {.discount_delta = LIST(delta)};
+    BermudanTick tick;
+#define TICK(trade) bermudan_tick(pricer, trade, &market.discount, NULL, &tick, &risk, workspace)
+    EXPECT(TICK(trade) == BERMUDAN_OK && fabs(tick.price - value.price) < 1e-8 && delta[2] == 7);
+    EXPECT(TICK((void *)pricer) == BERMUDAN_BAD_POINTER && tick.price == 0 && says("trade"));
+    risk.discount_delta.count = 1;
+    EXPECT(TICK(trade) == BERMUDAN_INVALID_INPUT && says("discount_delta needs is 2"));
+
+    BermudanMarket markets[] = {market, market, market};
+    BermudanPrice prices[3];
+    markets[0].discount.times.count = 1, markets[2].mean_reversion = 0.01;
+    EXPECT(bermudan_price_markets(pricer, trade, markets, 3, prices, workspace) == BERMUDAN_INVALID_INPUT);
+    EXPECT(says("number of times") && prices[0].status && prices[2].status);
+    EXPECT(prices[1].status == BERMUDAN_OK && fabs(prices[1].price - value.price) < 1e-8);
+    EXPECT(bermudan_price_markets(pricer, NULL, markets, 3, prices, workspace) == BERMUDAN_BAD_POINTER);
+    EXPECT(prices[1].status == BERMUDAN_BAD_POINTER && prices[1].price == 0);
+    times[1] = 11;
+    EXPECT(bermudan_tick_price(pricer, trade, &market.discount, NULL, prices, workspace) == prices[0].status);
+    EXPECT(prices[0].status == BERMUDAN_INVALID_INPUT && says("prepare it again"));
+    EXPECT(bermudan_requote(pricer, trade, &market, &value, NULL, workspace) == BERMUDAN_INVALID_INPUT);
+}
+
 int main(void) {
     EXPECT(prctl(PR_SET_SECCOMP, SECCOMP_MODE_STRICT) == 0);
     handles();
     scenarios();
     trades();
+    prepared_trades();
     return syscall(SYS_exit, 0);
 }
