@@ -5,8 +5,8 @@ use std::cell::Cell;
 use std::thread;
 
 use bermudan::{
-    Curve, Engine, Exercise, Market, Parameters, Price, Pricer, Scenario, Schedule, Side, Swaption,
-    Volatility, Workspace,
+    Buckets, CalibrationSwap, Curve, Engine, Exercise, Market, Parameters, Price, Pricer, Scenario,
+    Schedule, Side, Swaption, Volatility, Workspace,
 };
 
 thread_local!(static ALLOCATIONS: Cell<usize> = const { Cell::new(0) });
@@ -78,7 +78,40 @@ fn everything(pricer: &Pricer<'_>, workspace: &mut Workspace) -> u64 {
             value.quotes().map(|quote| quote.model_price).sum(),
         ]);
     }
+    for pricer in [pricer.clone(), pricer.clone().only(Engine::Exact)] {
+        add(&on_a_prepared_trade(&pricer, workspace));
+    }
     digest
+}
+
+/// General legs on a cube, through each call of a prepared trade.
+fn on_a_prepared_trade(pricer: &Pricer<'_>, workspace: &mut Workspace) -> [f64; 6] {
+    let curves = [[0.97, 0.7], [0.968, 0.69]];
+    let [curve, moved] =
+        curves.each_ref().map(|factors| Curve::new(&[1.0, 12.0], factors).unwrap());
+    let cube =
+        Volatility::cube(&[1.0], &[5.0], &[-0.01, 0.01], &[0.008, 0.009]).unwrap().at_deal_strike();
+    let markets = [curve, moved].map(|curve| Market::new(curve, cube, 0.03).unwrap());
+    let leg = |start, period| {
+        Schedule::regular(start, 5.0, period).unwrap().with_payment_lag(0.01).unwrap()
+    };
+    let swaps = [1.0, 2.0, 3.0, 4.0]
+        .map(|start| CalibrationSwap::new(leg(start, 1.0), leg(start, 0.5)).unwrap());
+    let swaption = Swaption::new(Side::Payer, leg(1.0, 1.0), 1.0, 0.03)
+        .and_then(|swaption| swaption.with_floating_leg(leg(1.0, 0.25))?.with_fee(0.001))
+        .and_then(|swaption| swaption.with_calibration_swaps(&swaps))
+        .unwrap();
+    let (mut memory, mut delta, mut vega) = ([0.0; 400], [0.0; 2], [0.0; 2]);
+    let mut trade = pricer.prepare(&swaption, &markets[0], |_| &mut memory[..], workspace).unwrap();
+
+    let buckets = Buckets { discount_delta: &mut delta, ..Buckets::default() };
+    let tick = pricer.tick(&trade, moved, None, buckets, workspace).unwrap();
+    let buckets = Buckets { vega: &mut vega, ..Buckets::default() };
+    let requote = pricer.requote(&mut trade, &markets[1], buckets, workspace).unwrap();
+    let alone = pricer.tick_price(&trade, curve, None, workspace).unwrap();
+    let mut results = [Ok(Price::default()); 2];
+    pricer.price_markets(&trade, &markets, &mut results, workspace).unwrap();
+    [tick.price, delta[1], requote.price, vega[0], alone.price, results[1].unwrap().price]
 }
 
 fn loaded() -> Pricer<'static> {
@@ -115,6 +148,16 @@ fn threads_on_64_kib_stacks_share_a_pricer_and_get_the_same_bits() {
             thread::Builder::new().stack_size(64 << 10).spawn_scoped(scope, work).unwrap();
         }
     });
+}
+
+#[test]
+#[cfg(feature = "alloc")]
+fn a_workspace_can_be_made_on_a_stack_far_smaller_than_itself() {
+    let work = || {
+        let mut workspace = Workspace::boxed();
+        Pricer::new().price_scenario(&scenario(0), &mut workspace).unwrap().price
+    };
+    assert!(thread::Builder::new().stack_size(64 << 10).spawn(work).unwrap().join().unwrap() > 0.0);
 }
 
 #[test]
