@@ -6,8 +6,7 @@ use crate::error::HOUR;
 /// An exercise this soon after a period's start still enters that period: seven days.
 pub(super) const GRACE: f64 = 7.0 / 365.0 + HOUR;
 
-/// One exercise of [`Swaption::with_calls`](crate::Swaption::with_calls), for callers whose own
-/// calendar has settled when it is decided and what it enters.
+/// One exercise, for callers whose own calendar has settled when it is decided and what it enters.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[repr(C)]
 pub struct Call {

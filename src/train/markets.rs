@@ -285,10 +285,6 @@ impl Deal {
         self.strikes[0]
     }
 
-    pub fn is_annual_on_quotes(&self) -> bool {
-        self.sigmas.is_empty() && self.accruals.iter().all(|&accrual| accrual > 0.9)
-    }
-
     pub fn market(&self) -> Result<Market<'_>, Error> {
         let volatility = match self.sigmas.len() {
             0 => Volatility::grid(&EXPIRIES, &TENORS, &self.vols)?,

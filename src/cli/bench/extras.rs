@@ -6,7 +6,8 @@ use ndarray::{ArrayView2, aview1};
 use rand::RngExt;
 use rayon::prelude::*;
 
-use super::{INPUTS, Timing, multiply_adds, scenarios, time_calls, weights};
+use super::scenarios::{multiply_adds, scenarios, weights};
+use super::timing::{INPUTS, Times, Timing};
 use crate::pricer::weights::Kind;
 use crate::simd::{Simd, Vector, dispatch};
 use crate::train::device::Hardware;
@@ -26,12 +27,8 @@ pub(super) fn cache_flusher() -> impl FnMut() {
 }
 
 /// Times `work` alone, and divides by the items that it takes.
-fn per_item(count: usize, items: usize, mut work: impl FnMut()) -> Vec<f64> {
-    let call = |_| {
-        work();
-        0.0
-    };
-    time_calls(count, drop, call).into_iter().map(|time| time / items as f64).collect()
+fn per_item(count: usize, items: usize, mut work: impl FnMut()) -> Times {
+    Times::of_work(count, |_| work()).per_item(items)
 }
 
 /// Independent multiply-adds in registers: as fast as the processor can do them.
@@ -48,23 +45,22 @@ fn peak<S: Simd>(multiply_adds: usize) {
 }
 
 /// The parametric network's price and gradient, by the trainer's `ndarray` code.
-fn in_ndarray() -> Vec<f64> {
+fn in_ndarray() -> Times {
     let (weights, scenarios) = (weights(Kind::Parametric), scenarios(Kind::Parametric));
     let network = weights.networks[0].expect("the built-in weights have both sides");
     let fitted = Fitted::of(&network);
-    time_calls(5000, drop, |k| {
+    Times::of_work(5000, |k| {
         let inputs = fitted
             .scaling
             .standard(&scenarios[k].encode(&network).inputs[..fitted.architecture.inputs]);
         let inputs: ArrayView2<'_, f32> = aview1(&inputs).insert_axis(ndarray::Axis(0));
         let pass = Pass::new(fitted.architecture, &fitted.weights, inputs);
         black_box(pass.twin(0));
-        pass.values[[0, 0]].abs().into()
     })
 }
 
 pub(super) fn timings(pricer: &Pricer<'_>) -> Vec<Timing> {
-    let row = |name: &str, times, multiply_adds| Timing { name: name.into(), times, multiply_adds };
+    let row = |name: &str, times, multiply_adds| Timing::new(name, multiply_adds, times);
     let mut timings = vec![row("load", per_item(500, 1, || _ = black_box(Pricer::new())), 0)];
     for kind in [Kind::Parametric, Kind::Future] {
         let scenarios = scenarios(kind);
