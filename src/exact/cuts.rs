@@ -70,7 +70,7 @@ impl<'a> Cuts<'a> {
     }
 
     #[inline(always)]
-    fn push(&mut self, cut: Cut) -> Result<(), Error> {
+    pub fn push(&mut self, cut: Cut) -> Result<(), Error> {
         let rule = "has more exercise boundaries than the exact pricer can hold";
         let full = Error::new(ErrorKind::NumericalLimit, "the trade", rule);
         *self.list.get_mut(self.count).ok_or(full)? = cut;

@@ -7,8 +7,13 @@ use crate::error::Error;
 use crate::exact::dates::Date;
 use crate::simd::Single;
 
-/// Between nodes, in deviations of the finer of a date's two steps.
+/// Between nodes, at most, in deviations of the finer of a date's two steps.
 const SPACING: f64 = 0.5;
+/// Neighbouring dates share one spacing, which makes the steps between them far cheaper, while none
+/// of them could do with this many times as much.
+const WIDEST_SHARE: f64 = 1.7;
+/// Anything smaller counts as 0, as subnormal numbers are slow on many processors.
+const NEGLIGIBLE: f64 = 1e-12;
 /// A grid covers this many deviations, plus the drift of its most volatile bond.
 const RANGE: f64 = 5.1;
 /// Each lane's distance from the middle of its vector.
@@ -25,9 +30,33 @@ pub(super) struct Grid {
 }
 
 impl Grid {
+    /// One for each date.
     #[inline(always)]
-    pub fn new(date: &Date) -> Self {
-        let spacing = SPACING * date.finest_step;
+    pub fn list<'a>(mut dates: &[Date], arena: &mut Arena<'a>) -> Result<&'a [Self], Error> {
+        let grids = arena.list(|grids| {
+            while let Some(first) = dates.first() {
+                let (mut finest, mut coarsest, mut count) =
+                    (first.finest_step, first.finest_step, 1);
+                while let Some(&Date { finest_step, .. }) = dates.get(count)
+                    && coarsest < WIDEST_SHARE * finest_step
+                    && finest_step < WIDEST_SHARE * finest
+                {
+                    (finest, coarsest) = (finest.min(finest_step), coarsest.max(finest_step));
+                    count += 1;
+                }
+                let (sharing, later) = dates.split_at(count);
+                sharing
+                    .iter()
+                    .try_for_each(|date| grids.push(Self::new(date, SPACING * finest)))?;
+                dates = later;
+            }
+            Ok(())
+        })?;
+        Ok(grids)
+    }
+
+    #[inline(always)]
+    fn new(date: &Date, spacing: f64) -> Self {
         let standard_spacing = spacing / date.deviation;
         let nodes = 2.0 * (RANGE + date.bond_deviation()) / standard_spacing;
         Self {
@@ -51,8 +80,23 @@ impl Grid {
     /// The state, in its deviations, on the sixteen nodes from `node` on.
     #[inline(always)]
     pub fn states<V: Single>(&self, node: isize) -> V {
-        let centre = node as i32 as f32 + 7.5 - self.middle();
-        (V::new(LANES) + V::broadcast(centre)) * V::broadcast(self.standard_spacing)
+        self.distances::<V>(node) * V::broadcast(self.standard_spacing)
+    }
+
+    /// The same in nodes.
+    #[inline(always)]
+    fn distances<V: Single>(&self, node: isize) -> V {
+        V::new(LANES) + V::broadcast((node + 8 - 8 * self.blocks as isize) as i32 as f32)
+    }
+
+    /// 1 for those of the sixteen nodes from `node` on that are on the grid, and 0 for the rest.
+    #[inline(always)]
+    pub fn covers<V: Single>(&self, node: isize) -> V {
+        self.distances::<V>(node).abs().select_below(
+            V::broadcast(self.middle() + 0.5),
+            V::splat(1.0),
+            V::zero(),
+        )
     }
 }
 
@@ -77,10 +121,10 @@ impl<'a> Nodes<'a> {
         V::load(&self.numbers[self.margin.wrapping_add_signed(node)..])
     }
 
-    /// `count` windows, one after another.
+    /// The `length` numbers from `node` on.
     #[inline(always)]
-    pub fn windows(&self, node: isize, count: usize) -> &[[f32; 16]] {
-        self.numbers[self.margin.wrapping_add_signed(node)..][..16 * count].as_chunks().0
+    pub fn stretch(&self, node: isize, length: usize) -> &[f32] {
+        &self.numbers[self.margin.wrapping_add_signed(node)..][..length]
     }
 
     #[inline(always)]
@@ -98,13 +142,26 @@ impl<'a> Nodes<'a> {
         numbers.store(&mut self.numbers[self.margin + 16 * block..]);
     }
 
+    #[inline(always)]
+    pub fn set_flushed<V: Single>(&mut self, block: usize, numbers: V) {
+        self.set(block, numbers.abs().select_below(V::splat(NEGLIGIBLE), V::zero(), numbers));
+    }
+
+    /// Adds to the sixteen numbers from `node` on. Outside the live blocks, it must add zeros.
+    #[inline(always)]
+    pub fn add_to_window<V: Single>(&mut self, node: isize, numbers: V) {
+        (self.window::<V>(node) + numbers)
+            .store(&mut self.numbers[self.margin.wrapping_add_signed(node)..]);
+    }
+
     /// Makes room for numbers in `live` alone, which the caller must then set.
     #[inline(always)]
     pub fn replace<V: Single>(&mut self, live: Range<usize>) {
-        for block in core::mem::replace(&mut self.live, live) {
-            if !self.live.contains(&block) {
-                self.set(block, V::zero());
-            }
+        let old = core::mem::replace(&mut self.live, live);
+        for block in
+            (old.start..old.end.min(self.live.start)).chain(old.start.max(self.live.end)..old.end)
+        {
+            self.set(block, V::zero());
         }
     }
 

@@ -90,6 +90,25 @@ impl Spot {
         Self { cell: cell as usize, offset: (x - f64::from(cell) - 0.5) as f32 }
     }
 
+    /// The first node of the window around it.
+    #[inline(always)]
+    pub fn window(&self) -> isize {
+        self.cell as isize - BEFORE as isize
+    }
+
+    /// On that window, the weights that take the part of a function from here on.
+    #[inline(always)]
+    fn weights<V: Single>(&self) -> V {
+        at::<V, { TERMS + 1 }>(&STEP, self.offset)
+    }
+
+    /// Those weights, less the 0 and 1 of a plain cut between the nodes.
+    #[inline(always)]
+    pub fn corrections<V: Single>(&self) -> V {
+        self.weights::<V>()
+            - V::new([0., 0., 0., 0., 0., 0., 0., 0., 1., 1., 1., 1., 1., 1., 1., 1.])
+    }
+
     /// The value here of the function with these values on the window.
     #[inline(always)]
     pub fn interpolate<V: Single>(&self, window: V) -> f32 {
@@ -105,25 +124,26 @@ pub(super) struct Step {
 }
 
 impl Step {
+    pub const UNSET: Self = Self { first: 0, weights: [[0.0; 16], [0.0; 16], [1.0; 16]] };
+
     /// `x` may be infinite.
     #[inline(always)]
-    pub fn new<V: Single>(x: f64) -> Self {
+    pub fn move_to<V: Single>(&mut self, x: f64) {
         if x.is_infinite() {
-            let first = if x < 0.0 { isize::MIN / 2 } else { isize::MAX / 2 };
-            return Self { first, weights: [[0.0; 16], [0.0; 16], [1.0; 16]] };
-        }
-        let spot = Spot::new(x);
-        let near = at::<V, { TERMS + 1 }>(&STEP, spot.offset).lanes();
-        Self {
-            first: spot.cell as isize - BEFORE as isize - 16,
-            weights: [[0.0; 16], near, [1.0; 16]],
+            self.first = if x < 0.0 { isize::MIN / 2 } else { isize::MAX / 2 };
+        } else {
+            let spot = Spot::new(x);
+            (self.first, self.weights[1]) = (spot.window() - 16, spot.weights::<V>().lanes());
         }
     }
 
-    /// The weights of the sixteen nodes from `node` on.
+    /// The weights of one block of nodes.
     #[inline(always)]
-    pub fn from_node<V: Single>(&self, node: usize) -> V {
-        V::load(&self.weights.as_flattened()[(node as isize - self.first).clamp(0, 32) as usize..])
+    pub fn on_block<V: Single>(&self, block: usize) -> V {
+        V::load(
+            &self.weights.as_flattened()
+                [(16 * block as isize - self.first).clamp(0, 32) as usize..],
+        )
     }
 
     /// The first node whose weight is not 0.

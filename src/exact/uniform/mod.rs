@@ -5,14 +5,16 @@ mod grid;
 mod kernel;
 mod lagrange;
 mod payoff;
+mod regrid;
 
 use core::ops::Range;
 
 use boundary::OnGrid;
 use grid::{Grid, Nodes};
-use kernel::{Kernel, Room};
-use lagrange::{BEFORE, Spot, Step};
+use kernel::Kernel;
+use lagrange::{Spot, Step};
 use payoff::Expansion;
+use regrid::Room;
 
 use super::cuts::{Cuts, HOLD};
 use super::dates::Dates;
@@ -20,7 +22,7 @@ use crate::arena::Arena;
 use crate::error::Error;
 use crate::model::flows::{Flows, Gradient};
 use crate::simd::math::{DENSITY_AT_ZERO, bell};
-use crate::simd::{Isa, Simd, Single, Vector, dispatch, enter};
+use crate::simd::{Isa, Simd, Single, Vector, dispatch};
 
 /// Rounding builds up from date to date, and would show after more.
 const MOST_DATES: usize = 128;
@@ -68,8 +70,8 @@ pub(super) fn price(
 struct Sweeps<'a> {
     dates: &'a Dates<'a>,
     grids: &'a [Grid],
-    /// From each date to the next: back, and forward.
-    kernels: &'a [[Kernel; 2]],
+    /// From each date to the next.
+    kernels: &'a [Kernel],
     terms: usize,
     /// Going back, each exercise's coefficients. Going forward, the price's derivatives to them.
     payoffs: &'a mut [[f32; 16]],
@@ -104,16 +106,15 @@ impl<'a> Sweeps<'a> {
         mut arena: Arena<'a>,
     ) -> Result<Self, Error> {
         let arena = &mut arena;
-        let grids = arena
-            .list(|grids| dates.list.iter().try_for_each(|date| grids.push(Grid::new(date))))?;
+        let grids = Grid::list(dates.list, arena)?;
         let kernels = arena.list(|kernels| {
             let mut steps = grids.windows(2).zip(&dates.list[1..]);
             steps.try_for_each(|(pair, later)| {
-                kernels.push(Kernel::pair(&pair[0], &pair[1], later.step))
+                kernels.push(Kernel::new(&pair[0], &pair[1], later.step))
             })
         })?;
         let nodes = grids.iter().map(Grid::nodes).max().unwrap_or(0);
-        let width = kernels.as_flattened().iter().map(Kernel::width).max().unwrap_or(0);
+        let width = kernels.iter().map(Kernel::width).fold(16, usize::max);
         Ok(Self {
             dates,
             grids,
@@ -121,9 +122,9 @@ impl<'a> Sweeps<'a> {
             terms,
             payoffs: arena.filled(flows.exercises(), [0.0; 16])?,
             smooth: Nodes::new(nodes, 16, arena)?,
-            masses: Nodes::new(nodes, width + 1, arena)?,
+            masses: Nodes::new(nodes, width, arena)?,
             winners: Nodes::new(nodes, 1, arena)?,
-            room: Room::new(nodes, width, arena)?,
+            room: Room::new(width, arena)?,
             cuts: Cuts::new(5 * flows.exercises() + 8, grids.len(), arena)?,
         })
     }
@@ -132,24 +133,16 @@ impl<'a> Sweeps<'a> {
     #[inline(always)]
     fn back<S: Simd>(&mut self) -> Result<f64, Error> {
         for (index, (date, &grid)) in self.dates.list.iter().zip(self.grids).enumerate().rev() {
-            if let Some([back, _]) = self.kernels.get(index) {
-                enter!(S, back.convolve::<S::F32>(&self.masses, &mut self.smooth, &mut self.room));
+            if let Some(kernel) = self.kernels.get(index) {
+                kernel.back::<S>(
+                    (&self.grids[index + 1], &self.masses),
+                    (&grid, &mut self.smooth),
+                    &mut self.room,
+                );
             }
             let (hold, payoffs, terms) = (&self.smooth, &*self.payoffs, self.terms);
             let choices = OnGrid { grid, exercises: date.exercises(), hold, payoffs, terms };
-            choices.cut::<S>(index, &mut self.winners, &mut self.cuts)?;
-
-            self.masses.replace::<S::F32>(0..0);
-            let mut from = Step::new::<S::F32>(f64::NEG_INFINITY);
-            for pair in self.cuts.of(index).windows(2) {
-                let (choice, to) = (pair[0].choice, Step::new::<S::F32>(pair[1].x));
-                let live = if choice == HOLD { hold.live.clone() } else { 0..grid.blocks };
-                for block in blocks_between(&from, &to, &live) {
-                    let weight = from.from_node::<S::F32>(16 * block) - to.from_node(16 * block);
-                    self.masses.add(block, weight * choices.window(choice, 16 * block as isize));
-                }
-                from = to;
-            }
+            choices.decide::<S>(index, &mut self.masses, &mut self.winners, &mut self.cuts)?;
         }
         let mut price = S::F32::zero();
         for block in self.masses.live.clone() {
@@ -165,6 +158,7 @@ impl<'a> Sweeps<'a> {
     #[inline(always)]
     fn forward<S: Simd>(&mut self, by_variance: &mut [f64]) {
         self.payoffs.fill([0.0; 16]);
+        let (mut from, mut to) = (&mut { Step::UNSET }, &mut { Step::UNSET });
         for (index, &grid) in self.grids.iter().enumerate() {
             if index == 0 {
                 self.smooth.replace::<S::F32>(0..grid.blocks);
@@ -172,29 +166,29 @@ impl<'a> Sweeps<'a> {
                     self.smooth.set(block, chances_from_today::<S::F32>(&grid, block));
                 }
             } else {
-                let [_, forward] = &self.kernels[index - 1];
-                enter!(
-                    S,
-                    forward.convolve::<S::F32>(&self.masses, &mut self.smooth, &mut self.room)
+                let held = (&self.grids[index - 1], &self.masses);
+                self.kernels[index - 1].forward::<S>(
+                    held,
+                    (&grid, &mut self.smooth),
+                    &mut self.room,
                 );
             }
 
             self.masses.replace::<S::F32>(0..0);
-            let mut from = Step::new::<S::F32>(f64::NEG_INFINITY);
+            from.move_to::<S::F32>(f64::NEG_INFINITY);
             for pair in self.cuts.of(index).windows(2) {
-                let (choice, end, to) = (pair[0].choice, pair[1], Step::new::<S::F32>(pair[1].x));
-                let blocks = blocks_between(&from, &to, &self.smooth.live);
+                let (choice, end) = (pair[0].choice, pair[1]);
+                to.move_to::<S::F32>(end.x);
+                let blocks = blocks_between(from, to, &self.smooth.live);
                 if choice == HOLD {
                     for block in blocks {
-                        let weight =
-                            from.from_node::<S::F32>(16 * block) - to.from_node(16 * block);
+                        let weight = from.on_block::<S::F32>(block) - to.on_block(block);
                         self.masses.add(block, weight * self.smooth.block(block));
                     }
                 } else {
                     let mut moments = [S::F32::zero(); 16];
                     for block in blocks {
-                        let weight =
-                            from.from_node::<S::F32>(16 * block) - to.from_node(16 * block);
+                        let weight = from.on_block::<S::F32>(block) - to.on_block(block);
                         let chance = weight * self.smooth.block(block);
                         add_moments(
                             chance,
@@ -207,14 +201,12 @@ impl<'a> Sweeps<'a> {
                 }
                 if end.x.is_finite() {
                     let spot = Spot::new(end.x);
-                    let chance = spot.interpolate::<S::F32>(
-                        self.smooth.window(spot.cell as isize - BEFORE as isize),
-                    );
+                    let chance = spot.interpolate::<S::F32>(self.smooth.window(spot.window()));
                     // Of two exercises that share a date, the earlier makes the decision.
                     by_variance[choice.min(end.choice)] +=
                         0.5 * f64::from(chance.max(0.0)) * end.kink / (grid.spacing * grid.spacing);
                 }
-                from = to;
+                (from, to) = (to, from);
             }
         }
     }
