@@ -4,7 +4,7 @@
 //! trade moves as if it held a *hedge* of each quote's European at the market's price, and were
 //! short as many at the model's price with the variance held.
 
-use super::moments::{Moments, Scale};
+use super::moments::{Moments, Powers, Scale};
 use super::quote::Fit;
 use super::series::{RECIPROCALS, Weights};
 use super::solve::{across, blocks};
@@ -62,12 +62,16 @@ struct LegWeights<V> {
 }
 
 impl<V: Double> LegWeights<V> {
-    /// The derivative to a flow's amount. Adds `tilt` times its derivative to `y` to `tilted`.
+    /// The derivative to the amount of a flow.
     #[inline(always)]
-    fn at(&self, y: f64, powers: Row<V>, tilt: f64, tilted: &mut V) -> f64 {
-        let terms = self.row.times(powers);
-        *tilted = (terms.0[0] + terms.0[1]).mul_add(V::splat(tilt), *tilted);
-        self.share + y * terms.products(Row::new(&RECIPROCALS)).sum()
+    fn by_amount(&self, at: &Powers<V>) -> f64 {
+        self.share + at.y * self.row.times(at.row).products(Row::new(&RECIPROCALS)).sum()
+    }
+
+    /// The derivative of that to `y`, once its lanes are summed.
+    #[inline(always)]
+    fn by_place(&self, at: &Powers<V>) -> V {
+        self.row.times(at.row).halves_summed()
     }
 }
 
@@ -84,19 +88,19 @@ pub(super) fn through_series<S: Simd>(
     let scale = Scale::of(contract);
     let mut floating = LegWeights { share: 0.0, row: Row::<S::F64>::zero() };
     let (mut annuity, mut annuity_moments) = (floating, Row::<S::F64>::new(first_annuity));
-    let mut by_mean_reversion = S::F64::zero();
+    let (mut by_mean_reversion, mut at) = (S::F64::zero(), Powers::unset());
     for block in blocks(fits.len()) {
         let (fits, decisions) = (&mut fits[block.clone()], &contract.decisions[block]);
         let weights = Weights::<S::F64>::new(
-            across(fits.len(), |lane| fits[lane].target.sign()),
-            across(fits.len(), |lane| fits[lane].break_even),
-            across(fits.len(), |lane| fits[lane].deviation * scale.span),
-            fits[0].short_series,
+            across(fits, |fit| fit.break_even),
+            across(fits, |fit| fit.deviation * scale.span),
+            across(fits, |fit| fit.model_density),
+            fits[0].terms.into(),
         );
         for (lane, (fit, decision)) in fits.iter_mut().zip(decisions).enumerate().take(8) {
             let (hedge, strike) = (fit.risk.hedge, fit.target.strike);
             if !fit.by_flows && hedge != 0.0 {
-                let (share, row) = (weights.shares[lane], weights.row(lane));
+                let (share, row) = (fit.model_share, weights.row(lane));
                 let higher = row.times(annuity_moments).products(Row::new(&RECIPROCALS)).sum();
                 let legs = through_quote(fit, decision, share * fit.annuity + higher);
                 floating.share += legs.floating - hedge * share;
@@ -104,25 +108,26 @@ pub(super) fn through_series<S: Simd>(
                 annuity.share += legs.annuity + hedge * strike * share;
                 annuity.row = annuity.row.plus(hedge * strike, row);
             }
-            for change in &contract.changes[decision.changes.range()] {
-                let (flows, tilted) = (values.of_change(change), &mut by_mean_reversion);
-                let (start, end) = (change.start as usize, change.end as usize);
-                let mut slopes =
-                    PeriodFlows { floating_start: 0.0, floating_end: 0.0, annuity: 0.0 };
-                let (y, tilt) = (scale.at(contract, end), contract.edges[end].loading_slope);
-                let powers = Row::powers(y);
-                if change.accrual != 0.0 {
-                    slopes.annuity = annuity.at(y, powers, flows.annuity * tilt, tilted);
-                    annuity_moments = annuity_moments.plus(-flows.annuity * y, powers);
+            for change in contract.changes[decision.changes.range()].iter().rev() {
+                let flows = values.of_change(change);
+                let loading_slope = |edge: u32| contract.edges[edge as usize].loading_slope;
+                at.move_to(contract, &scale, change.start);
+                let floating_start = floating.by_amount(&at);
+                let tilt = S::F64::splat(flows.floating_start * loading_slope(change.start));
+                by_mean_reversion = floating.by_place(&at).mul_add(tilt, by_mean_reversion);
+
+                at.move_to(contract, &scale, change.end);
+                for (leg, amount) in [(&floating, flows.floating_end), (&annuity, flows.annuity)] {
+                    let tilt = S::F64::splat(amount * loading_slope(change.end));
+                    by_mean_reversion = leg.by_place(&at).mul_add(tilt, by_mean_reversion);
                 }
-                if change.floating != 0.0 {
-                    slopes.floating_end = floating.at(y, powers, flows.floating_end * tilt, tilted);
-                    let (y, tilt) =
-                        (scale.at(contract, start), contract.edges[start].loading_slope);
-                    slopes.floating_start =
-                        floating.at(y, Row::powers(y), flows.floating_start * tilt, tilted);
-                }
-                adjoint.add_change(values, change, slopes);
+                let (floating_end, annuity) = (floating.by_amount(&at), annuity.by_amount(&at));
+                adjoint.add_change(
+                    values,
+                    change,
+                    PeriodFlows { floating_start, floating_end, annuity },
+                );
+                annuity_moments = annuity_moments.plus(-flows.annuity * at.y, at.row);
             }
         }
     }
@@ -145,7 +150,7 @@ pub(super) fn through_deal_strikes(
             contract.entry.get(exercise + 1).copied().unwrap_or(contract.header.trade_edges - 1);
         for edge in contract.entry[exercise] + 1..=last {
             gradient.tail[edge] += by_value;
-            adjoint.discount[edge] += by_annuity * contract.edges[edge].annuity;
+            adjoint.edges[edge].discount += by_annuity * contract.edges[edge].annuity;
         }
     }
 }

@@ -28,6 +28,9 @@ fn visit_europeans(
     mut arena: Arena<'_>,
     mut visit: impl FnMut(usize, &mut Fit, &mut European<'_>) -> Result<(), Error>,
 ) -> Result<(), Error> {
+    if !fits.iter().any(|fit| fit.by_flows) {
+        return Ok(());
+    }
     for (exercise, fit) in
         fits.iter_mut().enumerate().filter(|(_, fit)| fit.by_flows && wanted(fit))
     {

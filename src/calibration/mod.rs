@@ -141,9 +141,10 @@ impl<'a> Calibration<'a> {
                 continue;
             };
             let smile = grid.smile(decision.on_expiries, decision.on_tenors);
-            for (offset, vega) in
-                [(fit.target.offset, fit.risk.vega), (0.0, fit.risk.at_the_money_vega)]
-            {
+            for (offset, vega) in [
+                (fit.target.on_offsets, fit.risk.vega),
+                (grid.at_the_money, fit.risk.at_the_money_vega),
+            ] {
                 if vega != 0.0 {
                     smile.visit(offset, |bucket, weight| buckets[bucket] += scale * vega * weight);
                 }
@@ -161,7 +162,7 @@ impl<'a> Calibration<'a> {
         for (fit, decision) in self.fits.iter().zip(contract.decisions) {
             let smile = grid.smile(decision.on_expiries, decision.on_tenors);
             // At the deal's strike, the vol at the money still sets the clamp.
-            for offset in [fit.target.offset, 0.0] {
+            for offset in [fit.target.on_offsets, grid.at_the_money] {
                 smile.visit(offset, |bucket, weight| {
                     if weight > 1e-9 {
                         visit(bucket);

@@ -39,6 +39,30 @@ impl Scale {
     }
 }
 
+/// `y` at one edge, and its powers. One change mostly starts where the next ends, so that a walk
+/// through them keeps the last of these.
+#[derive(Clone, Copy)]
+pub(super) struct Powers<V> {
+    edge: u32,
+    pub y: f64,
+    pub row: Row<V>,
+}
+
+impl<V: Double> Powers<V> {
+    #[inline(always)]
+    pub fn unset() -> Self {
+        Self { edge: u32::MAX, y: 0.0, row: Row::zero() }
+    }
+
+    #[inline(always)]
+    pub fn move_to(&mut self, contract: &Contract<'_>, scale: &Scale, edge: u32) {
+        if edge != self.edge {
+            let y = scale.at(contract, edge as usize);
+            *self = Self { edge, y, row: Row::powers(y) };
+        }
+    }
+}
+
 /// A [`Row`] outside the registers.
 pub(super) type Moments = [[f64; 8]; 2];
 
@@ -48,6 +72,7 @@ pub(super) struct Swap<V> {
     pub annuity: f64,
     floating_moments: Row<V>,
     annuity_moments: Row<V>,
+    at: Powers<V>,
 }
 
 impl<V: Double> Swap<V> {
@@ -58,6 +83,7 @@ impl<V: Double> Swap<V> {
             annuity: 0.0,
             floating_moments: Row::zero(),
             annuity_moments: Row::zero(),
+            at: Powers::unset(),
         }
     }
 
@@ -74,15 +100,12 @@ impl<V: Double> Swap<V> {
             let flows = values.of_change(change);
             self.floating += flows.floating_start + flows.floating_end;
             self.annuity += flows.annuity;
-            let end = scale.at(contract, change.end as usize);
-            let powers = Row::powers(end);
-            self.annuity_moments = self.annuity_moments.plus(flows.annuity * end, powers);
-            if change.floating != 0.0 {
-                let start = scale.at(contract, change.start as usize);
-                let repaid = self.floating_moments.plus(flows.floating_end * end, powers);
-                self.floating_moments =
-                    repaid.plus(flows.floating_start * start, Row::powers(start));
-            }
+            let at = &mut self.at;
+            at.move_to(contract, scale, change.end);
+            self.annuity_moments = self.annuity_moments.plus(flows.annuity * at.y, at.row);
+            self.floating_moments = self.floating_moments.plus(flows.floating_end * at.y, at.row);
+            at.move_to(contract, scale, change.start);
+            self.floating_moments = self.floating_moments.plus(flows.floating_start * at.y, at.row);
         }
     }
 

@@ -3,7 +3,8 @@
 use super::lognormal;
 use crate::contract::Decision;
 use crate::error::Error;
-use crate::market::grid::{Grid, Smile};
+use crate::market::Place;
+use crate::market::grid::Grid;
 
 /// A deal's strike counts for this many deviations from par at most, as quotes say little beyond.
 const FURTHEST_STRIKE: f64 = 3.0;
@@ -39,6 +40,8 @@ pub(super) struct Target {
     pub strike: f64,
     /// The strike less the par rate.
     pub offset: f64,
+    /// On a grid.
+    pub on_offsets: Place,
     pub normal_vol: f64,
     pub strike_by_par: f64,
     /// To the value of the trade's own exercise.
@@ -49,7 +52,7 @@ pub(super) struct Target {
     pub vol_by_strike: f64,
 }
 
-/// The trade's own swap from one exercise on, to a payer.
+/// The trade's own swap from one exercise on, to a payer. With no annuity, quotes are read at the money.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Deal {
     pub value: f64,
@@ -63,40 +66,46 @@ impl Target {
         Self { strike, offset: strike - par, normal_vol, ..Self::default() }
     }
 
+    /// Reads the quote on `grid`. `near` is the place of a neighbour's offset.
     #[inline(always)]
-    pub fn on_grid(
+    pub fn read(
+        &mut self,
         grid: &Grid<'_>,
         decision: &Decision,
         par: f64,
         deal: Deal,
-    ) -> Result<Self, Error> {
+        near: Place,
+    ) -> Result<(), Error> {
         let smile = grid.smile(decision.on_expiries, decision.on_tenors);
         let shifted_par = grid.lognormal_shift.map(|shift| par + shift);
         if shifted_par.is_some_and(|shifted| shifted < 1e-12) {
             let rule = "must be above minus the shift for a lognormal vol to have a price; give a shift, or normal vols";
             return Err(Error::invalid("the par rate of exercise", par, rule));
         }
-        let mut target = Self { strike_by_par: 1.0, ..Self::default() };
-        if grid.at_deal_strike && deal.annuity > f64::MIN_POSITIVE {
-            target.follow(deal, &smile, shifted_par, decision.root_time);
+        let (mut vol, mut skew) = grid.vol(&smile, grid.at_the_money);
+        (self.strike_by_par, self.on_offsets) = (1.0, grid.at_the_money);
+        if deal.annuity > f64::MIN_POSITIVE {
+            self.follow(deal, vol, shifted_par, decision.root_time);
+            self.on_offsets = grid.locate_offset(self.offset, near);
+            (vol, skew) = grid.vol(&smile, self.on_offsets);
         }
-        target.strike = par + target.offset;
-        let (vol, skew) = smile.at(target.offset);
-        (target.normal_vol, target.vol_by_par, target.vol_by_strike) = (vol, -skew, skew);
+        self.strike = par + self.offset;
+        (self.normal_vol, self.vol_by_par, self.vol_by_strike) = (vol, -skew, skew);
         if let Some(par) = shifted_par {
-            let same = lognormal::equivalent(par, par + target.offset, vol, decision.root_time);
-            target.normal_vol = same.normal_vol;
-            target.vol_by_par = same.by_par - skew * same.by_black_vol;
-            target.vol_by_strike = same.by_strike + skew * same.by_black_vol;
+            let same = lognormal::equivalent(par, par + self.offset, vol, decision.root_time);
+            self.normal_vol = same.normal_vol;
+            self.vol_by_par = same.by_par - skew * same.by_black_vol;
+            self.vol_by_strike = same.by_strike + skew * same.by_black_vol;
         }
-        Ok(target)
+        Ok(())
     }
 
-    /// Sets the offset at which the calibration swap is as far in the money as the deal is.
+    /// Sets the offset at which the calibration swap is as far in the money as the deal is. `vol` is
+    /// that at the money.
     #[inline(always)]
-    fn follow(&mut self, deal: Deal, smile: &Smile<'_>, shifted_par: Option<f64>, root_time: f64) {
+    fn follow(&mut self, deal: Deal, vol: f64, shifted_par: Option<f64>, root_time: f64) {
         let by_deal = -1.0 / deal.annuity;
-        let (wanted, (vol, _)) = (deal.value * by_deal, smile.at(0.0));
+        let wanted = deal.value * by_deal;
         let reach = FURTHEST_STRIKE.copysign(wanted) * root_time;
         let furthest = reach * vol * shifted_par.unwrap_or(1.0);
         if wanted.abs() < furthest.abs() {
@@ -153,11 +162,14 @@ pub(super) struct Fit {
     pub model_price: f64,
     /// The derivative of `model_price` to `deviation`.
     pub model_vega: f64,
+    /// As `share` and `density`, at the break-even.
+    pub model_share: f64,
+    pub model_density: f64,
     pub risk: QuoteRisk,
     /// Whether the series could not vouch for this quote, so that its flows were summed one by one.
     pub by_flows: bool,
-    /// Whether half the terms of the series served.
-    pub short_series: bool,
+    /// How many terms of the series served.
+    pub terms: u8,
     pub held_level: bool,
 }
 

@@ -13,10 +13,8 @@ use crate::simd::math::normal;
 const MOST_STEPS: usize = 6;
 /// A step this small, in deviations, leaves an error of the order of its square.
 const SETTLED: f64 = 3e-5;
-/// The series is good to 1e-9 of the flows while `|y|·v·(|z| + 4)` is within this.
-const SERIES_REACH: f64 = 3.3;
-/// Up to here, half the terms are as good.
-const SHORT_SERIES_REACH: f64 = 0.6;
+/// The largest `|y|·v·(|z| + 4)` at which 8, 12 and 16 terms are good to 1e-9 of the flows.
+const REACHES: [f64; 3] = [0.7, 1.9, 3.3];
 /// Beyond these, rounding in the moments would show.
 const LARGEST_DEVIATION: f64 = 8.0;
 const FURTHEST_BREAK_EVEN: f64 = 7.0;
@@ -41,7 +39,8 @@ pub(super) struct Point<V> {
 /// `hₚ` at a point, for one `p` after another.
 struct Hermite<V> {
     state: V,
-    variance: V,
+    /// `−ζ`.
+    less_variance: V,
     before: V,
     current: V,
 }
@@ -49,27 +48,23 @@ struct Hermite<V> {
 impl<V: Double> Hermite<V> {
     #[inline(always)]
     fn new(Point { state, deviation }: Point<V>) -> Self {
-        Self { state, variance: deviation * deviation, before: V::zero(), current: V::splat(1.0) }
+        Self {
+            state,
+            less_variance: V::zero() - deviation * deviation,
+            before: V::zero(),
+            current: V::splat(1.0),
+        }
     }
 
     /// From `hₚ` to `hₚ₊₁`. Returns `hₚ/(p + 1)`.
     #[inline(always)]
     fn advance(&mut self, p: usize) -> V {
-        let reciprocal = V::splat(RECIPROCALS[p / 8][p % 8]);
+        let reciprocal = V::splat(RECIPROCALS.as_flattened()[p]);
         let shared = self.current * reciprocal;
-        // In this order, each term waits for one multiply-add of the term before.
-        let earlier = self.before * (self.variance * (V::zero() - reciprocal));
-        let next = self.current.mul_add(self.state * reciprocal, earlier);
+        let next = self.state.mul_add(shared, self.less_variance * (self.before * reciprocal));
         (self.before, self.current) = (self.current, next);
         shared
     }
-}
-
-/// `Φ(−z)` for a payer (`sign` 1) or `−Φ(z)` for a receiver, and `φ(z)`.
-#[inline(always)]
-fn exercised<V: Double>(sign: V, z: V) -> (V, V) {
-    let (share, density) = normal(V::zero() - sign * z);
-    (sign * share, density)
 }
 
 /// The price of each European, once its break-even is found.
@@ -78,10 +73,13 @@ pub(super) struct Solution<V> {
     pub price: V,
     /// The derivative of `price` to the deviation.
     pub vega: V,
+    /// `Φ(−z)` for a payer, or `−Φ(z)` for a receiver.
+    pub share: V,
+    /// `φ(z)`.
+    pub density: V,
     /// 1 where the series vouches for all these, and 0 elsewhere.
     pub sound: V,
-    /// Whether half the terms served.
-    pub short: bool,
+    pub terms: usize,
 }
 
 /// One European in each lane.
@@ -138,21 +136,35 @@ impl<V: Double> Europeans<V> {
     #[inline(always)]
     pub fn solve(&self, mut point: Point<V>, prices: Option<V>) -> Solution<V> {
         let (zero, one) = (V::zero(), V::splat(1.0));
-        let short =
-            self.extent(point).select_below(V::splat(SHORT_SERIES_REACH), one, zero).sum() == 8.0;
-        let mut solution = Solution { point, price: zero, vega: zero, sound: zero, short };
+        // The margin allows for the way from the guess.
+        let extent = 1.05 * self.extent(point).largest();
+        let length = REACHES.iter().position(|&reach| extent < reach).unwrap_or(REACHES.len() - 1);
+        let terms = 8 + 4 * length;
+        let mut solution = Solution {
+            point,
+            price: zero,
+            vega: zero,
+            share: zero,
+            density: zero,
+            sound: zero,
+            terms,
+        };
         for _ in 0..MOST_STEPS {
             let (mut value, mut slope, mut tail) = (self.forward, zero, zero);
             let mut hermite = Hermite::new(point);
-            for half in 0..if short { 1 } else { 2 } {
-                for (k, &moment) in self.moments[half].iter().enumerate() {
+            for (quarter, moments) in
+                self.moments.as_flattened()[..terms].as_chunks::<4>().0.iter().enumerate()
+            {
+                for (k, &moment) in moments.iter().enumerate() {
                     slope = moment.mul_add(hermite.current, slope);
-                    tail = moment.mul_add(hermite.advance(8 * half + k), tail);
+                    tail = moment.mul_add(hermite.advance(4 * quarter + k), tail);
                     value = moment.mul_add(hermite.current, value);
                 }
             }
             let per_deviation = one / point.deviation;
-            let (share, density) = exercised(self.sign, point.state * per_deviation);
+            let z = point.state * per_deviation;
+            let (chance, density) = normal(zero - self.sign * z);
+            let share = self.sign * chance;
             let (shift, vega) = ((zero - value) / slope, density * slope);
             // The price is at its highest on the true break-even.
             let regained = V::splat(0.5) * vega * shift * shift * per_deviation;
@@ -169,15 +181,18 @@ impl<V: Double> Europeans<V> {
                 one,
                 zero,
             );
-            solution =
-                Solution { point, price: vega.mul_add(step, price), vega, sound: settled, short };
+            // All is carried along the last step, at first order.
+            let moved = density * (shift + drift - z * step) * per_deviation;
+            let (price, share, density) =
+                (vega.mul_add(step, price), share - moved, density - z * moved);
+            solution = Solution { point, price, vega, share, density, sound: settled, terms };
             if settled.sum() == 8.0 {
                 break;
             }
         }
         // Each test fails on NaN.
-        let reach = if short { 1.1 * SHORT_SERIES_REACH } else { SERIES_REACH };
-        let sound = self.extent(point).select_below(V::splat(reach), solution.sound, zero);
+        let sound =
+            self.extent(point).select_below(V::splat(REACHES[length]), solution.sound, zero);
         let sound = point.deviation.select_below(V::splat(LARGEST_DEVIATION), sound, zero);
         let sound = point.state.abs().select_below(
             V::splat(FURTHEST_BREAK_EVEN) * point.deviation,
@@ -191,26 +206,21 @@ impl<V: Double> Europeans<V> {
 
 /// The derivative of each European to a flow at `y`: `share + y·Σ rowₚ·yᵖ/(p + 1)`.
 pub(super) struct Weights<V> {
-    pub shares: [f64; 8],
     rows: [[V; 8]; 2],
 }
 
 impl<V: Double> Weights<V> {
-    /// `break_even` is in deviations. `short` is that of the [`Solution`].
+    /// From the parts of a [`Solution`]. `break_even` is in deviations.
     #[inline(always)]
-    pub fn new(sign: V, break_even: V, deviation: V, short: bool) -> Self {
-        let (share, density) = exercised(sign, break_even);
+    pub fn new(break_even: V, deviation: V, density: V, terms: usize) -> Self {
         let mut hermite = Hermite::new(Point { state: break_even * deviation, deviation });
-        let (height, mut rows) = (density * deviation, [[V::zero(); 8]; 2]);
-        for half in 0..if short { 1 } else { 2 } {
-            let mut columns = [V::zero(); 8];
-            for (k, column) in columns.iter_mut().enumerate() {
-                *column = hermite.current * height;
-                hermite.advance(8 * half + k);
-            }
-            rows[half] = V::transpose(&columns);
+        let (height, mut columns) = (density * deviation, [[V::zero(); 8]; 2]);
+        for (p, column) in columns.as_flattened_mut()[..terms].iter_mut().enumerate() {
+            *column = hermite.current * height;
+            hermite.advance(p);
         }
-        Self { shares: share.lanes(), rows }
+        let later = if terms > 8 { V::transpose(&columns[1]) } else { columns[1] };
+        Self { rows: [V::transpose(&columns[0]), later] }
     }
 
     #[inline(always)]

@@ -8,6 +8,7 @@ use super::series::{Europeans, Solution};
 use crate::contract::Contract;
 use crate::contract::values::Values;
 use crate::error::Error;
+use crate::market::Place;
 use crate::market::volatility::{Source, Volatility};
 use crate::simd::math::{DENSITY_AT_ZERO, normal};
 use crate::simd::{Double, Simd, Vector};
@@ -18,12 +19,14 @@ pub(super) fn blocks(exercises: usize) -> impl DoubleEndedIterator<Item = Range<
     (0..exercises.div_ceil(8)).map(move |block| 8 * block..exercises.min(8 * block + 8))
 }
 
-/// One number of each of up to eight fits. Spare lanes repeat the last, and so behave as it does.
+/// One number of each of up to eight items. Spare lanes repeat the first, and so behave as it does.
 #[inline(always)]
-pub(super) fn across<V: Double>(count: usize, number: impl Fn(usize) -> f64) -> V {
-    let mut lanes = [0.0; 8];
-    for lane in 0..8 {
-        lanes[lane] = number(lane.min(count - 1));
+pub(super) fn across<V: Double, T>(items: &[T], number: impl Fn(&T) -> f64) -> V {
+    let mut lanes = [number(&items[0]); 8];
+    for lane in 1..8 {
+        if let Some(item) = items.get(lane) {
+            lanes[lane] = number(item);
+        }
     }
     V::new(lanes)
 }
@@ -38,13 +41,14 @@ fn europeans<V: Double>(
 ) -> Europeans<V> {
     let (count, decisions) = (fits.len(), &contract.decisions[block]);
     for lane in count..8 {
-        (rows[0][lane], rows[1][lane]) = (rows[0][count - 1], rows[1][count - 1]);
+        (rows[0][lane], rows[1][lane]) = (rows[0][0], rows[1][0]);
     }
+    let forward = across(fits, |fit| -fit.target.offset * fit.annuity);
     Europeans {
-        forward: across(count, |lane| -fits[lane].target.offset * fits[lane].annuity),
+        forward,
         moments: [V::transpose(&rows[0]), V::transpose(&rows[1])],
-        sign: across(count, |lane| fits[lane].target.sign()),
-        reach: across(count, |lane| scale.reach(contract, &decisions[lane])),
+        sign: V::zero().select_below(forward, V::splat(-1.0), V::splat(1.0)),
+        reach: across(decisions, |decision| scale.reach(contract, decision)),
     }
 }
 
@@ -60,7 +64,8 @@ impl DealWalk {
     fn at(&mut self, contract: &Contract<'_>, values: &Values<'_>, exercise: usize) -> Deal {
         while self.edge > contract.entry[exercise] {
             self.later.value += values.tail[self.edge];
-            self.later.annuity += contract.edges[self.edge].annuity * values.discount[self.edge];
+            self.later.annuity +=
+                contract.edges[self.edge].annuity * values.edges[self.edge].discount;
             self.edge -= 1;
         }
         Deal { value: self.later.value + values.head[exercise], ..self.later }
@@ -78,7 +83,7 @@ pub(super) fn fit_all<S: Simd>(
 ) -> Result<Moments, Error> {
     let (scale, mut swap) = (Scale::of(contract), Swap::<S::F64>::empty());
     let mut deals = DealWalk { edge: contract.header.trade_edges - 1, later: Deal::default() };
-    let mut rows = [[S::F64::zero(); 8]; 2];
+    let (mut rows, mut near) = ([[S::F64::zero(); 8]; 2], Place::default());
     for block in blocks(fits.len()).rev() {
         for exercise in block.clone().rev() {
             let decision = &contract.decisions[exercise];
@@ -90,29 +95,26 @@ pub(super) fn fit_all<S: Simd>(
                 );
             }
             let par = swap.floating / swap.annuity;
-            let target = match &volatility.0 {
-                Source::Grid(grid) => {
-                    let deal = match grid.at_deal_strike {
-                        true => deals.at(contract, values, exercise),
-                        false => Deal::default(),
-                    };
-                    Target::on_grid(grid, decision, par, deal)
-                        .map_err(|error| error.at(exercise))?
-                }
-                Source::Quotes { strikes, vols } => {
-                    Target::given(par, strikes[exercise], vols[exercise])
-                }
-                Source::Constant(_) | Source::Piecewise { .. } => Target::default(),
-            };
-            (fits[exercise].target, fits[exercise].annuity) = (target, swap.annuity);
-            [rows[0][exercise % 8], rows[1][exercise % 8]] = swap.at_strike(target.strike).0;
+            let fit = &mut fits[exercise];
+            fit.annuity = swap.annuity;
+            if let Source::Grid(grid) = &volatility.0 {
+                let deal = match grid.at_deal_strike {
+                    true => deals.at(contract, values, exercise),
+                    false => Deal::default(),
+                };
+                fit.target
+                    .read(grid, decision, par, deal, near)
+                    .map_err(|error| error.at(exercise))?;
+                near = fit.target.on_offsets;
+            } else if let Source::Quotes { strikes, vols } = volatility.0 {
+                fit.target = Target::given(par, strikes[exercise], vols[exercise]);
+            }
+            [rows[0][exercise % 8], rows[1][exercise % 8]] = swap.at_strike(fit.target.strike).0;
         }
         let fits = &mut fits[block.clone()];
         let europeans = europeans(contract, &scale, (block.clone(), fits), &mut rows);
-        let decisions = &contract.decisions[block];
-        let swap_deviation: S::F64 = across(fits.len(), |lane| {
-            fits[lane].annuity * fits[lane].target.normal_vol * decisions[lane].root_time
-        });
+        let root_times: S::F64 = across(&contract.decisions[block], |decision| decision.root_time);
+        let swap_deviation = root_times * across(fits, |fit| fit.annuity * fit.target.normal_vol);
         let prices = bachelier(&europeans, swap_deviation, fits);
         record(&europeans.solve(europeans.guess(swap_deviation), Some(prices)), &scale, fits);
     }
@@ -142,10 +144,12 @@ fn record<V: Double>(solution: &Solution<V>, scale: &Scale, fits: &mut [Fit]) {
     let deviations = (solution.point.deviation * V::splat(scale.per_span)).lanes();
     let break_evens = (solution.point.state / solution.point.deviation).lanes();
     let (vegas, sound) = ((solution.vega * V::splat(scale.span)).lanes(), solution.sound.lanes());
+    let (shares, densities) = (solution.share.lanes(), solution.density.lanes());
     for (lane, fit) in fits.iter_mut().enumerate().take(8) {
+        (fit.model_share, fit.model_density) = (shares[lane], densities[lane]);
         (fit.deviation, fit.break_even) = (deviations[lane], break_evens[lane]);
         (fit.model_price, fit.model_vega) = (fit.market_price, vegas[lane]);
-        (fit.by_flows, fit.short_series) = (sound[lane] == 0.0, solution.short);
+        (fit.by_flows, fit.terms) = (sound[lane] == 0.0, solution.terms as u8);
     }
 }
 
@@ -163,7 +167,7 @@ pub(super) fn price_held<S: Simd>(contract: &Contract<'_>, values: &Values<'_>, 
         }
         let fits = &mut fits[block.clone()];
         let europeans = europeans(contract, &scale, (block, fits), &mut rows);
-        let deviation = across(fits.len(), |lane| fits[lane].deviation * scale.span);
+        let deviation = across(fits, |fit| fit.deviation * scale.span);
         let solution = europeans.solve(europeans.guess_break_even(deviation), None);
         let (prices, sound) = (solution.price.lanes(), solution.sound.lanes());
         for (lane, fit) in fits.iter_mut().enumerate().take(8).filter(|(_, fit)| fit.held_level) {

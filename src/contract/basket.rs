@@ -1,5 +1,7 @@
 //! States the calibration swaps as changes from each to the one before.
 
+use core::cmp::Reverse;
+
 use super::edges::{self, EdgeTimes};
 use super::{Change, Decision, Edge, Span};
 use crate::arena::{Arena, List};
@@ -139,5 +141,21 @@ pub(super) fn placed<'a>(
             changes.push(Change { accrual, floating, start, end })
         })
     })?;
-    Ok(changes)
+    let (mut kept, mut last_kept) = (0, 0);
+    for decision in decisions.iter_mut().rev() {
+        // As for coterminal swaps: from the latest payment back, with one change for both legs.
+        let own = decision.changes.range();
+        changes[own.clone()].sort_unstable_by_key(|change| (Reverse(change.end), change.start));
+        for index in own {
+            let change = changes[index];
+            if kept > last_kept && change.floating == 0.0 && changes[kept - 1].end == change.end {
+                changes[kept - 1].accrual += change.accrual;
+            } else {
+                changes[kept] = change;
+                kept += 1;
+            }
+        }
+        (decision.changes, last_kept) = (Span::new(last_kept..kept), kept);
+    }
+    Ok(&changes[..kept])
 }

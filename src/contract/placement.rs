@@ -4,8 +4,6 @@ use crate::arena::Arena;
 use crate::error::Error;
 use crate::market::Place;
 use crate::market::curve::Curve;
-use crate::simd::math::log;
-use crate::simd::{Simd, Vector};
 
 /// A pillar that an edge leans on. At time 0 it is the valuation date, whose factor is 1.
 #[derive(Clone, Copy)]
@@ -51,43 +49,38 @@ impl<'a> Placement<'a> {
         Ok(Self { pillars, places })
     }
 
-    /// Writes the log of `curve`, which has as many pillars as before, at each edge. `logs` is room
-    /// for the pillars in whole vectors. Returns whether the pillars stand where they did.
+    /// Writes the discount factors of `self.pillars` on `curve`, which has as many as before.
+    /// Returns whether they stand where they did.
     #[inline(always)]
-    pub(super) fn read<S: Simd>(
-        &self,
-        curve: &Curve<'_>,
-        logs: &mut [f64],
-        edges: &mut [f64],
-    ) -> bool {
-        let (logs, mut unmoved) = (&mut logs[..self.pillars.len().next_multiple_of(8)], true);
-        for (pillar, factor) in self.pillars.iter().zip(logs.iter_mut()) {
-            let (time, found) = curve.pillar(pillar.index as usize);
-            *factor = if pillar.time > 0.0 { found } else { 1.0 };
-            unmoved &= pillar.time == 0.0 || pillar.time == time;
+    pub(super) fn read(&self, curve: &Curve<'_>, factors: &mut [f64]) -> bool {
+        let mut unmoved = true;
+        for (pillar, factor) in self.pillars.iter().zip(factors.iter_mut()) {
+            let time;
+            (time, *factor) = curve.pillar(pillar.index as usize);
+            unmoved &= pillar.time == time || pillar.time == 0.0;
         }
         if let [Pillar { time: 0.0, .. }, first, ..] = self.pillars {
+            factors[0] = 1.0;
             unmoved &= first.index as usize == curve.segment_of(0.0, 0).pillar;
-        }
-        for logs in logs.as_chunks_mut::<8>().0 {
-            *logs = log(S::F64::new(*logs)).lanes();
-        }
-        for (place, edge) in self.places.iter().zip(edges) {
-            let (left, right) = (logs[place.index()], logs[place.index() + 1]);
-            *edge = left + place.share() * (right - left);
         }
         unmoved
     }
 
-    /// From the derivatives to the curve's log at the `edges`, writes those to the zero rate of
-    /// each of `self.pillars`, over zeros. Returns their sum.
+    /// From the `logs` of those factors, the curve's log at the eight edges from `first` on.
     #[inline(always)]
-    pub(super) fn carry_back(&self, edges: &[f64], rates: &mut [f64]) -> f64 {
-        for (place, &slope) in self.places.iter().zip(edges) {
-            let right = place.share() * slope;
-            rates[place.index()] += slope - right;
-            rates[place.index() + 1] += right;
+    pub(super) fn interpolate(&self, logs: &[f64], first: usize) -> [f64; 8] {
+        let mut edges = [0.0; 8];
+        for (edge, place) in edges.iter_mut().zip(&self.places[first..]) {
+            let pair = &logs[place.index()..place.index() + 2];
+            *edge = pair[0] + place.share() * (pair[1] - pair[0]);
         }
+        edges
+    }
+
+    /// Turns the derivatives to the logs of `self.pillars` into those to their zero rates, and
+    /// returns their sum.
+    #[inline(always)]
+    pub(super) fn restate_to_rates(&self, rates: &mut [f64]) -> f64 {
         let mut total = 0.0;
         for (pillar, rate) in self.pillars.iter().zip(rates) {
             *rate *= -pillar.time;
@@ -96,11 +89,19 @@ impl<'a> Placement<'a> {
         total
     }
 
-    /// Adds the result of [`Self::carry_back`], times `scale`, to a bucket for each of the curve's pillars.
+    /// Adds the result of [`Self::restate_to_rates`], times `scale`, to a bucket for each of the curve's pillars.
     #[inline]
     pub(super) fn add_to_buckets(&self, rates: &[f64], scale: f64, buckets: &mut [f64]) {
         for (pillar, rate) in self.pillars.iter().zip(rates) {
             buckets[pillar.index as usize] += scale * rate;
         }
     }
+}
+
+/// The reverse of [`Placement::interpolate`], for one edge.
+#[inline(always)]
+pub(super) fn share_out(place: Place, slope: f64, pillars: &mut [f64]) {
+    let (pair, right) = (&mut pillars[place.index()..place.index() + 2], place.share() * slope);
+    pair[0] += slope - right;
+    pair[1] += right;
 }

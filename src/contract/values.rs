@@ -1,11 +1,12 @@
 //! Values a contract's flows on a pair of curves, and carries their gradient back to the curves.
 
+use super::placement::share_out;
 use super::{Change, Contract};
 use crate::arena::Arena;
 use crate::error::{Error, ErrorKind};
 use crate::market::curve::Curves;
 use crate::model::flows::{Flows, Gradient, PADDING};
-use crate::simd::math::exp;
+use crate::simd::math::{exp, log};
 use crate::simd::{Isa, Simd, Vector, dispatch};
 
 const OTHER_PILLARS: Error = Error::new(
@@ -14,14 +15,20 @@ const OTHER_PILLARS: Error = Error::new(
     "must have the pillars on which the trade was prepared; prepare it again",
 );
 
+/// The curves at one edge, or the derivatives of a price to those.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct OnCurves {
+    /// `D` at the payment.
+    pub discount: f64,
+    /// `F` at the fixing.
+    forward: f64,
+    /// `D/F`.
+    basis: f64,
+}
+
 /// A contract on one market.
 pub(crate) struct Values<'a> {
-    /// `D` at each edge's payment.
-    pub discount: &'a mut [f64],
-    /// `F` at each edge's fixing.
-    forward: &'a mut [f64],
-    /// `D/F`.
-    basis: &'a mut [f64],
+    pub edges: &'a [OnCurves],
     pub tail: &'a mut [f64],
     pub head: &'a mut [f64],
     /// Left for calibration to fill in.
@@ -41,73 +48,43 @@ impl<'a> Values<'a> {
         {
             return Err(OTHER_PILLARS);
         }
-        let [discount, forward, basis, tail] = arena.columns(contract.edges.len() + PADDING)?;
-        let [head, variance] = arena.columns(contract.entry.len())?;
-        let mut values = Self { discount, forward, basis, tail, head, variance };
-        let pillars = contract.discount.pillars.len().max(contract.forward.pillars.len());
-        let [logs] = arena.lend().columns(pillars)?;
-        if dispatch!(isa, S => values.fill::<S>(contract, curves, logs)) {
-            Ok(values)
-        } else {
-            Err(OTHER_PILLARS)
-        }
-    }
-
-    /// Returns whether the curves' pillars stand where they did.
-    #[inline(always)]
-    fn fill<S: Simd>(
-        &mut self,
-        contract: &Contract<'_>,
-        curves: &Curves<'_>,
-        logs: &mut [f64],
-    ) -> bool {
-        let mut unmoved = contract.discount.read::<S>(&curves.discount, logs, self.discount);
-        let separate = !contract.forward.places.is_empty();
-        if separate {
-            let curve = curves.forward.as_ref().unwrap_or(&curves.discount);
-            unmoved &= contract.forward.read::<S>(curve, logs, self.forward);
-        }
-        for at in (0..contract.edges.len()).step_by(8) {
-            let discount = exp(S::F64::load(&self.discount[at..]));
-            let forward = if separate { exp(S::F64::load(&self.forward[at..])) } else { discount };
-            let basis = if separate { discount / forward } else { S::F64::splat(1.0) };
-            discount.store(&mut self.discount[at..]);
-            forward.store(&mut self.forward[at..]);
-            basis.store(&mut self.basis[at..]);
-        }
-        for index in 0..contract.edges.len() {
-            let repaid = contract.edges[index].repayment * self.discount[index];
-            self.tail[index] = self.floating_from(contract, index) - repaid;
-        }
-        for (index, (&entry, decision)) in contract.entry.iter().zip(contract.decisions).enumerate()
+        let edges = arena.filled(contract.edges.len().next_multiple_of(8), OnCurves::default())?;
+        let [tail, head, variance] =
+            arena.columns(contract.edges.len().max(contract.entry.len()) + PADDING)?;
+        let mut room = arena.lend();
+        let [logs] =
+            room.columns(contract.discount.pillars.len() + contract.forward.pillars.len())?;
+        let forward = curves.forward.as_ref().unwrap_or(&curves.discount);
+        if !(contract.discount.read(&curves.discount, logs)
+            & contract.forward.read(forward, &mut logs[contract.discount.pillars.len()..]))
         {
-            self.head[index] =
-                self.floating_from(contract, entry) + decision.fee * self.discount[entry];
+            return Err(OTHER_PILLARS);
         }
-        unmoved
-    }
+        dispatch!(isa, S => write_curves::<S>(contract, logs, edges));
 
-    /// The first flow of a floating period from the edge `start` to `end`, on unit notional.
-    #[inline(always)]
-    pub fn floating(&self, start: usize, end: usize) -> f64 {
-        self.forward[start] * self.basis[end]
-    }
-
-    /// The first flow of the trade's floating period that starts at the edge `start`.
-    #[inline(always)]
-    fn floating_from(&self, contract: &Contract<'_>, start: usize) -> f64 {
-        let edge = &contract.edges[start];
-        edge.notional * self.floating(start, edge.floating_end as usize)
+        let floating_from = |start: usize| {
+            let edge = &contract.edges[start];
+            edge.notional * edges[start].forward * edges[edge.floating_end as usize].basis
+        };
+        for (index, (tail, edge)) in tail.iter_mut().zip(contract.edges).enumerate() {
+            *tail = floating_from(index) - edge.repayment * edges[index].discount;
+        }
+        for (head, (&entry, decision)) in
+            head.iter_mut().zip(contract.entry.iter().zip(contract.decisions))
+        {
+            *head = floating_from(entry) + decision.fee * edges[entry].discount;
+        }
+        Ok(Self { edges, tail, head, variance })
     }
 
     /// The flows of `change`.
     #[inline(always)]
     pub fn of_change(&self, change: &Change) -> PeriodFlows {
-        let (start, end) = (change.start as usize, change.end as usize);
+        let (start, end) = (&self.edges[change.start as usize], &self.edges[change.end as usize]);
         PeriodFlows {
-            floating_start: change.floating * self.floating(start, end),
-            floating_end: -change.floating * self.discount[end],
-            annuity: change.accrual * self.discount[end],
+            floating_start: change.floating * start.forward * end.basis,
+            floating_end: -change.floating * end.discount,
+            annuity: change.accrual * end.discount,
         }
     }
 
@@ -126,6 +103,28 @@ impl<'a> Values<'a> {
     }
 }
 
+/// `pillars` holds the factors of both placements, in whole vectors, and is left with their logs.
+#[inline(always)]
+fn write_curves<S: Simd>(contract: &Contract<'_>, pillars: &mut [f64], edges: &mut [OnCurves]) {
+    for factors in pillars.as_chunks_mut::<8>().0 {
+        *factors = log(S::F64::new(*factors)).lanes();
+    }
+    let (discount_logs, forward_logs) = pillars.split_at(contract.discount.pillars.len());
+    for (block, edges) in edges.as_chunks_mut::<8>().0.iter_mut().enumerate() {
+        let discount = exp(S::F64::new(contract.discount.interpolate(discount_logs, 8 * block)));
+        let (mut forward, mut basis) = (discount, S::F64::splat(1.0));
+        if !contract.forward.places.is_empty() {
+            forward = exp(S::F64::new(contract.forward.interpolate(forward_logs, 8 * block)));
+            basis = discount / forward;
+        }
+        let (discount, forward, basis) = (discount.lanes(), forward.lanes(), basis.lanes());
+        for (lane, edge) in edges.iter_mut().enumerate() {
+            *edge =
+                OnCurves { discount: discount[lane], forward: forward[lane], basis: basis[lane] };
+        }
+    }
+}
+
 /// A number for each flow of a [`Change`]: its value, or a derivative to that.
 #[derive(Clone, Copy)]
 pub(crate) struct PeriodFlows {
@@ -137,23 +136,23 @@ pub(crate) struct PeriodFlows {
 
 /// The derivatives of a price to its [`Values`], on their way back to the curves.
 pub(crate) struct Adjoint<'a> {
-    pub discount: &'a mut [f64],
-    forward: &'a mut [f64],
-    basis: &'a mut [f64],
+    pub edges: &'a mut [OnCurves],
     pub mean_reversion: f64,
 }
 
 impl<'a> Adjoint<'a> {
     #[inline]
     pub fn new(contract: &Contract<'_>, arena: &mut Arena<'a>) -> Result<Self, Error> {
-        let [discount, forward, basis] = arena.columns(contract.edges.len())?;
-        Ok(Self { discount, forward, basis, mean_reversion: 0.0 })
+        Ok(Self {
+            edges: arena.filled(contract.edges.len(), OnCurves::default())?,
+            mean_reversion: 0.0,
+        })
     }
 
     #[inline(always)]
     fn add_floating(&mut self, values: &Values<'_>, start: usize, end: usize, slope: f64) {
-        self.forward[start] += slope * values.basis[end];
-        self.basis[end] += slope * values.forward[start];
+        self.edges[start].forward += slope * values.edges[end].basis;
+        self.edges[end].basis += slope * values.edges[start].forward;
     }
 
     /// The reverse of [`Values::of_change`].
@@ -161,7 +160,7 @@ impl<'a> Adjoint<'a> {
     pub fn add_change(&mut self, values: &Values<'_>, change: &Change, slopes: PeriodFlows) {
         let (start, end) = (change.start as usize, change.end as usize);
         self.add_floating(values, start, end, change.floating * slopes.floating_start);
-        self.discount[end] +=
+        self.edges[end].discount +=
             change.accrual * slopes.annuity - change.floating * slopes.floating_end;
     }
 
@@ -178,14 +177,14 @@ impl<'a> Adjoint<'a> {
             contract.edges.iter().zip(slopes).enumerate()
         {
             self.add_floating(values, index, edge.floating_end as usize, by_tail * edge.notional);
-            self.discount[index] -= by_tail * edge.repayment;
+            self.edges[index].discount -= by_tail * edge.repayment;
             self.mean_reversion += by_loading * edge.loading_slope;
         }
         let exercises = contract.entry.iter().zip(contract.decisions);
         for ((&entry, decision), &by_head) in exercises.zip(gradient.head.iter()) {
             let edge = &contract.edges[entry];
             self.add_floating(values, entry, edge.floating_end as usize, by_head * edge.notional);
-            self.discount[entry] += by_head * decision.fee;
+            self.edges[entry].discount += by_head * decision.fee;
         }
     }
 
@@ -197,20 +196,22 @@ impl<'a> Adjoint<'a> {
         values: &Values<'_>,
         arena: &mut Arena<'a>,
     ) -> Result<Delta<'a>, Error> {
-        let count = contract.edges.len();
-        let (by_discount, by_forward) = (&mut self.discount[..count], &mut self.forward[..count]);
-        let separate = !contract.forward.places.is_empty();
-        for edge in 0..count {
-            let through_basis = self.basis[edge] * values.basis[edge];
-            let log_discount = by_discount[edge] * values.discount[edge];
-            let log_forward = by_forward[edge] * values.forward[edge];
-            by_discount[edge] = log_discount + if separate { through_basis } else { log_forward };
-            by_forward[edge] = log_forward - through_basis;
-        }
         let pillars = contract.discount.pillars.len().max(contract.forward.pillars.len());
         let [discount, forward] = arena.columns(pillars)?;
-        let parallel = contract.discount.carry_back(by_discount, discount)
-            + contract.forward.carry_back(by_forward, forward);
+        for (edge, (slope, value)) in self.edges.iter().zip(values.edges).enumerate() {
+            // Each of these is to a log.
+            let (by_discount, by_forward) =
+                (slope.discount * value.discount, slope.forward * value.forward);
+            if let Some(&place) = contract.forward.places.get(edge) {
+                let by_basis = slope.basis * value.basis;
+                share_out(contract.discount.places[edge], by_discount + by_basis, discount);
+                share_out(place, by_forward - by_basis, forward);
+            } else {
+                share_out(contract.discount.places[edge], by_discount + by_forward, discount);
+            }
+        }
+        let parallel = contract.discount.restate_to_rates(discount)
+            + contract.forward.restate_to_rates(forward);
         Ok(Delta { discount, forward, parallel })
     }
 }

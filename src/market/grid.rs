@@ -7,6 +7,10 @@ pub(crate) struct Grid<'a> {
     pub(super) expiries: &'a [f64],
     pub(super) tenors: &'a [f64],
     pub(super) offsets: &'a [f64],
+    /// The place of the offset 0.
+    pub at_the_money: Place,
+    /// Of the expiries and tenors, by which a prepared trade knows them again.
+    pub(super) fingerprint: u64,
     pub vols: &'a [f64],
     /// For Black's vols, what is added to the par rate and the strike.
     pub lognormal_shift: Option<f64>,
@@ -32,6 +36,35 @@ fn locate(axis: &[f64], at: f64, near: usize) -> Place {
 }
 
 impl<'a> Grid<'a> {
+    /// Of normal vols, calibrated at the money. Nothing is checked yet.
+    pub(super) fn new(
+        expiries: &'a [f64],
+        tenors: &'a [f64],
+        offsets: &'a [f64],
+        vols: &'a [f64],
+    ) -> Self {
+        let at_the_money =
+            if offsets.is_empty() { Place::default() } else { locate(offsets, 0.0, 0) };
+        // Round numbers differ only in their top bits, which the product would lose.
+        let mix = |node: &f64| {
+            (node.to_bits() ^ (node.to_bits() >> 32)).wrapping_mul(0x9E37_79B9_7F4A_7C15)
+        };
+        let fingerprint = expiries
+            .iter()
+            .chain(tenors)
+            .fold(0u64, |sum, node| sum.rotate_left(23).wrapping_add(mix(node)));
+        Self {
+            expiries,
+            tenors,
+            offsets,
+            at_the_money,
+            fingerprint,
+            vols,
+            lognormal_shift: None,
+            at_deal_strike: false,
+        }
+    }
+
     /// The places of an expiry and of a tenor, which are sought from those `near`.
     #[inline]
     pub fn locate(&self, expiry: f64, tenor: f64, near: (Place, Place)) -> (Place, Place) {
@@ -40,69 +73,62 @@ impl<'a> Grid<'a> {
 
     /// The quotes around the places that [`Self::locate`] gave.
     #[inline(always)]
-    pub fn smile(&self, expiry: Place, tenor: Place) -> Smile<'a> {
-        let (width, depth) = (self.tenors.len(), self.offsets.len());
-        let (down, across) = (expiry.share(), tenor.share());
-        let (early, short) = (expiry.index(), tenor.index());
-        let (late, long) = (early + usize::from(down > 0.0), short + usize::from(across > 0.0));
-        let corner = |row: usize, column: usize, weight| Corner {
-            first: (row * width + column) * depth,
-            weight,
-        };
-        let corners = [
-            corner(early, short, (1.0 - down) * (1.0 - across)),
-            corner(early, long, (1.0 - down) * across),
-            corner(late, short, down * (1.0 - across)),
-            corner(late, long, down * across),
-        ];
-        Smile { corners, offsets: self.offsets, vols: self.vols }
-    }
-}
-
-/// One expiry and tenor of the grid, and its bilinear weight.
-#[derive(Clone, Copy)]
-struct Corner {
-    /// The place of its vol at the lowest offset.
-    first: usize,
-    weight: f64,
-}
-
-/// The vol at one expiry and tenor, as a function of the offset.
-pub(crate) struct Smile<'a> {
-    corners: [Corner; 4],
-    offsets: &'a [f64],
-    vols: &'a [f64],
-}
-
-impl Smile<'_> {
-    #[inline(always)]
-    fn on_node(&self, node: usize) -> f64 {
-        self.corners.iter().map(|corner| corner.weight * self.vols[corner.first + node]).sum()
-    }
-
-    /// The vol, and its derivative to the offset.
-    #[inline(always)]
-    pub fn at(&self, offset: f64) -> (f64, f64) {
-        if self.offsets.len() == 1 {
-            return (self.on_node(0), 0.0);
+    pub fn smile(&self, expiry: Place, tenor: Place) -> Smile {
+        let (down, across, depth) = (expiry.share(), tenor.share(), self.offsets.len());
+        let first = (expiry.index() * self.tenors.len() + tenor.index()) * depth;
+        let longer = if across > 0.0 { depth } else { 0 };
+        let later = if down > 0.0 { self.tenors.len() * depth } else { 0 };
+        Smile {
+            firsts: [first, first + longer, first + later, first + later + longer],
+            weights: [
+                (1.0 - down) * (1.0 - across),
+                (1.0 - down) * across,
+                down * (1.0 - across),
+                down * across,
+            ],
         }
-        let place = locate(self.offsets, offset, self.offsets.len() / 2);
-        let (node, vol) = (place.index(), self.on_node(place.index()));
-        if offset < self.offsets[0] || node + 1 == self.offsets.len() {
+    }
+
+    /// The place of an offset, which is sought from one `near`.
+    #[inline(always)]
+    pub fn locate_offset(&self, offset: f64, near: Place) -> Place {
+        locate(self.offsets, offset, near.index())
+    }
+
+    #[inline(always)]
+    fn on_node(&self, smile: &Smile, node: usize) -> f64 {
+        let part = |corner: usize| smile.weights[corner] * self.vols[smile.firsts[corner] + node];
+        (part(0) + part(1)) + (part(2) + part(3))
+    }
+
+    /// The vol at the place of an offset, and its derivative to that offset. On a node, it has none.
+    #[inline(always)]
+    pub fn vol(&self, smile: &Smile, offset: Place) -> (f64, f64) {
+        let (node, vol) = (offset.index(), self.on_node(smile, offset.index()));
+        if offset.share() == 0.0 {
             return (vol, 0.0);
         }
-        let rise = self.on_node(node + 1) - vol;
-        (vol + place.share() * rise, rise / (self.offsets[node + 1] - self.offsets[node]))
+        let rise = self.on_node(smile, node + 1) - vol;
+        (vol + offset.share() * rise, rise / (self.offsets[node + 1] - self.offsets[node]))
     }
+}
 
-    /// Calls `visit(bucket, weight)` for the vols of which that at `offset` is made.
+/// The four expiries and tenors of a grid around one quote.
+pub(crate) struct Smile {
+    /// The place of each one's vol at the lowest offset.
+    firsts: [usize; 4],
+    /// Bilinear.
+    weights: [f64; 4],
+}
+
+impl Smile {
+    /// Calls `visit(bucket, weight)` for the vols of which that at the place of an offset is made.
     #[inline(always)]
-    pub fn visit(&self, offset: f64, mut visit: impl FnMut(usize, f64)) {
-        let place = locate(self.offsets, offset, self.offsets.len() / 2);
-        for Corner { first, weight } in self.corners {
-            visit(first + place.index(), weight * (1.0 - place.share()));
-            if place.share() > 0.0 {
-                visit(first + place.index() + 1, weight * place.share());
+    pub fn visit(&self, offset: Place, mut visit: impl FnMut(usize, f64)) {
+        for (first, weight) in self.firsts.into_iter().zip(self.weights) {
+            visit(first + offset.index(), weight * (1.0 - offset.share()));
+            if offset.share() > 0.0 {
+                visit(first + offset.index() + 1, weight * offset.share());
             }
         }
     }

@@ -1,7 +1,7 @@
 //! A place between two nodes of an axis.
 
 /// A node, and a share of the way to the next. It is packed, as a prepared trade holds many.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Debug, Default)]
 #[repr(C, packed(4))]
 pub(crate) struct Place {
     share: f64,

@@ -38,12 +38,7 @@ pub(crate) enum Source<'a> {
 pub(crate) enum Layout {
     Direct,
     Quotes,
-    /// `axes` is a fingerprint of the expiries and tenors.
-    Grid {
-        expiries: usize,
-        tenors: usize,
-        axes: u64,
-    },
+    Grid { expiries: usize, tenors: usize, fingerprint: u64 },
 }
 
 impl<'a> Volatility<'a> {
@@ -67,9 +62,7 @@ impl<'a> Volatility<'a> {
         offsets: &'a [f64],
         vols: &'a [f64],
     ) -> Result<Self, Error> {
-        let grid =
-            Grid { expiries, tenors, offsets, vols, lognormal_shift: None, at_deal_strike: false };
-        Self::checked(grid, NORMAL_VOL)
+        Self::checked(Grid::new(expiries, tenors, offsets, vols), NORMAL_VOL)
     }
 
     /// As [`Self::cube`], in Black's vols of the rate plus `shift`. With no smile, the one offset is
@@ -86,7 +79,7 @@ impl<'a> Volatility<'a> {
     ) -> Result<Self, Error> {
         let rule = "must be a fraction from 0 to 1, where 0.02 is 2%";
         let lognormal_shift = Some(Allowed::new("shift", 0.0, 1.0, rule).check(shift)?);
-        let grid = Grid { expiries, tenors, offsets, vols, lognormal_shift, at_deal_strike: false };
+        let grid = Grid { lognormal_shift, ..Grid::new(expiries, tenors, offsets, vols) };
         Self::checked(grid, LOGNORMAL_VOL)
     }
 
@@ -179,16 +172,8 @@ impl<'a> Volatility<'a> {
         match self.0 {
             Source::Constant(_) | Source::Piecewise { .. } => Layout::Direct,
             Source::Quotes { .. } => Layout::Quotes,
-            Source::Grid(Grid { expiries, tenors, .. }) => {
-                // Round numbers differ only in their top bits, which the product would lose.
-                let mix = |node: &f64| {
-                    (node.to_bits() ^ (node.to_bits() >> 32)).wrapping_mul(0x9E37_79B9_7F4A_7C15)
-                };
-                let axes = expiries
-                    .iter()
-                    .chain(tenors)
-                    .fold(0u64, |sum, node| sum.rotate_left(23).wrapping_add(mix(node)));
-                Layout::Grid { expiries: expiries.len(), tenors: tenors.len(), axes }
+            Source::Grid(Grid { expiries, tenors, fingerprint, .. }) => {
+                Layout::Grid { expiries: expiries.len(), tenors: tenors.len(), fingerprint }
             }
         }
     }

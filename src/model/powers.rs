@@ -56,6 +56,11 @@ impl<V: Double> Row<V> {
     }
 
     #[inline(always)]
+    pub fn halves_summed(self) -> V {
+        self.0[0] + self.0[1]
+    }
+
+    #[inline(always)]
     pub fn times(self, other: Self) -> Self {
         Self([self.0[0] * other.0[0], self.0[1] * other.0[1]])
     }
