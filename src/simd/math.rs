@@ -10,13 +10,20 @@ pub(crate) const DENSITY_AT_ZERO: f64 = 0.398_942_280_401_432_7;
 /// `Σ coefficients[k]·x^k`. Even and odd powers are summed apart, which halves the latency.
 #[inline(always)]
 pub(crate) fn polynomial<V: Vector, const N: usize>(x: V, coefficients: &[f64; N]) -> V {
-    let square = x * x;
-    let mut halves = [V::zero(); 2];
-    for k in (0..N).rev() {
-        let term = V::splat(coefficients[k]);
-        halves[k % 2] = if k + 2 >= N { term } else { halves[k % 2].mul_add(square, term) };
+    // An odd number of coefficients leaves the highest without a partner.
+    let (square, (pairs, highest)) = (x * x, coefficients.as_chunks::<2>());
+    let Some((&[top_even, top_odd], lower)) = pairs.split_last() else {
+        return V::splat(coefficients[0]);
+    };
+    let (mut even, mut odd) = (V::splat(top_even), V::splat(top_odd));
+    if let [highest] = highest {
+        even = V::splat(*highest).mul_add(square, even);
     }
-    halves[1].mul_add(x, halves[0])
+    for pair in lower.iter().rev() {
+        (even, odd) =
+            (even.mul_add(square, V::splat(pair[0])), odd.mul_add(square, V::splat(pair[1])));
+    }
+    odd.mul_add(x, even)
 }
 
 const fn inverse_factorials<const N: usize>() -> [f64; N] {
