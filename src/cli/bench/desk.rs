@@ -76,7 +76,7 @@ pub(super) enum Style {
 
 /// A yearly swaption that starts within five years, up to 1.5% from the money.
 pub(super) struct Terms {
-    pub style: Style,
+    style: Style,
     side: Side,
     start: f64,
     exercises: u32,
@@ -84,17 +84,16 @@ pub(super) struct Terms {
 }
 
 impl Terms {
-    /// The trades take `styles` in turn.
-    pub fn many(count: usize, exercises: u32, styles: &[Style]) -> Vec<Self> {
+    pub fn many(count: usize, exercises: u32, style: Style) -> Vec<Self> {
         let mut random = stream(1, "bench", 3);
-        let draw = |&style| Self {
+        let draw = |_| Self {
             style,
             side: if random.random() { Side::Payer } else { Side::Receiver },
             start: 0.05 + 4.95 * random.random::<f64>().powi(2),
             exercises,
             strike: random.random_range(0.015..0.045),
         };
-        styles.iter().cycle().take(count).map(draw).collect()
+        (0..count).map(draw).collect()
     }
 
     pub fn with_swaption<T>(

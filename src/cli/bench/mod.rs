@@ -42,11 +42,15 @@ pub(super) struct Arguments {
 fn pricing(isa: Isa, all: bool) -> Result<Vec<Timing>, Error> {
     let (mut pricer, quotes) = (Pricer::new(), trades::quotes());
     pricer.isa = isa;
-    let mut short = Book::new(pricer.clone(), &quotes, 10, &[Style::Plain])?;
-    let mut long = Book::new(pricer.clone(), &quotes, 30, &[Style::Plain])?;
-    let mut exact = Book::new(pricer.clone().only(Engine::Exact), &quotes, 10, &[Style::Plain])?;
-    let mut desk = Book::new(pricer.clone(), &quotes, 10, &[Style::Overnight, Style::Term])?;
-    tell(format_args!("a prepared trade of ten exercises takes {} bytes", desk.bytes_per_trade()));
+    let mut short = Book::new(pricer.clone(), &quotes, 10, Style::Plain)?;
+    let mut long = Book::new(pricer.clone(), &quotes, 30, Style::Plain)?;
+    let mut exact = Book::new(pricer.clone().only(Engine::Exact), &quotes, 10, Style::Plain)?;
+    let mut desk = Book::new(pricer.clone(), &quotes, 10, Style::Overnight)?;
+    let mut term = Book::new(pricer.clone(), &quotes, 10, Style::Term)?;
+    let (bytes, on_two_curves) = (desk.bytes_per_trade(), term.bytes_per_trade());
+    tell(format_args!(
+        "a prepared trade of ten exercises takes {bytes} bytes, or {on_two_curves} on two curves"
+    ));
     let [parametric, future] = [Kind::Parametric, Kind::Future].map(multiply_adds);
     let [ten, thirty] = [Kind::ShortBook, Kind::LongBook].map(multiply_adds);
     // A gradient takes a second pass through the network.
@@ -66,6 +70,8 @@ fn pricing(isa: Isa, all: bool) -> Result<Vec<Timing>, Error> {
             Timing::new("price-10", ten, desk.tick_price(CALLS)?),
             Timing::new("requote-10", 2 * ten, desk.requote(CALLS / 2)?),
             Timing::new("scenario-10", ten, desk.scenarios(CALLS / 8)?),
+            Timing::new("tick-10-two-curves", 2 * ten, term.tick(CALLS / 2, || ())?),
+            Timing::new("requote-10-two-curves", 2 * ten, term.requote(CALLS / 2)?),
         ])
     };
     let mut timings = pass()?;

@@ -12,10 +12,10 @@ const MARKETS: usize = INPUTS / TRADES;
 /// Every trade on every market makes one input. One call after another takes another trade.
 pub(super) struct Book<'a> {
     pricer: Pricer<'a>,
+    style: Style,
     terms: Vec<Terms>,
     quotes: &'a [Quotes],
-    /// Those of each trade.
-    markets: Vec<Vec<Market<'a>>>,
+    markets: Vec<Market<'a>>,
     prepared: Vec<PreparedTrade<Vec<f64>>>,
     workspace: Box<Workspace>,
 }
@@ -51,30 +51,25 @@ impl<'a> Book<'a> {
         pricer: Pricer<'a>,
         quotes: &'a [Quotes],
         exercises: u32,
-        styles: &[Style],
+        style: Style,
     ) -> Result<Self, Error> {
-        let (terms, mut workspace) = (Terms::many(TRADES, exercises, styles), Workspace::boxed());
-        let (mut markets, mut prepared) = (vec![], vec![]);
-        for terms in &terms {
-            let own = quotes
-                .iter()
-                .map(|quotes| quotes.market(terms.style))
-                .collect::<Result<Vec<_>, _>>()?;
-            prepared.push(terms.with_swaption(|swaption| {
-                pricer.prepare(swaption, &own[0], |length| vec![0.0; length], &mut workspace)
-            })?);
-            markets.push(own);
-        }
-        Ok(Self { pricer, terms, quotes, markets, prepared, workspace })
+        let (terms, mut workspace) = (Terms::many(TRADES, exercises, style), Workspace::boxed());
+        let markets =
+            quotes.iter().map(|quotes| quotes.market(style)).collect::<Result<Vec<_>, _>>()?;
+        let prepare = |terms: &Terms| {
+            terms.with_swaption(|swaption| {
+                pricer.prepare(swaption, &markets[0], |length| vec![0.0; length], &mut workspace)
+            })
+        };
+        let prepared = terms.iter().map(prepare).collect::<Result<_, _>>()?;
+        Ok(Self { pricer, style, terms, quotes, markets, prepared, workspace })
     }
 
     pub fn tick(&mut self, count: usize, before: impl FnMut()) -> Result<Times, Error> {
         let mut room = Room::new(0);
         Times::of_calls(count, before, |input| {
-            let (trade, curves) = (
-                &self.prepared[input % TRADES],
-                self.markets[input % TRADES][input / TRADES].curves,
-            );
+            let (trade, curves) =
+                (&self.prepared[input % TRADES], self.markets[input / TRADES].curves);
             let tick = self.pricer.tick(
                 trade,
                 curves.discount,
@@ -91,10 +86,8 @@ impl<'a> Book<'a> {
             count,
             || (),
             |input| {
-                let (trade, curves) = (
-                    &self.prepared[input % TRADES],
-                    self.markets[input % TRADES][input / TRADES].curves,
-                );
+                let (trade, curves) =
+                    (&self.prepared[input % TRADES], self.markets[input / TRADES].curves);
                 let value = self.pricer.tick_price(
                     trade,
                     curves.discount,
@@ -115,7 +108,7 @@ impl<'a> Book<'a> {
             || (),
             |input| {
                 let (trade, market) =
-                    (&mut prepared[input % TRADES], &self.markets[input % TRADES][input / TRADES]);
+                    (&mut prepared[input % TRADES], &self.markets[input / TRADES]);
                 let value =
                     self.pricer.requote(trade, market, room.buckets(), &mut self.workspace)?;
                 Ok(Answer::new(value.price, value.engine))
@@ -130,8 +123,7 @@ impl<'a> Book<'a> {
             count,
             || (),
             |input| {
-                let (trade, markets) =
-                    (&self.prepared[input % TRADES], &self.markets[input % TRADES]);
+                let (trade, markets) = (&self.prepared[input % TRADES], &self.markets);
                 self.pricer.price_markets(trade, markets, &mut results, &mut self.workspace)?;
                 let mut answer = Answer { price: 0.0, on_network: 0.0 };
                 for result in results {
@@ -154,7 +146,7 @@ impl<'a> Book<'a> {
             || (),
             |input| {
                 let terms = &self.terms[input % TRADES];
-                let market = self.quotes[input / TRADES].market(terms.style)?;
+                let market = self.quotes[input / TRADES].market(self.style)?;
                 terms.with_swaption(|swaption| {
                     let value = self.pricer.price(swaption, &market, &mut self.workspace)?;
                     let buckets = room.buckets();
