@@ -24,7 +24,7 @@ def bench(*arguments: str, runs: int = 4) -> dict[str, dict[str, float]]:
     """The figures of `bermudan bench`, by row and column. Each row keeps its quietest run."""
     rows = [row for _ in range(runs) for row in bermudan("bench", *arguments)]
     return {
-        row["name"]: {column: float(cell) for column, cell in row.items() if column != "name"}
+        row["name"]: {name: float(cell) for name, cell in row.items() if cell and name != "name"}
         for row in sorted(rows, key=lambda row: -float(row["p50_ns"]))
     }
 

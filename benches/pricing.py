@@ -9,11 +9,15 @@ import quantlib_peer
 from common import COMMAND, ROOT, bench, duration, table
 
 Figures = dict[str, dict[str, float]]
-# How many times faster than QuantLib's default engine each row should be.
+# How many times faster than QuantLib's default engine a row should be, at its p50.
 TARGETS = {
-    "parametric": 15_000, "future": 6_000, "book-10": 6_000, "book-30": 3_000,
-    "quotes-10": 1_000, "exact-10": 250,
+    "parametric": 20_000, "future": 10_000, "tick-10": 7_500, "requote-10": 3_750,
+    "scenario-10": 6_000, "quotes-10": 3_000,
 }  # fmt: skip
+ROWS = [
+    *TARGETS, "price-10", "tick-10-two-curves", "requote-10-two-curves", "book-10", "book-30",
+    "exact-10",
+]  # fmt: skip
 # The exact pricer's error, which no engine here is fine enough to measure.
 EXACT_BP = 0.001
 
@@ -59,14 +63,19 @@ def main() -> None:
         share = ours[row]["multiply_adds"] / ours[row]["p50_ns"] / peak
         return f"{share:.0%}" if share else ""
 
+    def times_quantlib(row: str) -> str:
+        """QuantLib is timed on ten exercises, and so says nothing of thirty."""
+        return "" if row == "book-30" else f"{default / ours[row]['p50_ns']:,.0f}"
+
     table(
-        ["Row", "p50", "p99", "p99.9", "Times QuantLib", "Target", "Of peak", *others],
+        ["Row", "p50", "Mean", "p99", "On a network", "Times QuantLib", "Target", *others],
         (
             [f"`{row}`"]
-            + [duration(ours[row][column]) for column in ("p50_ns", "p99_ns", "p999_ns")]
-            + [f"{default / ours[row]['p50_ns']:,.0f}", f"{target:,}", of_peak(row)]
+            + [duration(ours[row][column]) for column in ("p50_ns", "mean_ns", "p99_ns")]
+            + [f"{ours[row]['on_network']:.0%}", times_quantlib(row)]
+            + [f"{TARGETS[row]:,}" if row in TARGETS else ""]
             + [p50(row, figures) for figures in others.values()]
-            for row, target in TARGETS.items()
+            for row in ROWS
         ),
     )
     table(
