@@ -6,8 +6,9 @@ use std::ptr::{self, null, null_mut};
 use bermudan::{Scenario, Side};
 use bermudan_c::*;
 
+use crate::deal::Deal;
 use crate::draw::Draw;
-use crate::trades::Deal;
+use crate::legs::Leg;
 use crate::{AUTO, assert_sound, with_workspace};
 
 struct Caller<'a> {
@@ -108,8 +109,87 @@ impl Caller<'_> {
         }
     }
 
+    fn leg(&mut self, leg: &Leg) -> BermudanLeg {
+        BermudanLeg {
+            edges: self.list(&leg.edges),
+            accruals: self.list(&leg.accruals),
+            payment_times: self.list(&leg.payment_times),
+        }
+    }
+
+    /// Prepares the trade, and returns the price that each call on it gives, or 0 for a failure.
+    fn prepared(
+        &mut self,
+        terms: &BermudanTerms,
+        market: &BermudanMarket,
+        risk: &BermudanRisk,
+    ) -> [f64; 4] {
+        let (mut size, mut trade) = (0, null_mut());
+        let (mut tick, mut value, mut prices) =
+            (BermudanTick::default(), BermudanValue::default(), [BermudanPrice::default(); 2]);
+        let delta = BermudanRisk { vega: self.buckets(&mut []), ..*risk };
+        let (pricer, workspace, discount, forward) =
+            (self.pricer, self.workspace, &market.discount, &market.forward);
+        // SAFETY: each pointer is null, misaligned, or to as many values as its count.
+        let statuses = unsafe {
+            bermudan_trade_size(pricer, terms, market, &mut size, workspace);
+            let mut memory = vec![0u8; size + 1];
+            let (place, size) = (memory[1..].as_mut_ptr().cast(), self.count(size).min(size));
+            [
+                bermudan_trade_prepare(
+                    pricer,
+                    self.pointer(terms),
+                    market,
+                    place,
+                    size,
+                    &mut trade,
+                    workspace,
+                ),
+                bermudan_tick(
+                    pricer,
+                    trade,
+                    self.pointer(discount),
+                    forward,
+                    &mut tick,
+                    &delta,
+                    workspace,
+                ),
+                bermudan_tick_price(
+                    pricer,
+                    trade,
+                    discount,
+                    self.pointer(forward),
+                    &mut prices[0],
+                    workspace,
+                ),
+                bermudan_requote(
+                    pricer,
+                    trade,
+                    self.pointer(market),
+                    &mut value,
+                    self.pointer(risk),
+                    workspace,
+                ),
+                bermudan_price_markets(
+                    pricer,
+                    trade,
+                    self.pointer(market),
+                    self.count(1),
+                    &mut prices[1],
+                    workspace,
+                ),
+            ]
+        };
+        assert!(!statuses.contains(&BERMUDAN_INTERNAL_ERROR));
+        [tick.price, value.price, prices[0].price, prices[1].price]
+    }
+
     fn trade(&mut self) -> bool {
-        let deal = Deal::draw(&mut self.draw);
+        let mut deal = Deal::draw(&mut self.draw);
+        // C has no Black's vols.
+        if deal.vol_shift.take().is_some() {
+            deal.vols.iter_mut().for_each(|vol| *vol /= 25.0);
+        }
         let swaption = BermudanSwaption {
             side: self.code(side_code(deal.side)),
             start: deal.regular[0],
@@ -123,6 +203,26 @@ impl Caller<'_> {
             first_exercise: deal.first_exercise,
             notice: deal.notice,
         };
+        let legs = &deal.legs;
+        let swap = |[fixed, floating]: &[Leg; 2]| BermudanCalibrationSwap {
+            fixed: self.leg(fixed),
+            floating: self.leg(floating),
+        };
+        let swaps: Vec<_> = legs.calibration_swaps.iter().map(swap).collect();
+        let mut room = vec![0u8; swaps.len() * BERMUDAN_SWAP_ROOM];
+        let terms = BermudanTerms {
+            swaption,
+            payment_times: self.list(&legs.fixed.payment_times),
+            floating: self.leg(&legs.floating),
+            spreads: self.list(&legs.spreads),
+            fees: self.list(&legs.fees),
+            calls: self.pointer(legs.calls.as_ptr()),
+            call_count: self.count(legs.calls.len()),
+            calibration_swaps: self.pointer(swaps.as_ptr()),
+            calibration_swap_count: self.count(swaps.len()),
+            room: room.as_mut_ptr().cast(),
+            room_size: self.count(room.len()).min(room.len()),
+        };
         let [discount, forward] = [&deal.discount, &deal.forward].map(|factors| BermudanCurve {
             times: self.list(&deal.pillars[..factors.len()]),
             discount_factors: self.list(factors),
@@ -131,11 +231,16 @@ impl Caller<'_> {
             kind: self.code(match (deal.vol_tenors.len(), deal.vol_strikes.len()) {
                 (0, 0) => BERMUDAN_VOL_PIECEWISE,
                 (0, _) => BERMUDAN_VOL_QUOTES,
-                _ => BERMUDAN_VOL_GRID,
+                _ if deal.vol_offsets.is_empty() => BERMUDAN_VOL_GRID,
+                _ => BERMUDAN_VOL_CUBE,
             }),
             times: self.list(&deal.vol_times),
             tenors: self.list(&deal.vol_tenors),
-            strikes: self.list(&deal.vol_strikes),
+            strikes: self.list(if deal.vol_offsets.is_empty() {
+                &deal.vol_strikes
+            } else {
+                &deal.vol_offsets
+            }),
             vols: self.list(&deal.vols),
         };
         let market =
@@ -144,10 +249,15 @@ impl Caller<'_> {
             [&deal.discount, &deal.forward, &deal.vols].map(|list| vec![0.0; list.len()]);
         let [discount_delta, forward_delta, vega] =
             buckets.each_mut().map(|list| self.buckets(list));
+        let prepared =
+            self.prepared(&terms, &market, &BermudanRisk { discount_delta, forward_delta, vega });
         let (mut value, mut live, mut text) = (BermudanValue::default(), 0, [1u8; 40]);
         // SAFETY: each pointer is null, misaligned, or to as many values as its count.
         let (status, length) = unsafe {
             bermudan_live_exercises(&swaption, &mut live);
+            if !legs.calls.is_empty() {
+                live = deal.live_exercises().unwrap_or(0);
+            }
             let mut quotes = vec![
                 BermudanQuote::default();
                 if volatility.kind == BERMUDAN_VOL_PIECEWISE { 0 } else { live }
@@ -156,14 +266,25 @@ impl Caller<'_> {
                 (self.count(quotes.len()), self.pointer(quotes.as_mut_ptr()).cast_mut());
             let details =
                 BermudanDetails { discount_delta, forward_delta, vega, quotes, quote_count };
-            let status = bermudan_price(
-                self.pricer,
-                self.pointer(&swaption),
-                self.pointer(&market),
-                &mut value,
-                self.pointer(&details),
-                self.workspace,
-            );
+            let (market, details) = (self.pointer(&market), self.pointer(&details));
+            let status = match legs.fixed.edges.is_empty() {
+                true => bermudan_price(
+                    self.pricer,
+                    self.pointer(&swaption),
+                    market,
+                    &mut value,
+                    details,
+                    self.workspace,
+                ),
+                false => bermudan_price_terms(
+                    self.pricer,
+                    self.pointer(&terms),
+                    market,
+                    &mut value,
+                    details,
+                    self.workspace,
+                ),
+            };
             (status, bermudan_error_message(self.workspace, text.as_mut_ptr().cast(), text.len()))
         };
         assert_ne!(status, BERMUDAN_INTERNAL_ERROR);
@@ -174,6 +295,7 @@ impl Caller<'_> {
                 .ok()
                 .map(|(price, _)| price);
             assert_eq!((status == BERMUDAN_OK).then_some(value.price), expected, "{deal:?}");
+            assert!(expected.is_none_or(|price| prepared == [price; 4]), "{deal:?}");
         }
         status == BERMUDAN_OK
     }

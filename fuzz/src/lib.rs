@@ -1,7 +1,9 @@
 //! The fuzz targets. Each takes any bytes, and panics if the product breaks a promise.
 
 pub mod c_interface;
+mod deal;
 mod draw;
+mod legs;
 pub mod readers;
 pub mod scenarios;
 pub mod term_sheets;
