@@ -41,10 +41,18 @@ pub(super) fn coterminal<'a>(
 /// A [`Change`] whose edges have no places yet.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) struct Period {
-    pub start: EdgeTimes,
-    pub end: EdgeTimes,
+    start: EdgeTimes,
+    end: EdgeTimes,
     accrual: f64,
     floating: f64,
+}
+
+impl Period {
+    /// The edges that no other period need have given. One that is taken away was added before.
+    pub fn new_edges(&self) -> impl Iterator<Item = EdgeTimes> {
+        let (added, floating) = (self.accrual >= 0.0 && self.floating >= 0.0, self.floating > 0.0);
+        floating.then_some(self.start).into_iter().chain(added.then_some(self.end))
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -61,9 +69,10 @@ impl Leg {
         }
     }
 
-    fn periods(self, swap: &CalibrationSwap<'_>) -> impl Iterator<Item = Period> {
+    /// All but the last `shared`.
+    fn periods(self, swap: &CalibrationSwap<'_>, shared: usize) -> impl Iterator<Item = Period> {
         let schedule = self.of(swap);
-        (0..schedule.periods()).map(move |period| {
+        (0..schedule.periods() - shared).map(move |period| {
             let end = EdgeTimes::of(schedule, period + 1);
             match self {
                 Self::Fixed => {
@@ -109,8 +118,15 @@ pub(super) fn differences<'a>(
             let first_change = list.len();
             for leg in [Leg::Fixed, Leg::Floating] {
                 match swaps.get(exercise + 1) {
-                    Some(next) => push_difference(list, leg.periods(swap), leg.periods(next))?,
-                    None => leg.periods(swap).try_for_each(|period| list.push(period))?,
+                    Some(next) => {
+                        let shared = leg.of(swap).shared_last_periods(leg.of(next));
+                        push_difference(
+                            list,
+                            leg.periods(swap, shared),
+                            leg.periods(next, shared),
+                        )?;
+                    }
+                    None => leg.periods(swap, 0).try_for_each(|period| list.push(period))?,
                 }
             }
             decisions[exercise].changes = Span::new(first_change..list.len());

@@ -9,7 +9,7 @@ use crate::error::{Error, HOUR};
 use crate::market::Market;
 use crate::market::volatility::Source;
 use crate::model::flows::PADDING;
-use crate::trade::swaption::{LiveExercise, Swaption};
+use crate::trade::swaption::Swaption;
 
 /// The periods of a swaption that can still be entered.
 struct LiveLegs<'a> {
@@ -49,7 +49,7 @@ impl<'a> LiveLegs<'a> {
             if let Some(floating) = floating_leg {
                 edges::push_leg(list, floating, self.first_floating)?;
             }
-            others.iter().try_for_each(|period| list.push(period.start).and(list.push(period.end)))
+            others.iter().flat_map(basket::Period::new_edges).try_for_each(|edge| list.push(edge))
         })?;
         Ok(if floating_leg.is_none() && others.is_empty() { times } else { edges::merge(times) })
     }
@@ -114,9 +114,8 @@ impl<'a> Contract<'a> {
         market: &Market<'_>,
         arena: &mut Arena<'a>,
     ) -> Result<Self, Error> {
-        let live: &[LiveExercise] =
-            arena.list(|list| swaption.exercises().try_for_each(|exercise| list.push(exercise)))?;
-        swaption.check_lists(live.len())?;
+        let live = swaption.live_exercises();
+        swaption.check_lists(live)?;
         let mut header = Header {
             side: swaption.side,
             unit: 0.0,
@@ -127,9 +126,9 @@ impl<'a> Contract<'a> {
             forward_pillars: market.curves.forward.map(|curve| curve.pillars()),
             vol_layout: market.volatility.layout(),
         };
-        let Some(first) = live.first() else { return Ok(Self::expired(header)) };
+        let Some(first) = swaption.exercises().next() else { return Ok(Self::expired(header)) };
         let legs = LiveLegs::new(swaption, first.period);
-        let decisions = arena.filled(live.len(), Decision::default())?;
+        let decisions = arena.filled(live, Decision::default())?;
         let own_swaps = swaption.calibration_swaps.filter(|_| market.volatility.is_quoted());
         let own_periods = basket::differences(own_swaps.unwrap_or_default(), decisions, arena)?;
         let times = legs.edge_times(own_periods, arena)?;
@@ -145,8 +144,8 @@ impl<'a> Contract<'a> {
         let last = legs.write_floating(times, edges).max(starts[starts.len() - 1]);
         edges::write_loadings(times, market.mean_reversion, last, loading, edges);
 
-        let entry = arena.filled(live.len(), 0)?;
-        for (index, exercise) in live.iter().enumerate() {
+        let entry = arena.filled(live, 0)?;
+        for (index, exercise) in swaption.exercises().enumerate() {
             entry[index] = starts[exercise.period - first.period];
             if edges[entry[index]].floating_end as usize == entry[index] {
                 let rule = "the floating leg needs a period that starts then, with the same lag";

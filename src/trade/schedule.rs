@@ -116,6 +116,32 @@ impl<'a> Schedule<'a> {
         Ok(())
     }
 
+    /// How many periods, from the last back, are known to be the same on both legs.
+    pub(crate) fn shared_last_periods(&self, other: &Schedule<'_>) -> usize {
+        fn equal_from_end(a: &[f64], b: &[f64]) -> usize {
+            // Often both are ends of one list.
+            if a.as_ptr_range().end == b.as_ptr_range().end {
+                return a.len().min(b.len());
+            }
+            a.iter().rev().zip(b.iter().rev()).take_while(|(a, b)| a == b).count()
+        }
+        let edges = match (self.payments, other.payments) {
+            (Payments::Times(own), Payments::Times(others)) => equal_from_end(own, others),
+            (Payments::Lag(own), Payments::Lag(others)) if own == others => usize::MAX,
+            _ => 0,
+        };
+        match (self.form, other.form) {
+            (
+                Form::Explicit { edges: own, accruals },
+                Form::Explicit { edges: others, accruals: other_accruals },
+            ) => {
+                let periods = edges.min(equal_from_end(own, others)).saturating_sub(1);
+                periods.min(equal_from_end(accruals, other_accruals))
+            }
+            _ => 0,
+        }
+    }
+
     /// The number of periods, past and short ones included.
     pub fn periods(&self) -> usize {
         self.periods
