@@ -15,8 +15,8 @@ const NO_VARIANCE: f64 = 1e-250;
 /// One or more exercises that are decided on the same state.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Date {
-    first_exercise: usize,
-    end_exercise: usize,
+    first_exercise: u32,
+    end_exercise: u32,
     pub variance: f64,
     /// `√ζ`.
     pub deviation: f64,
@@ -31,7 +31,7 @@ pub(super) struct Date {
 impl Date {
     #[inline(always)]
     pub fn exercises(&self) -> Range<usize> {
-        self.first_exercise..self.end_exercise
+        self.first_exercise as usize..self.end_exercise as usize
     }
 
     /// The log deviation of the date's most volatile bond.
@@ -62,8 +62,8 @@ impl<'a> Dates<'a> {
                     first_exercise + 1 + later.take_while(|&&later| later < close).count();
                 let (deviation, step) = (libm::sqrt(variance), libm::sqrt(variance - before));
                 list.push(Date {
-                    first_exercise,
-                    end_exercise,
+                    first_exercise: first_exercise as u32,
+                    end_exercise: end_exercise as u32,
                     variance,
                     deviation,
                     step,
@@ -74,7 +74,7 @@ impl<'a> Dates<'a> {
             Ok(())
         })?;
 
-        let span = |date: &Date| -flows.loading[flows.entry[date.first_exercise]];
+        let span = |date: &Date| -flows.loading[flows.entry[date.exercises().start]];
         let last = list.last().map_or(0.0, |date| date.deviation);
         let balanced = |date: &Date| span(date) * date.deviation / (date.deviation + last);
         let shift = list.iter().map(balanced).fold(0.0, f64::max);
@@ -89,7 +89,7 @@ impl<'a> Dates<'a> {
 
     /// Whether an exercise shares a date whose variance is a little below its own.
     pub fn drop_variance(&self, flows: &Flows<'_>) -> bool {
-        self.list.iter().any(|date| flows.variance[date.end_exercise - 1] != date.variance)
+        self.list.iter().any(|date| flows.variance[date.exercises().end - 1] != date.variance)
     }
 
     /// What that variance is worth, at first order.
