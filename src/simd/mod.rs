@@ -4,20 +4,29 @@
 //! `Simd` are named only by [`dispatch!`], on an [`Isa`] that the processor was found to have.
 //! That is what makes their intrinsics safe to call. Kernels avoid closures over vectors, as a
 //! closure does not inherit its caller's instruction set.
+//!
+//! Plain arrays take far longer to compile than any registers do. So on x86, where SSE2 can always
+//! stand in, only the tests have them.
 
 pub(crate) mod math;
-#[cfg(target_arch = "aarch64")]
+#[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
 mod neon;
+#[cfg(any(test, not(all(target_arch = "x86_64", target_feature = "sse2"))))]
 mod portable;
+#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+mod sse2;
 mod wide;
-#[cfg(target_arch = "x86_64")]
+#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 mod x86;
 
-#[cfg(target_arch = "aarch64")]
+#[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
 pub(crate) use neon::Neon;
+#[cfg(any(test, not(all(target_arch = "x86_64", target_feature = "sse2"))))]
 pub(crate) use portable::Portable;
+#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+pub(crate) use sse2::Sse2;
 pub(crate) use wide::{Double, Lane, Single, Vector};
-#[cfg(target_arch = "x86_64")]
+#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 pub(crate) use x86::{Avx2, Avx512};
 
 /// An instruction set, as a type.
@@ -33,12 +42,15 @@ pub(crate) trait Simd: Copy {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Level {
-    #[cfg(target_arch = "x86_64")]
+    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
     Avx512,
-    #[cfg(target_arch = "x86_64")]
+    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
     Avx2,
-    #[cfg(target_arch = "aarch64")]
+    #[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
     Neon,
+    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+    Sse2,
+    #[cfg(any(test, not(all(target_arch = "x86_64", target_feature = "sse2"))))]
     Portable,
 }
 
@@ -47,22 +59,31 @@ pub(crate) enum Level {
 pub(crate) struct Isa(Level);
 
 impl Isa {
+    /// What every processor of the target can run.
+    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+    pub const BASELINE: Self = Self(Level::Sse2);
+    #[cfg(not(all(target_arch = "x86_64", target_feature = "sse2")))]
+    pub const BASELINE: Self = Self(Level::Portable);
+
     /// The instruction sets of this processor, fastest first.
     pub fn available() -> impl Iterator<Item = Self> {
         let levels = [
-            #[cfg(target_arch = "x86_64")]
+            #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
             (Level::Avx512, x86::has_avx512()),
-            #[cfg(target_arch = "x86_64")]
+            #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
             (Level::Avx2, x86::has_avx2()),
-            #[cfg(target_arch = "aarch64")]
-            (Level::Neon, cfg!(target_feature = "neon")),
+            #[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
+            (Level::Neon, true),
+            #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+            (Level::Sse2, true),
+            #[cfg(any(test, not(all(target_arch = "x86_64", target_feature = "sse2"))))]
             (Level::Portable, true),
         ];
         levels.into_iter().filter(|&(_, present)| present).map(|(level, _)| Self(level))
     }
 
     pub fn best() -> Self {
-        Self::available().next().unwrap_or(Self(Level::Portable))
+        Self::available().next().unwrap_or(Self::BASELINE)
     }
 
     pub fn level(self) -> Level {
@@ -71,12 +92,15 @@ impl Isa {
 
     pub fn name(self) -> &'static str {
         match self.0 {
-            #[cfg(target_arch = "x86_64")]
+            #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
             Level::Avx512 => "avx512",
-            #[cfg(target_arch = "x86_64")]
+            #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
             Level::Avx2 => "avx2",
-            #[cfg(target_arch = "aarch64")]
+            #[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
             Level::Neon => "neon",
+            #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+            Level::Sse2 => "sse2",
+            #[cfg(any(test, not(all(target_arch = "x86_64", target_feature = "sse2"))))]
             Level::Portable => "portable",
         }
     }
@@ -96,12 +120,15 @@ macro_rules! enter {
 macro_rules! dispatch {
     ($isa:expr, $simd:ident => $body:expr) => {
         match $isa.level() {
-            #[cfg(target_arch = "x86_64")]
+            #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
             $crate::simd::Level::Avx512 => $crate::simd::dispatch!(@on Avx512, $simd, $body),
-            #[cfg(target_arch = "x86_64")]
+            #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
             $crate::simd::Level::Avx2 => $crate::simd::dispatch!(@on Avx2, $simd, $body),
-            #[cfg(target_arch = "aarch64")]
+            #[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
             $crate::simd::Level::Neon => $crate::simd::dispatch!(@on Neon, $simd, $body),
+            #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+            $crate::simd::Level::Sse2 => $crate::simd::dispatch!(@on Sse2, $simd, $body),
+            #[cfg(any(test, not(all(target_arch = "x86_64", target_feature = "sse2"))))]
             $crate::simd::Level::Portable => $crate::simd::dispatch!(@on Portable, $simd, $body),
         }
     };

@@ -28,7 +28,7 @@ pub(super) struct Arguments {
     /// Add rows for loading, cold caches, batches, plain ndarray and the multiply-add peak
     #[arg(long)]
     all: bool,
-    /// avx512, avx2, neon or portable [default: the fastest here]
+    /// avx512, avx2, sse2, neon, or portable for what every such processor has [default: the fastest here]
     #[arg(long, value_name = "NAME")]
     instruction_set: Option<String>,
     /// Time training in place of pricing, in ns a sample, on this device: cpu, opencl or opencl:N
@@ -96,8 +96,10 @@ fn pricing(isa: Isa, all: bool) -> Result<Vec<Timing>, Error> {
 }
 
 pub(super) fn run(arguments: &Arguments) -> Outcome {
-    let wanted =
-        |isa: &Isa| arguments.instruction_set.as_ref().is_none_or(|name| name == isa.name());
+    let wanted = |isa: &Isa| match arguments.instruction_set.as_deref() {
+        Some("portable") => *isa == Isa::BASELINE,
+        name => name.is_none_or(|name| name == isa.name()),
+    };
     let Some(isa) = Isa::available().find(wanted) else {
         let names: Vec<_> = Isa::available().map(Isa::name).collect();
         return Err(Stop::WrongCall(format!(
