@@ -8,7 +8,7 @@ use crate::files::small_file;
 use crate::network::Shape;
 use crate::parametric::domain::{DEVIATIONS, LEAST_VOL};
 use crate::parametric::scenario::INPUTS;
-use crate::pricer::book::measures::NAMES;
+use crate::pricer::profile_network::measures::NAMES;
 use crate::pricer::weights::{FORMAT, Header, Kind, Labels, Weights};
 
 #[derive(Debug, clap::Args)]
@@ -73,7 +73,7 @@ fn domain(header: &Header<'_>) -> Vec<(&'static str, [f64; 2])> {
             .take(11)
             .chain([least_vol, ("deviations of x", header.domain[DEVIATIONS])])
             .collect(),
-        Kind::ShortBook | Kind::LongBook => NAMES.into_iter().zip(header.domain).collect(),
+        Kind::ShortProfile | Kind::LongProfile => NAMES.into_iter().zip(header.domain).collect(),
     }
 }
 

@@ -1,7 +1,7 @@
 //! The public face: chooses between a network and the exact pricer.
 
-pub(crate) mod book;
 pub(crate) mod prepared;
+pub(crate) mod profile_network;
 pub(crate) mod scenario;
 mod scenario_batch;
 pub(crate) mod trade;

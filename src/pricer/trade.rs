@@ -1,6 +1,6 @@
 //! The steps from a contract to its price and risk, which every call on a swaption shares.
 
-use super::{Engine, NO_NETWORK, Price, Pricer, book};
+use super::{Engine, NO_NETWORK, Price, Pricer, profile_network};
 use crate::arena::Arena;
 use crate::calibration::Calibration;
 use crate::contract::Contract;
@@ -137,11 +137,12 @@ impl Pricer<'_> {
         mut gradient: Option<&mut Gradient<'_>>,
         mut arena: Arena<'_>,
     ) -> Result<Price, Error> {
-        if let Some(weights) = book::kind_for(flows).and_then(|kind| self.weights(kind)) {
-            // A book network's guard reads the gradient, wanted or not.
+        if let Some(weights) = profile_network::kind_for(flows).and_then(|kind| self.weights(kind))
+        {
+            // A profile network's guard reads the gradient, wanted or not.
             let price = match gradient.as_deref_mut() {
-                Some(gradient) => book::price(self.isa, weights, flows, gradient),
-                None => book::price(
+                Some(gradient) => profile_network::price(self.isa, weights, flows, gradient),
+                None => profile_network::price(
                     self.isa,
                     weights,
                     flows,

@@ -4,8 +4,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::book::features::{self, LONG, SHORT};
-use super::book::symptoms::SIGNS;
+use super::profile_network::diagnostics::GUARD_INPUTS;
+use super::profile_network::features::{self, LONG, SHORT};
 use crate::error::{Error, ErrorKind};
 use crate::model::Side;
 use crate::network::file::Format;
@@ -21,20 +21,21 @@ pub(crate) enum Kind {
     Parametric,
     Future,
     #[serde(rename = "book-10")]
-    ShortBook,
+    ShortProfile,
     #[serde(rename = "book-30")]
-    LongBook,
+    LongProfile,
 }
 
 impl Kind {
-    pub const ALL: [Self; 4] = [Self::Parametric, Self::Future, Self::ShortBook, Self::LongBook];
+    pub const ALL: [Self; 4] =
+        [Self::Parametric, Self::Future, Self::ShortProfile, Self::LongProfile];
 
     pub fn name(self) -> &'static str {
         ["parametric", "future", "book-10", "book-30"][self as usize]
     }
 
     pub fn is_book(self) -> bool {
-        matches!(self, Self::ShortBook | Self::LongBook)
+        matches!(self, Self::ShortProfile | Self::LongProfile)
     }
 
     pub fn inputs(self) -> usize {
@@ -119,7 +120,7 @@ impl<'a> Weights<'a> {
             networks[slot] = Some(Network::new(shape, numbers).map_err(refuse)?);
             let (taken, own) = (shape.inputs as usize, header.kind.inputs());
             let fits = match header.kind.is_book() {
-                true => taken == [own, SIGNS][slot],
+                true => taken == [own, GUARD_INPUTS][slot],
                 // A scaled network takes one more than a raw one.
                 false => taken == own || taken == own + 1,
             };

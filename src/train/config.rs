@@ -162,11 +162,11 @@ impl Settings {
         )?;
         need(
             !self.kind.is_book() || (0.1..=1.0).contains(&self.guard_share),
-            "a book network needs guard_share, from 0.1 to 1",
+            "a profile network needs guard_share, from 0.1 to 1",
         )?;
         need(
             (self.guard_share, self.guard_margin) == (0.0, 0.0) || self.kind.is_book(),
-            "guard_share and guard_margin act on a book network alone; remove them",
+            "guard_share and guard_margin act on a profile network alone; remove them",
         )?;
         need((0.0..=0.2).contains(&self.guard_margin), "guard_margin must be from 0 to 0.2")?;
         match (self.labels, self.sampled) {
@@ -178,7 +178,7 @@ impl Settings {
                 return Err("sampled labels need a [sampled] table with paths, joint, backward_width, backward_samples and backward_epochs".into());
             }
             (Labels::Sampled, Some(sampled)) => {
-                need(!self.kind.is_book(), "a book network needs labels = \"exact\"")?;
+                need(!self.kind.is_book(), "a profile network needs labels = \"exact\"")?;
                 need(self.hard_share == 0.0, "hard_share needs labels = \"exact\"")?;
                 need(
                     sampled.paths == 1
@@ -195,7 +195,7 @@ impl Settings {
         }
         need(
             !self.kind.is_book() || self.sides == Sides::Both,
-            "a book network serves both sides; set sides = \"both\"",
+            "a profile network serves both sides; set sides = \"both\"",
         )?;
         self.check_ranges()
     }
@@ -210,7 +210,7 @@ impl Settings {
                 .map(|input| input.field)
                 .chain(["least_vol", "deviations"])
                 .collect(),
-            Kind::ShortBook | Kind::LongBook => Ranges::NAMES.to_vec(),
+            Kind::ShortProfile | Kind::LongProfile => Ranges::NAMES.to_vec(),
         };
         if let Some(name) = self.ranges.keys().find(|name| !names.contains(&name.as_str())) {
             return Err(format!("ranges.{name} is unknown; this kind takes {}", names.join(", ")));

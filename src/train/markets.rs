@@ -1,4 +1,4 @@
-//! Synthetic markets, and trades on them: all that the book networks ever see.
+//! Synthetic markets, and trades on them: all that the profile networks ever see.
 //!
 //! Sampling is in quote space, and goes through the real calibration. So the variances have the
 //! steps and the level stretches that real quotes give them.
@@ -13,9 +13,9 @@ const PILLARS: [f64; 22] = [
 ];
 const EXPIRIES: [f64; 14] = [0.08, 0.25, 0.5, 1., 2., 3., 4., 5., 7., 10., 15., 20., 25., 30.];
 const TENORS: [f64; 12] = [1., 2., 3., 4., 5., 7., 9., 10., 15., 20., 25., 30.];
-pub(crate) const GENES: usize = 36 + PILLARS.len() + EXPIRIES.len() + TENORS.len();
-/// The further genes of [`Deal::roughen`].
-const ROUGH_GENES: usize = 7 + 4 * 31;
+pub(crate) const COORDINATES: usize = 36 + PILLARS.len() + EXPIRIES.len() + TENORS.len();
+/// The further coordinates of [`Deal::roughen`].
+const ROUGH_COORDINATES: usize = 7 + 4 * 31;
 
 /// The lowest and highest of each quantity.
 #[derive(Clone, Copy, Debug)]
@@ -61,8 +61,8 @@ impl Ranges {
         }
     }
 
-    pub fn genes(&self) -> usize {
-        GENES + if self.rough > 0.0 { ROUGH_GENES } else { 0 }
+    pub fn dimension(&self) -> usize {
+        COORDINATES + if self.rough > 0.0 { ROUGH_COORDINATES } else { 0 }
     }
 
     /// Each range stretched by `by` halves, and many rough trades. A guard must cope with 1, which
@@ -85,13 +85,13 @@ impl Ranges {
     }
 }
 
-/// Hands out genes in turn. Each call takes the same number whatever it returns, so that a gene
-/// always means the same thing.
-struct Genes<'a>(std::slice::Iter<'a, f64>);
+/// Hands out a point's coordinates in turn. Each call takes the same number whatever it returns,
+/// so that a coordinate always means the same thing.
+struct Coordinates<'a>(std::slice::Iter<'a, f64>);
 
-impl Genes<'_> {
+impl Coordinates<'_> {
     fn next(&mut self) -> f64 {
-        *self.0.next().expect("GENES covers every draw")
+        *self.0.next().expect("COORDINATES covers every draw")
     }
 
     fn even(&mut self, [low, high]: [f64; 2]) -> f64 {
@@ -138,18 +138,18 @@ pub(crate) struct Deal {
 }
 
 /// Level, slope and hump, a drift at the long end, and jumps between pillars.
-fn discount_factors(genes: &mut Genes<'_>, ranges: &Ranges) -> Vec<f64> {
+fn discount_factors(point: &mut Coordinates<'_>, ranges: &Ranges) -> Vec<f64> {
     let [low, high] = ranges.forward_rate;
-    let (level, span) = (genes.around(ranges.forward_rate, 0.25), high - low);
+    let (level, span) = (point.around(ranges.forward_rate, 0.25), high - low);
     let (slope, hump, drift) =
-        (0.4 * span * genes.central(), 0.4 * span * genes.central(), 0.25 * span * genes.central());
-    let (scale, noise) = (genes.even_in_log([0.7, 10.0]), genes.even_in_log(ranges.forward_noise));
+        (0.4 * span * point.central(), 0.4 * span * point.central(), 0.25 * span * point.central());
+    let (scale, noise) = (point.even_in_log([0.7, 10.0]), point.even_in_log(ranges.forward_noise));
     let (mut before, mut log) = (0.0, 0.0);
     let pillar = |&time: &f64| {
         let middle = 0.5 * (before + time);
         let shape = (slope + hump * middle / scale) * (-middle / scale).exp()
             + drift * (middle / 30.0).min(1.3);
-        log -= ((level + shape).clamp(low, high) + noise * genes.central()) * (time - before);
+        log -= ((level + shape).clamp(low, high) + noise * point.central()) * (time - before);
         before = time;
         f64::exp(log)
     };
@@ -157,15 +157,15 @@ fn discount_factors(genes: &mut Genes<'_>, ranges: &Ranges) -> Vec<f64> {
 }
 
 /// A level, with a short-dated excess that fades, trends in expiry and tenor, and scatter.
-fn vol_grid(genes: &mut Genes<'_>, ranges: &Ranges) -> Vec<f64> {
+fn vol_grid(point: &mut Coordinates<'_>, ranges: &Ranges) -> Vec<f64> {
     let [low, high] = ranges.normal_vol;
-    let level = genes.around([low.ln(), high.ln()], 0.62);
-    let (early, fade) = (genes.around([-1.1, 0.8], 0.58), genes.even_in_log([0.7, 8.0]));
-    let (corner, short) = (genes.around([-1.2, 0.6], 0.66), genes.around([-0.3, 0.5], 0.4));
-    let (late, long) = (genes.around([-0.9, 0.35], 0.56), genes.around([-0.55, 0.3], 0.55));
-    let noise = genes.even_in_log(ranges.vol_noise);
-    let by_expiry = EXPIRIES.map(|_| noise * genes.central());
-    let by_tenor = TENORS.map(|_| noise * genes.central());
+    let level = point.around([low.ln(), high.ln()], 0.62);
+    let (early, fade) = (point.around([-1.1, 0.8], 0.58), point.even_in_log([0.7, 8.0]));
+    let (corner, short) = (point.around([-1.2, 0.6], 0.66), point.around([-0.3, 0.5], 0.4));
+    let (late, long) = (point.around([-0.9, 0.35], 0.56), point.around([-0.55, 0.3], 0.55));
+    let noise = point.even_in_log(ranges.vol_noise);
+    let by_expiry = EXPIRIES.map(|_| noise * point.central());
+    let by_tenor = TENORS.map(|_| noise * point.central());
     let mut vols = vec![];
     for (expiry, own) in EXPIRIES.iter().zip(by_expiry) {
         let near = (-expiry / fade).exp();
@@ -180,11 +180,11 @@ fn vol_grid(genes: &mut Genes<'_>, ranges: &Ranges) -> Vec<f64> {
 }
 
 impl Deal {
-    /// The deal that `ranges.genes()` numbers from 0 to 1 stand for, with a number of exercises in range.
-    pub fn new(genes: &[f64], ranges: &Ranges, exercises: RangeInclusive<usize>) -> Self {
-        let genes = &mut Genes(genes.iter());
-        let (discount, vols) = (discount_factors(genes, ranges), vol_grid(genes, ranges));
-        let basis = genes.sometimes(0.15).map(|share| 0.008 * share - 0.002);
+    /// The deal that `ranges.dimension()` numbers from 0 to 1 stand for, with a number of exercises in range.
+    pub fn new(point: &[f64], ranges: &Ranges, exercises: RangeInclusive<usize>) -> Self {
+        let point = &mut Coordinates(point.iter());
+        let (discount, vols) = (discount_factors(point, ranges), vol_grid(point, ranges));
+        let basis = point.sometimes(0.15).map(|share| 0.008 * share - 0.002);
         let spread = |basis: f64| {
             PILLARS
                 .iter()
@@ -193,8 +193,8 @@ impl Deal {
                 .collect()
         };
         let (fewest, most) = exercises.into_inner();
-        let count = (genes.even([fewest as f64, most as f64 + 1.0]) as usize).min(most);
-        let period = match genes.next() {
+        let count = (point.even([fewest as f64, most as f64 + 1.0]) as usize).min(most);
+        let period = match point.next() {
             ..0.02 => 1.0 / 12.0,
             ..0.1 => 0.25,
             ..0.4 => 0.5,
@@ -203,25 +203,25 @@ impl Deal {
         let [soonest, latest] = ranges.start;
         let start = soonest
             + (latest - soonest) * {
-                let gene = genes.next();
-                0.1 * gene + 0.9 * gene.powi(5)
+                let coordinate = point.next();
+                0.1 * coordinate + 0.9 * coordinate.powi(5)
             };
-        let stub = genes.sometimes(0.15).map_or(0.0, |share| 0.99 * share * period);
+        let stub = point.sometimes(0.15).map_or(0.0, |share| 0.99 * share * period);
         let end = start + count as f64 * period - stub;
         // Calendars make periods uneven, and notionals may fall in steps.
         let (uneven, phase) = (
-            genes.sometimes(0.15).map_or(0.0, |share| 0.04 * share * share),
-            genes.even([0.5, 3.1]),
+            point.sometimes(0.15).map_or(0.0, |share| 0.04 * share * share),
+            point.even([0.5, 3.1]),
         );
         let edge = |k: usize| {
             end - ((count - k) as f64 - uneven * (phase * (k * k) as f64).sin()) * period
         };
         let mut edges: Vec<_> = (0..=count).map(edge).collect();
         edges[0] += start - (end - count as f64 * period);
-        let stride = genes.sometimes(0.15).map_or(1, |share| 2 + (3.0 * share) as usize);
+        let stride = point.sometimes(0.15).map_or(1, |share| 2 + (3.0 * share) as usize);
 
         let along = |k: usize| k as f64 / count as f64;
-        let (shape, bend) = (genes.sometimes(0.25), genes.even([0.7, 2.0]));
+        let (shape, bend) = (point.sometimes(0.25), point.even([0.7, 2.0]));
         let notional = |k: usize| match shape {
             Some(share) if share < 0.6 => {
                 1.0 - (share / 0.4).min(1.0) * along(k - k % stride).powf(bend.max(1.0))
@@ -233,16 +233,16 @@ impl Deal {
         Curve::new(&PILLARS, &discount)
             .inspect(|curve| curve.log_discounts(&[start, end], &mut logs))
             .ok();
-        let strike = (logs[0] - logs[1]) / (end - start) + genes.around(ranges.moneyness, 0.5);
-        let step_up = genes.sometimes(0.15).map_or(0.0, |share| 0.035 * share - 0.01);
+        let strike = (logs[0] - logs[1]) / (end - start) + point.around(ranges.moneyness, 0.5);
+        let step_up = point.sometimes(0.15).map_or(0.0, |share| 0.035 * share - 0.01);
         let mut deal = Self {
             forward: basis.map(spread),
-            sigmas: genes.sometimes(0.08).map(|_| vols[vols.len() / 2]).into_iter().collect(),
-            mean_reversion: genes.around(ranges.mean_reversion, 0.38),
-            side: if genes.next() < 0.5 { Side::Payer } else { Side::Receiver },
+            sigmas: point.sometimes(0.08).map(|_| vols[vols.len() / 2]).into_iter().collect(),
+            mean_reversion: point.around(ranges.mean_reversion, 0.38),
+            side: if point.next() < 0.5 { Side::Payer } else { Side::Receiver },
             accruals: edges.windows(2).map(|pair| pair[1] - pair[0]).collect(),
             edges,
-            notice: genes
+            notice: point
                 .sometimes(0.15)
                 .map_or(0.0, |share| share * share * (0.9 * start).min(0.3)),
             notionals: (0..count).map(notional).collect(),
@@ -250,8 +250,8 @@ impl Deal {
             discount,
             vols,
         };
-        if ranges.rough > 0.0 && genes.sometimes(ranges.rough).is_some() {
-            deal.roughen(genes);
+        if ranges.rough > 0.0 && point.sometimes(ranges.rough).is_some() {
+            deal.roughen(point);
         }
         let largest = deal.notionals.iter().copied().fold(0.0, f64::max);
         deal.notionals.iter_mut().for_each(|notional| *notional /= largest);
@@ -259,13 +259,13 @@ impl Deal {
     }
 
     /// Stretches the schedule and the mean reversion, and scatters each period's terms.
-    fn roughen(&mut self, genes: &mut Genes<'_>) {
-        let mut size = |largest: f64| genes.sometimes(0.4).map_or(0.0, |s| largest * s * s);
+    fn roughen(&mut self, point: &mut Coordinates<'_>) {
+        let mut size = |largest: f64| point.sometimes(0.4).map_or(0.0, |s| largest * s * s);
         let [notional, strike, length, vol, stretch, reversion] =
             [1.0, 0.03, 0.9, 2.0, 4.0, 5.0].map(&mut size);
         self.mean_reversion *= 1.0 + reversion;
         let level = self.vols[self.vols.len() / 2];
-        let mut scatter = || genes.central().powi(3);
+        let mut scatter = || point.central().powi(3);
         let mut sigmas = vec![];
         for k in 0..self.accruals.len() {
             self.notionals[k] *= (notional * scatter()).exp();

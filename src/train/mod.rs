@@ -9,16 +9,13 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-mod book_view;
-pub(crate) mod books;
 mod checkpoint;
 pub(crate) mod config;
 pub(crate) mod device;
 pub(crate) mod fitted;
-mod guard;
-mod guarded;
 pub(crate) mod markets;
 pub(crate) mod paper;
+pub(crate) mod profiles;
 pub(crate) mod scenarios;
 pub(crate) mod search;
 mod stage;
@@ -129,7 +126,7 @@ impl fmt::Debug for Trainer<'_> {
 
 fn train(run: &mut Run<'_, '_>, settings: &config::Settings) -> Result<Vec<u8>, Failure> {
     if settings.kind.is_book() {
-        let (domain, networks) = guarded::train(run, settings)?;
+        let (domain, networks) = profiles::train(run, settings)?;
         return seal(settings, run.seed(), domain, &networks.map(Some));
     }
     let mut networks = [None, None];

@@ -29,36 +29,36 @@ pub(crate) struct Space {
 
 impl Space {
     /// Uniform in each parameter and over the dates, with `x` from its own distribution.
-    pub fn natural(&self, genes: &[f64]) -> Inputs {
+    pub fn natural(&self, point: &[f64]) -> Inputs {
         let mut inputs = [0.0; 12];
         for k in 0..10 {
-            inputs[k] = self.domain[k][0] + genes[k] * (self.domain[k][1] - self.domain[k][0]);
+            inputs[k] = self.domain[k][0] + point[k] * (self.domain[k][1] - self.domain[k][0]);
         }
         let [first, last] = self.domain[DATE];
-        inputs[DATE] = (first + genes[DATE] * (last - first + 1.0)).floor().min(last);
+        inputs[DATE] = (first + point[DATE] * (last - first + 1.0)).floor().min(last);
         if inputs[DATE] > 0.0 {
             let deviation = variance_at(&inputs).sqrt();
-            inputs[STATE] = deviation * Normal::standard().inverse_cdf(genes[STATE].max(1e-12));
+            inputs[STATE] = deviation * Normal::standard().inverse_cdf(point[STATE].max(1e-12));
         }
         inputs
     }
 
     /// As [`Self::natural`], with more samples where a fit is hard: at the faces and corners of the
     /// box, at low vols, and far out in `x`.
-    fn for_training(&self, genes: &[f64]) -> Inputs {
+    fn for_training(&self, point: &[f64]) -> Inputs {
         let turn = std::f64::consts::TAU;
-        let stretch = if genes[14] < 0.1 { 2.0 } else { 1.0 };
-        let warp = |gene: f64| {
-            (0.5 + stretch * (gene - 0.5 - 0.4 * (turn * gene).sin() / turn))
+        let stretch = if point[14] < 0.1 { 2.0 } else { 1.0 };
+        let warp = |coordinate: f64| {
+            (0.5 + stretch * (coordinate - 0.5 - 0.4 * (turn * coordinate).sin() / turn))
                 .clamp(1e-9, 1.0 - 1e-9)
         };
-        let mut warped: Vec<_> = genes.iter().copied().map(warp).collect();
+        let mut warped: Vec<_> = point.iter().copied().map(warp).collect();
         for vol in [1, 2, 4] {
-            warped[vol] *= (genes[12] / 0.08).min(1.0);
+            warped[vol] *= (point[12] / 0.08).min(1.0);
         }
-        warped[DATE] = genes[DATE];
+        warped[DATE] = point[DATE];
         let mut inputs = self.natural(&warped);
-        if self.kind == Kind::Future && (genes[13] < 0.08 || stretch > 1.0 || inputs[DATE] == 0.0) {
+        if self.kind == Kind::Future && (point[13] < 0.08 || stretch > 1.0 || inputs[DATE] == 0.0) {
             let reach = self.domain[DEVIATIONS][1] * rough_deviation(&inputs);
             inputs[STATE] = reach * (2.0 * warped[STATE] - 1.0);
         }
@@ -106,13 +106,13 @@ pub(crate) struct ExactScenarios {
 impl Sampler for ExactScenarios {
     type Sample = (Scenario, ScenarioValuation);
 
-    fn genes(&self) -> usize {
+    fn dimension(&self) -> usize {
         15
     }
 
-    fn sample(&mut self, genes: &[f64]) -> Option<Self::Sample> {
+    fn sample(&mut self, point: &[f64]) -> Option<Self::Sample> {
         let inputs =
-            if self.training { self.space.for_training(genes) } else { self.space.natural(genes) };
+            if self.training { self.space.for_training(point) } else { self.space.natural(point) };
         let scenario = self.space.scenario(inputs)?;
         Some((scenario, exactly(Isa::best(), &scenario, &mut self.workspace).ok()?))
     }

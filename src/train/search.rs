@@ -1,7 +1,7 @@
 //! Draws samples at random, and climbs from the worst of them towards still larger errors.
 //!
-//! A sampler turns *genes*, numbers from 0 to 1, into a sample. So one search serves every kind of
-//! network: to find training samples where the fit is worst, and to test a guard.
+//! A sampler turns a *point*, a list of numbers from 0 to 1, into a sample. So one search serves
+//! every kind of network: to find training samples where the fit is worst, and to test a guard.
 
 use rand::RngExt;
 use statrs::distribution::Normal;
@@ -11,36 +11,38 @@ use crate::twin::Failure;
 
 /// The samples drawn before each climb in training.
 const DRAWS: usize = 96;
+/// The draws and the moves of one climb that tests a guard.
+pub(crate) const LONG_CLIMB: [usize; 2] = [500, 2500];
 
 pub(crate) trait Sampler {
     type Sample;
 
-    fn genes(&self) -> usize;
+    fn dimension(&self) -> usize;
 
-    /// The labelled sample for these genes, if they give one in the domain.
-    fn sample(&mut self, genes: &[f64]) -> Option<Self::Sample>;
+    /// The labelled sample for this point, if it gives one in the domain.
+    fn sample(&mut self, point: &[f64]) -> Option<Self::Sample>;
 
     /// Draws until a sample is in the domain.
     fn draw(&mut self, random: &mut Random) -> Result<(Vec<f64>, Self::Sample), Failure> {
         for _ in 0..100_000 {
-            let genes: Vec<f64> = (0..self.genes()).map(|_| random.random()).collect();
-            if let Some(sample) = self.sample(&genes) {
-                return Ok((genes, sample));
+            let point: Vec<f64> = (0..self.dimension()).map(|_| random.random()).collect();
+            if let Some(sample) = self.sample(&point) {
+                return Ok((point, sample));
             }
         }
         Err("next to no sample in these ranges can be priced; check the ranges".into())
     }
 }
 
-/// Moves some of the genes, by a step of random size.
-fn mutate(genes: &[f64], random: &mut Random) -> Vec<f64> {
+/// Moves some of the coordinates, by a step of random size.
+fn mutate(point: &[f64], random: &mut Random) -> Vec<f64> {
     let size = 0.01 * 40f64.powf(random.random());
-    let share = (1.5 / genes.len() as f64).powf(random.random::<f64>().sqrt());
-    let moved = |&gene: &f64| match random.random::<f64>() < share {
-        true => (gene + size * random.sample(Normal::standard())).clamp(1e-9, 1.0 - 1e-9),
-        false => gene,
+    let share = (1.5 / point.len() as f64).powf(random.random::<f64>().sqrt());
+    let moved = |&coordinate: &f64| match random.random::<f64>() < share {
+        true => (coordinate + size * random.sample(Normal::standard())).clamp(1e-9, 1.0 - 1e-9),
+        false => coordinate,
     };
-    genes.iter().map(moved).collect()
+    point.iter().map(moved).collect()
 }
 
 /// Draws `draws` samples, then tries `steps` moves from the one with the highest score, and keeps
@@ -53,16 +55,16 @@ pub(crate) fn climb<T: Sampler>(
 ) -> Result<f64, Failure> {
     let (mut top, mut best) = (f64::NEG_INFINITY, vec![]);
     for turn in 0..draws + steps {
-        let (genes, sample) = if turn < draws || best.is_empty() {
+        let (point, sample) = if turn < draws || best.is_empty() {
             sampler.draw(random)?
         } else {
-            let genes = mutate(&best, random);
-            let Some(sample) = sampler.sample(&genes) else { continue };
-            (genes, sample)
+            let point = mutate(&best, random);
+            let Some(sample) = sampler.sample(&point) else { continue };
+            (point, sample)
         };
         let score = visit(&sample);
         if score > top {
-            (top, best) = (score, genes);
+            (top, best) = (score, point);
         }
     }
     Ok(top)

@@ -7,9 +7,9 @@ use crate::model::flows::{FlowStore, GradientStore};
 use crate::network::{BATCH, Network, Scratch, Shape};
 use crate::pricer::weights::{Kind, Weights, built_in};
 use crate::simd::{Isa, dispatch};
-use crate::train::books::{ROOM, calibrate, exercises};
 use crate::train::fitted::Fitted;
-use crate::train::markets::{Deal, GENES};
+use crate::train::markets::{COORDINATES, Deal};
+use crate::train::profiles::labels::{ROOM, calibrate, exercises};
 use crate::train::validate::{Validation, worst_accepted};
 use crate::train::{Config, stream};
 use crate::twin::cpu::Pass;
@@ -67,20 +67,25 @@ fn each_instruction_set_matches_the_ndarray_network_at_every_width() {
 }
 
 #[test]
-fn the_gradient_through_a_book_network_matches_finite_differences() {
+fn the_gradient_through_a_profile_network_matches_finite_differences() {
     type Part = fn(&mut FlowStore<ROOM>) -> &mut [f64; ROOM];
-    for kind in [Kind::ShortBook, Kind::LongBook] {
+    for kind in [Kind::ShortProfile, Kind::LongProfile] {
         let (ranges, weights) =
             (Config::preset(kind.name()).unwrap().0.market_ranges(), weights(kind));
         let (mut random, mut compared) = (stream(1, "test", 1), 0);
         for isa in Isa::available().flat_map(|isa| [isa; 12]) {
-            let genes: [f64; GENES] = std::array::from_fn(|_| random.random_range(0.15..0.85));
-            let deal = Deal::new(&genes, &ranges, exercises(kind));
+            let point: [f64; COORDINATES] =
+                std::array::from_fn(|_| random.random_range(0.15..0.85));
+            let deal = Deal::new(&point, &ranges, exercises(kind));
             let (store, side) = calibrate(&deal, &mut crate::Workspace::boxed()).unwrap();
             let price = |store: &FlowStore<ROOM>| {
                 let (flows, mut gradient) = (store.view(side), GradientStore::<ROOM>::new());
-                let price =
-                    crate::pricer::book::price(isa, &weights, &flows, &mut gradient.view(&flows));
+                let price = crate::pricer::profile_network::price(
+                    isa,
+                    &weights,
+                    &flows,
+                    &mut gradient.view(&flows),
+                );
                 price.map(|price| (price, gradient))
             };
             let Some((_, gradient)) = price(&store) else { continue };
@@ -129,7 +134,7 @@ fn built_in_networks_keep_their_accuracy_on_fresh_points() {
 #[test]
 fn climbing_the_error_finds_nothing_past_the_known_worst_cases() {
     // The aim is 2 bp for both. `docs/performance.md` says by how much the long book misses it.
-    for (kind, limit) in [(Kind::ShortBook, 2.0), (Kind::LongBook, 10.0)] {
+    for (kind, limit) in [(Kind::ShortProfile, 2.0), (Kind::LongProfile, 10.0)] {
         let found = worst_accepted(&weights(kind), 6, 7).unwrap();
         assert!(found.iter().all(|error| (0.1..limit).contains(error)), "{kind:?}: {found:?}");
     }

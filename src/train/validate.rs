@@ -5,8 +5,9 @@ use statrs::statistics::{Data, OrderStatistics, Statistics};
 
 use super::config::{Config, Settings};
 use super::markets::{Deal, Ranges};
-use super::search::{Sampler, climb};
-use super::{books, scenarios, stream};
+use super::profiles::labels;
+use super::search::{LONG_CLIMB, Sampler, climb};
+use super::{scenarios, stream};
 use crate::parametric::scenario::{DATE, INPUTS, Inputs};
 use crate::pricer::weights::{Measured, Weights};
 use crate::twin::Failure;
@@ -14,8 +15,6 @@ use crate::{Engine, Pricer, Side, Workspace};
 
 /// The points that one task measures.
 const TASK: usize = 512;
-/// The draws and the moves of one climb.
-pub(super) const CLIMB: [usize; 2] = [500, 2500];
 
 /// One comparison, per unit of notional.
 pub(crate) struct Point {
@@ -36,7 +35,7 @@ pub(crate) struct Summary {
     pub share: f64,
     pub mean: f64,
     pub bias: f64,
-    /// The 10% and 90% quantiles, with their signs.
+    /// The 10% and 90% quantiles, with their guard_inputs.
     pub low: f64,
     pub high: f64,
     pub percentile_99: f64,
@@ -57,7 +56,7 @@ fn squares(network: &[f64], exact: &[f64]) -> [f64; 2] {
 }
 
 impl<'a> Comparer<'a> {
-    /// A book network is measured on the markets of `settings`, or else on those of its preset.
+    /// A profile network is measured on the markets of `settings`, or else on those of its preset.
     pub fn new(weights: &Weights<'a>, settings: Option<&Settings>, wider: bool) -> Self {
         let kind = weights.header.kind;
         let ranges = kind.is_book().then(|| match settings {
@@ -73,10 +72,13 @@ impl<'a> Comparer<'a> {
         }
     }
 
-    /// The scenarios of the side that `gene` picks, of those that the file has.
-    pub fn space(&self, gene: f64) -> scenarios::Space {
-        let sides =
-            if gene < 0.5 { [Side::Payer, Side::Receiver] } else { [Side::Receiver, Side::Payer] };
+    /// The scenarios of the side that `coordinate` picks, of those that the file has.
+    pub fn space(&self, coordinate: f64) -> scenarios::Space {
+        let sides = if coordinate < 0.5 {
+            [Side::Payer, Side::Receiver]
+        } else {
+            [Side::Receiver, Side::Payer]
+        };
         let side = sides[usize::from(self.weights.for_side(sides[0]).is_none())];
         scenarios::Space {
             kind: self.weights.header.kind,
@@ -114,20 +116,20 @@ impl<'a> Comparer<'a> {
         ))
     }
 
-    pub fn deal(&self, genes: &[f64]) -> Option<Deal> {
-        Some(Deal::new(genes, self.ranges.as_ref()?, books::exercises(self.weights.header.kind)))
+    pub fn deal(&self, point: &[f64]) -> Option<Deal> {
+        Some(Deal::new(point, self.ranges.as_ref()?, labels::exercises(self.weights.header.kind)))
     }
 }
 
 impl Sampler for Comparer<'_> {
     type Sample = Point;
 
-    fn genes(&self) -> usize {
-        self.ranges.map_or(13, |ranges| ranges.genes())
+    fn dimension(&self) -> usize {
+        self.ranges.map_or(13, |ranges| ranges.dimension())
     }
 
-    fn sample(&mut self, genes: &[f64]) -> Option<Point> {
-        if let Some(deal) = self.deal(genes) {
+    fn sample(&mut self, point: &[f64]) -> Option<Point> {
+        if let Some(deal) = self.deal(point) {
             let (exact, network) =
                 (self.trade(&deal, Engine::Exact)?, self.trade(&deal, Engine::Network));
             let pairs = network.iter().flat_map(|network| network.1.iter().zip(&exact.1));
@@ -138,8 +140,8 @@ impl Sampler for Comparer<'_> {
             );
             return Some(Point { group, error, risks });
         }
-        let space = self.space(genes[12]);
-        let inputs = space.natural(genes);
+        let space = self.space(point[12]);
+        let inputs = space.natural(point);
         let [network, exact] = self.scenario(&space, inputs)?;
         let risks = (0..space.kind.inputs())
             .filter(|&k| k != DATE)
@@ -253,7 +255,7 @@ pub(crate) fn worst_accepted(
     let search = |index| {
         let (mut comparer, mut random) =
             (Comparer::new(weights, None, true), stream(seed, "worst", index));
-        climb(&mut comparer, &mut random, CLIMB, |point| {
+        climb(&mut comparer, &mut random, LONG_CLIMB, |point| {
             point.error.map_or(0.0, |error| 1e4 * error.abs())
         })
     };

@@ -66,7 +66,7 @@ fn scenario_curves(comparer: &mut Comparer<'_>) -> String {
 /// Along the strike of one middling trade.
 fn trade_curves(comparer: &mut Comparer<'_>) -> String {
     let point = |share: f64| {
-        let mut deal = comparer.deal(&[0.5; markets::GENES])?;
+        let mut deal = comparer.deal(&[0.5; markets::COORDINATES])?;
         let strike = deal.move_strike(0.04 * (share - 0.5));
         Some((
             100.0 * strike,

@@ -1,12 +1,13 @@
-//! What the training of a book network needs of its features.
+//! What the training of a profile network needs of its features.
 
 use crate::model::flows::Flows;
 use crate::network::Network;
-use crate::pricer::book::features::{Features, LONG, SHORT, Sums};
-use crate::pricer::book::measures::MEASURES;
-use crate::pricer::book::{answer, kind_for};
+use crate::pricer::profile_network::features::{Features, LONG, SHORT, Sums};
+use crate::pricer::profile_network::measures::MEASURES;
+use crate::pricer::profile_network::{TOLERANCE, answer, kind_for};
 use crate::pricer::weights::Kind;
 use crate::simd::{Isa, Simd, dispatch};
+use crate::train::fitted::output;
 
 pub(crate) struct View {
     pub inputs: [f32; 96],
@@ -24,13 +25,17 @@ pub(crate) fn view(isa: Isa, flows: &Flows<'_>) -> Option<View> {
         Some(View { inputs: features.inputs(), measures: features.measures()?, base, scale })
     }
     match kind_for(flows)? {
-        Kind::ShortBook => dispatch!(isa, S => of::<S, SHORT>(flows)),
+        Kind::ShortProfile => dispatch!(isa, S => of::<S, SHORT>(flows)),
         _ => dispatch!(isa, S => of::<S, LONG>(flows)),
     }
 }
 
 /// What a guard would take for these flows.
-pub(crate) fn signs(isa: Isa, network: &Network<'_>, flows: &Flows<'_>) -> Option<[f32; 32]> {
+pub(crate) fn guard_inputs(
+    isa: Isa,
+    network: &Network<'_>,
+    flows: &Flows<'_>,
+) -> Option<[f32; 32]> {
     #[inline(always)]
     fn of<S: Simd, const ROWS: usize>(
         network: &Network<'_>,
@@ -41,7 +46,17 @@ pub(crate) fn signs(isa: Isa, network: &Network<'_>, flows: &Flows<'_>) -> Optio
         Some(answer::<S, ROWS>(network, &features, features.measures()?).2)
     }
     match kind_for(flows)? {
-        Kind::ShortBook => dispatch!(isa, S => of::<S, SHORT>(network, flows)),
+        Kind::ShortProfile => dispatch!(isa, S => of::<S, SHORT>(network, flows)),
         _ => dispatch!(isa, S => of::<S, LONG>(network, flows)),
     }
+}
+
+/// The log of a trade's scale over the tolerance.
+pub(super) fn log_scale(guard_inputs: &[f32]) -> f64 {
+    f64::from(guard_inputs[1] / TOLERANCE).ln()
+}
+
+/// The log of the guard's bound over the tolerance. Up to 0, the trade is accepted.
+pub(super) fn bound(guard: &Network<'_>, guard_inputs: &[f32]) -> f64 {
+    output(guard, guard_inputs) + log_scale(guard_inputs)
 }

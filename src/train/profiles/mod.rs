@@ -1,18 +1,23 @@
-//! The stages that make a book network: its domain, a draft and its guard, and then the final pair.
+//! The stages that make a profile network: its domain, a draft and its guard, and then the final pair.
 //!
 //! The draft learns the whole domain. Its guard shows where no network of this size can be trusted.
 //! The final network starts from the draft, and spends all its effort on the rest.
 
-use super::books::{BookLabels, Space};
+mod guard;
+pub(crate) mod labels;
+mod view;
+
+use guard::Plan;
+use labels::{ProfileLabels, Space};
+
 use super::config::Settings;
 use super::fitted::Fitted;
-use super::guard::{self, Plan};
 use super::markets::Ranges;
 use super::search::Sampler;
 use super::stage::{Effort, Run};
 use super::stream;
-use crate::pricer::book::measures::MEASURES;
-use crate::pricer::book::symptoms::SIGNS;
+use crate::pricer::profile_network::diagnostics::GUARD_INPUTS;
+use crate::pricer::profile_network::measures::MEASURES;
 use crate::pricer::weights::Domain;
 use crate::twin::Failure;
 
@@ -75,7 +80,7 @@ pub(super) fn train(
     let draft = run.fit(
         ["draft", "price"],
         &effort,
-        &BookLabels { space: rough, hard_share, draft: None },
+        &ProfileLabels { space: rough, hard_share, draft: None },
     )?;
     let plan = Plan {
         name: "draft guard",
@@ -88,7 +93,7 @@ pub(super) fn train(
     let fence = guard::train(run, &plan, space, &draft)?.store();
 
     let space_within = Space { guard: Some(fence.network()), ..space };
-    let labels = BookLabels { space: space_within, hard_share, draft: Some(&draft) };
+    let labels = ProfileLabels { space: space_within, hard_share, draft: Some(&draft) };
     let refining = Effort {
         rounds: 2 * effort.rounds,
         batches: effort.batches.div_ceil(2),
@@ -99,7 +104,7 @@ pub(super) fn train(
     let space = measure_domain(settings, run.seed(), settings.guard_margin)?;
     let plan = Plan {
         name: "guard",
-        inputs: SIGNS,
+        inputs: GUARD_INPUTS,
         generations: 12,
         share: guard_share,
         strict: true,

@@ -1,4 +1,4 @@
-//! Sixteen measures of how unusual a trade is, on which a book network's guard decides.
+//! Sixteen measures of how unusual a trade is, on which a profile network's guard decides.
 
 use super::features::{Features, first_lanes};
 use crate::simd::Single;

@@ -1,4 +1,4 @@
-//! How a book network sees a trade's flows, and the chain rule back to them.
+//! How a profile network sees a trade's flows, and the chain rule back to them.
 //!
 //! Each exercise is summed up, for a payer, by suffix sums over its flows:
 //!
@@ -17,7 +17,7 @@ use crate::model::flows::{Flows, Gradient};
 use crate::simd::Single;
 use crate::simd::math::{exp, normal};
 
-/// The rows of sixteen lanes that hold the exercises of each book network.
+/// The rows of sixteen lanes that hold the exercises of each profile network.
 pub(crate) const SHORT: usize = 1;
 pub(crate) const LONG: usize = 2;
 
@@ -83,7 +83,7 @@ pub(super) fn first_lanes<V: Single>(start: usize, count: usize) -> V {
 pub(crate) type Column = [f32; 40];
 
 /// A price's derivatives to `forward`, `first`, `second`, `loading` and `variance`.
-pub(crate) type Bars<V, const ROWS: usize> = [[V; ROWS]; 5];
+pub(crate) type Adjoints<V, const ROWS: usize> = [[V; ROWS]; 5];
 
 /// The suffix sums, with loadings in units of their whole span. Spare lanes hold harmless values.
 pub(crate) struct Sums {
@@ -155,7 +155,7 @@ pub(crate) struct Features<'a, V, const ROWS: usize> {
     /// `P`.
     pub base: f32,
     /// The largest `e`.
-    pub(super) dearest: f32,
+    pub(super) max_european: f32,
     /// The root mean square of the slopes, and `S` over it.
     usual_slope: f32,
     pub(super) usual_root: f32,
@@ -176,7 +176,7 @@ impl<'a, V: Single, const ROWS: usize> Features<'a, V, ROWS> {
             height: zero,
         };
         let mut rows = [blank; ROWS];
-        let (mut slopes, mut deviations, mut dearest) = (zero, zero, zero);
+        let (mut slopes, mut deviations, mut max_european) = (zero, zero, zero);
         for (index, row) in rows.iter_mut().enumerate() {
             let (at, live) = (16 * index, first_lanes::<V>(16 * index, count));
             let (first, forward) = (V::load(&sums.first[at..]), V::load(&sums.forward[at..]));
@@ -189,16 +189,17 @@ impl<'a, V: Single, const ROWS: usize> Features<'a, V, ROWS> {
             row.slope = slope * live;
             slopes = row.slope.mul_add(slope, slopes);
             deviations = (deviation * live).mul_add(deviation, deviations);
-            dearest = dearest.max(row.european);
+            max_european = max_european.max(row.european);
         }
         let mean = 1.0 / count as f32;
         let scale = libm::sqrtf(deviations.sum() * mean);
-        let (usual_slope, dearest) = (libm::sqrtf(slopes.sum() * mean), dearest.largest());
+        let (usual_slope, max_european) =
+            (libm::sqrtf(slopes.sum() * mean), max_european.largest());
 
         // P = ¼S·ln(mean of exp(4e/S)).
         let mut powers = zero;
         for (index, row) in rows.iter_mut().enumerate() {
-            let below = (row.european - V::broadcast(dearest)) * V::broadcast(1.0 / scale);
+            let below = (row.european - V::broadcast(max_european)) * V::broadcast(1.0 / scale);
             row.height = exp(below.max(V::splat(-20.0))) * first_lanes::<V>(16 * index, count);
             let square = row.height * row.height;
             powers = square.mul_add(square, powers);
@@ -208,7 +209,7 @@ impl<'a, V: Single, const ROWS: usize> Features<'a, V, ROWS> {
         for row in &mut rows {
             row.height = row.height * lift;
         }
-        let base = dearest + 0.25 * scale * libm::logf(power);
+        let base = max_european + 0.25 * scale * libm::logf(power);
         Self {
             sums,
             count,
@@ -216,7 +217,7 @@ impl<'a, V: Single, const ROWS: usize> Features<'a, V, ROWS> {
             rows,
             scale,
             base,
-            dearest,
+            max_european,
             usual_slope,
             usual_root: scale / usual_slope,
         }
@@ -249,9 +250,9 @@ impl<'a, V: Single, const ROWS: usize> Features<'a, V, ROWS> {
     }
 
     /// The derivatives of `P + S·output` to the sums, from those of the output to the inputs.
-    /// Below, a name that ends in `_bar` is the derivative of that price to its stem.
+    /// Below, a name that starts with `by_` is the derivative of that price to the rest of it.
     #[inline(always)]
-    pub(super) fn bars(&self, output: f32, slopes: &[f32; 96]) -> Bars<V, ROWS> {
+    pub(super) fn adjoints(&self, output: f32, slopes: &[f32; 96]) -> Adjoints<V, ROWS> {
         let (stretch, last) = (stretch(ROWS, self.count), inputs(ROWS) - 2);
         // With one array, each addition would wait for the one before.
         let mut halves = [[[[0.0; 16]; ROWS]; 5]; 2];
@@ -273,53 +274,53 @@ impl<'a, V: Single, const ROWS: usize> Features<'a, V, ROWS> {
         // The derivatives to the shared scalars come first, as every lane needs them.
         let (mut heights, mut spread, mut weighted, mut roots, mut slopes_sum) =
             (zero, zero, zero, zero, zero);
-        let mut root_bar = [zero; ROWS];
+        let mut by_root = [zero; ROWS];
         for (index, row) in self.rows.iter().enumerate() {
             let at = 16 * index;
-            let (log_height_bar, above) =
+            let (by_log_height, above) =
                 (profiles[0][index] * row.height, row.european - all(base));
             let square = row.height * row.height;
-            heights = heights + log_height_bar;
-            spread = log_height_bar.mul_add(above, spread);
+            heights = heights + by_log_height;
+            spread = by_log_height.mul_add(above, spread);
             weighted = (square * square).mul_add(above, weighted);
             let total = row.root + all(usual_root);
             let common = profiles[1][index] / (total * total);
-            root_bar[index] = common * all(usual_root * scale);
+            by_root[index] = common * all(usual_root * scale);
             let tilts =
                 profiles[3][index] * V::load(&sums.loading[at..]) + profiles[4][index] * row.centre;
             roots = roots + tilts * all(sign) - common * row.root;
             slopes_sum = profiles[2][index].mul_add(row.slope, slopes_sum);
         }
-        let level_bar = slopes[last] * scale / ((base + scale) * (base + scale));
-        let base_bar = 1.0 - heights.sum() + level_bar * scale;
-        let log_root_bar = roots.sum() * scale * usual_root;
-        let log_scale_bar =
-            scale * (output - level_bar * base) - spread.sum() - base_bar * mean * weighted.sum()
-                + log_root_bar;
-        let log_slope_bar = -slopes_sum.sum() * scale / usual_slope - log_root_bar;
+        let by_level = slopes[last] * scale / ((base + scale) * (base + scale));
+        let by_base = 1.0 - heights.sum() + by_level * scale;
+        let by_log_root = roots.sum() * scale * usual_root;
+        let by_log_scale =
+            scale * (output - by_level * base) - spread.sum() - by_base * mean * weighted.sum()
+                + by_log_root;
+        let by_log_slope = -slopes_sum.sum() * scale / usual_slope - by_log_root;
 
-        let mut bars = [[zero; ROWS]; 5];
+        let mut adjoints = [[zero; ROWS]; 5];
         let tilt = all(usual_root * sign * scale);
         for (index, row) in self.rows.iter().enumerate() {
             let at = 16 * index;
             let square = row.height * row.height;
-            let european_bar =
-                profiles[0][index] * row.height + square * square * all(base_bar * mean);
-            let deviation_bar = european_bar * row.density
-                + row.slope * row.root * all(log_scale_bar * mean / (scale * scale));
-            let slope_bar = deviation_bar * row.root
+            let by_european =
+                profiles[0][index] * row.height + square * square * all(by_base * mean);
+            let by_deviation = by_european * row.density
+                + row.slope * row.root * all(by_log_scale * mean / (scale * scale));
+            let by_slope = by_deviation * row.root
                 + profiles[2][index] * all(scale / usual_slope)
-                + row.slope * all(log_slope_bar * mean / (usual_slope * usual_slope));
-            let centre_bar = profiles[4][index] * tilt + slope_bar * V::load(&sums.forward[at..]);
-            let per_first = centre_bar / V::load(&sums.first[at..]);
-            bars[0][index] = european_bar * row.share * all(sign) + slope_bar * row.centre;
-            bars[1][index] = slope_bar - per_first * row.centre;
-            bars[2][index] = per_first * all(0.5);
-            bars[3][index] = profiles[3][index] * tilt;
-            let root_bar = deviation_bar.mul_add(row.slope, root_bar[index]);
-            bars[4][index] = root_bar / (row.root + row.root);
+                + row.slope * all(by_log_slope * mean / (usual_slope * usual_slope));
+            let by_centre = profiles[4][index] * tilt + by_slope * V::load(&sums.forward[at..]);
+            let per_first = by_centre / V::load(&sums.first[at..]);
+            adjoints[0][index] = by_european * row.share * all(sign) + by_slope * row.centre;
+            adjoints[1][index] = by_slope - per_first * row.centre;
+            adjoints[2][index] = per_first * all(0.5);
+            adjoints[3][index] = profiles[3][index] * tilt;
+            let by_root = by_deviation.mul_add(row.slope, by_root[index]);
+            adjoints[4][index] = by_root / (row.root + row.root);
         }
-        bars
+        adjoints
     }
 }
 
@@ -329,29 +330,30 @@ impl Sums {
     pub fn write_gradient<V: Single, const ROWS: usize>(
         &self,
         count: usize,
-        bars: &Bars<V, ROWS>,
+        adjoints: &Adjoints<V, ROWS>,
         gradient: &mut Gradient<'_>,
     ) {
-        let (count, lanes) = (count.min(most_exercises(ROWS)), bars.map(|bar| bar.map(V::lanes)));
-        let bars = lanes.each_ref().map(|bar| bar.as_flattened());
+        let (count, lanes) =
+            (count.min(most_exercises(ROWS)), adjoints.map(|adjoint| adjoint.map(V::lanes)));
+        let adjoints = lanes.each_ref().map(|adjoint| adjoint.as_flattened());
         let (loading, tail) = (&mut gradient.loading[..=count], &mut gradient.tail[..=count]);
         let (head, variance) = (&mut gradient.head[..count], &mut gradient.variance[..count]);
-        let (mut second_bar, mut first_bar, mut bond_bar) = (0.0, 0.0, 0.0);
-        let (mut gap_bar_before, mut from_second, mut loadings_bar) = (0.0, 0.0, 0.0);
+        let (mut by_second, mut by_first, mut by_bond) = (0.0, 0.0, 0.0);
+        let (mut by_gap_before, mut from_second, mut by_loadings) = (0.0, 0.0, 0.0);
         let (scale, square) = (1.0 / self.span, self.span * self.span);
         for k in 0..count {
-            second_bar += bars[2][k];
-            let from_this = second_bar * self.gap[k];
-            first_bar += bars[1][k] + from_second + from_this;
-            bond_bar += first_bar * self.gap[k] - bars[0][k];
+            by_second += adjoints[2][k];
+            let from_this = by_second * self.gap[k];
+            by_first += adjoints[1][k] + from_second + from_this;
+            by_bond += by_first * self.gap[k] - adjoints[0][k];
             let both_firsts = 2.0 * self.first[k] - self.gap[k] * self.bond[k];
-            let gap_bar = first_bar * self.bond[k] + second_bar * both_firsts;
-            (head[k], tail[k + 1]) = (bars[0][k].into(), (-bond_bar).into());
-            loading[k] = f64::from(bars[3][k] - gap_bar + gap_bar_before) * scale;
-            variance[k] = f64::from(bars[4][k]) * square;
-            (gap_bar_before, from_second, loadings_bar) =
-                (gap_bar, from_this, loadings_bar + bars[3][k]);
+            let by_gap = by_first * self.bond[k] + by_second * both_firsts;
+            (head[k], tail[k + 1]) = (adjoints[0][k].into(), (-by_bond).into());
+            loading[k] = f64::from(adjoints[3][k] - by_gap + by_gap_before) * scale;
+            variance[k] = f64::from(adjoints[4][k]) * square;
+            (by_gap_before, from_second, by_loadings) =
+                (by_gap, from_this, by_loadings + adjoints[3][k]);
         }
-        (tail[0], loading[count]) = (0.0, f64::from(gap_bar_before - loadings_bar) * scale);
+        (tail[0], loading[count]) = (0.0, f64::from(by_gap_before - by_loadings) * scale);
     }
 }

@@ -1,5 +1,5 @@
-//! Trains a book network's guard: a tiny second network that predicts how large the first one's
-//! error could be, from measures of the trade and symptoms in the answer.
+//! Trains a profile network's guard: a tiny second network that predicts how large the first one's
+//! error could be, from measures of the trade and diagnostics in the answer.
 //!
 //! It is a regression on the log of the error, over usual trades and over those that fooled earlier
 //! guards. A classifier would fit those better, but leaves deep holes for a search to find.
@@ -7,15 +7,15 @@
 use rand::RngExt;
 use rayon::prelude::*;
 
-use super::books::{Space, Trade};
-use super::fitted::{Fitted, output};
-use super::search::{Sampler, climb};
-use super::stage::{Check, Effort, Run, Source};
-use super::validate::CLIMB;
-use super::{Random, stream};
+use super::labels::{Space, Trade};
+use super::view::{bound, log_scale};
 use crate::network::Network;
-use crate::pricer::book::TOLERANCE;
+use crate::pricer::profile_network::TOLERANCE;
 use crate::pricer::weights::Domain;
+use crate::train::fitted::Fitted;
+use crate::train::search::{LONG_CLIMB, Sampler, climb};
+use crate::train::stage::{Check, Effort, Run, Source};
+use crate::train::{Random, stream};
 use crate::twin::{Columns, Differentials, Failure};
 
 /// An error counts as bad from this log of its size over the tolerance.
@@ -24,30 +24,21 @@ const BAD: f64 = -0.1;
 /// What a guard sees of a trade, and what it should know.
 #[derive(Clone, Copy)]
 struct Case {
-    signs: [f32; 32],
+    guard_inputs: [f32; 32],
     /// The log of the network's error over the tolerance.
     error: f64,
 }
 
-/// The log of a trade's scale over the tolerance.
-fn log_scale(signs: &[f32]) -> f64 {
-    f64::from(signs[1] / TOLERANCE).ln()
-}
-
-/// The log of the guard's bound over the tolerance. Up to 0, the trade is accepted.
-pub(super) fn bound(guard: &Network<'_>, signs: &[f32]) -> f64 {
-    output(guard, signs) + log_scale(signs)
-}
-
 impl Case {
     fn new(trade: &Trade, network: &Network<'_>) -> Self {
-        let (error, signs) = (trade.error(network) / f64::from(TOLERANCE), trade.signs(network));
-        Self { signs, error: error.ln().max(log_scale(&signs) - 10.0) }
+        let (error, guard_inputs) =
+            (trade.error(network) / f64::from(TOLERANCE), trade.guard_inputs(network));
+        Self { guard_inputs, error: error.ln().max(log_scale(&guard_inputs) - 10.0) }
     }
 
     /// How near the trade is to fooling the guard, with a low bound on an error that matters.
     fn danger(&self, guard: &Network<'_>) -> f64 {
-        let bound = bound(guard, &self.signs);
+        let bound = bound(guard, &self.guard_inputs);
         self.error * if self.error < 0.0 { 2.0 } else { 0.7 }
             - bound * if bound > 0.0 { 2.0 } else { 0.2 }
     }
@@ -68,7 +59,7 @@ impl Cases {
     /// refuses every bad case that was drawn at random.
     fn raise(&self, guard: &mut Fitted, share: f64, strict: bool) {
         let stored = guard.store();
-        let room = |case: &Case| -bound(&stored.network(), &case.signs);
+        let room = |case: &Case| -bound(&stored.network(), &case.guard_inputs);
         let mut rooms: Vec<_> = self.usual.iter().map(room).collect();
         rooms.sort_by(|a, b| b.total_cmp(a));
         let drawn = self.usual.iter().chain(&self.dangerous[..self.drawn]);
@@ -91,11 +82,11 @@ impl Source for Cases {
         let columns = self.columns();
         for row in rows.chunks_exact_mut(columns.count()) {
             let cases = if random.random() { &self.usual } else { &self.dangerous };
-            let Case { mut signs, mut error } = cases[random.random_range(0..cases.len())];
+            let Case { mut guard_inputs, mut error } = cases[random.random_range(0..cases.len())];
             // Some cases have measures thrown anywhere, and count as bad: so what no search has
             // yet met is refused. All are blurred, so that the fit cannot wind between them.
             let thrown = if random.random_bool(0.1) { random.random_range(0.1..0.7) } else { 0.0 };
-            for (measure, [low, high]) in signs.iter_mut().zip(self.domain).skip(2) {
+            for (measure, [low, high]) in guard_inputs.iter_mut().zip(self.domain).skip(2) {
                 if random.random_bool(thrown) {
                     let share = random.random_range(-0.2..1.2f64).clamp(0.0, 1.0);
                     (*measure, error) = ((low + share * (high - low)) as f32, error.max(0.0));
@@ -103,10 +94,13 @@ impl Source for Cases {
                 *measure += (random.random_range(-0.04..0.04) * (high - low)) as f32;
             }
             // Errors above the last round's fit weigh more, which moves it to their upper edge.
-            row[0] =
-                if guard.is_some_and(|guard| bound(guard, &signs) > error) { 0.2 } else { 1.0 };
-            row[columns.input_range()].copy_from_slice(&signs[..self.inputs]);
-            row[columns.value_range().start] = (error - log_scale(&signs)) as f32;
+            row[0] = if guard.is_some_and(|guard| bound(guard, &guard_inputs) > error) {
+                0.2
+            } else {
+                1.0
+            };
+            row[columns.input_range()].copy_from_slice(&guard_inputs[..self.inputs]);
+            row[columns.value_range().start] = (error - log_scale(&guard_inputs)) as f32;
         }
         Ok(())
     }
@@ -123,7 +117,7 @@ fn search(
     mut random: Random,
 ) -> Result<Vec<Case>, Failure> {
     let (mut steps, mut top) = (vec![], f64::NEG_INFINITY);
-    climb(&mut space.sampler(), &mut random, CLIMB, |trade| {
+    climb(&mut space.sampler(), &mut random, LONG_CLIMB, |trade| {
         let case = Case::new(trade, network);
         let danger = case.danger(guard);
         if danger > top {
@@ -140,7 +134,7 @@ pub(super) struct Plan<'a> {
     pub name: &'a str,
     /// Each is a fit that learns from all that fooled those before it.
     pub generations: usize,
-    /// How many of the signs it takes, from the first.
+    /// How many of a guard's inputs it takes, from the first.
     pub inputs: usize,
     /// See [`Cases::raise`].
     pub share: f64,

@@ -1,10 +1,13 @@
-//! Prices a trade's flows on a book network, behind its guard.
+//! Prices a trade's flows on a *profile network*, behind its guard: the kinds `book-10` and `book-30`.
+//!
+//! It is one dense network over the whole trade, and takes only trades with an exercise on every
+//! edge.
 
+pub(crate) mod diagnostics;
 pub(crate) mod features;
 pub(crate) mod measures;
-pub(crate) mod symptoms;
 
-use features::{Bars, Features, LONG, SHORT, Sums, most_exercises};
+use features::{Adjoints, Features, LONG, SHORT, Sums, most_exercises};
 use measures::MEASURES;
 
 use super::weights::{Kind, Weights};
@@ -22,8 +25,8 @@ pub(crate) const TOLERANCE: f32 = 2e-4;
 pub(crate) fn kind_for(flows: &Flows<'_>) -> Option<Kind> {
     let count = flows.exercises();
     let kind = match count {
-        2.. if count <= most_exercises(SHORT) => Kind::ShortBook,
-        2.. if count <= most_exercises(LONG) => Kind::LongBook,
+        2.. if count <= most_exercises(SHORT) => Kind::ShortProfile,
+        2.. if count <= most_exercises(LONG) => Kind::LongProfile,
         _ => return None,
     };
     let strays = flows.entry.iter().enumerate().fold(0, |strays, (k, &entry)| strays | (k ^ entry));
@@ -39,7 +42,7 @@ pub(crate) fn price(
     gradient: &mut Gradient<'_>,
 ) -> Option<f64> {
     match weights.header.kind {
-        Kind::ShortBook => dispatch!(isa, S => run::<S, SHORT>(weights, flows, gradient)),
+        Kind::ShortProfile => dispatch!(isa, S => run::<S, SHORT>(weights, flows, gradient)),
         _ => dispatch!(isa, S => run::<S, LONG>(weights, flows, gradient)),
     }
 }
@@ -50,18 +53,18 @@ pub(crate) fn answer<S: Simd, const ROWS: usize>(
     network: &Network<'_>,
     features: &Features<'_, S::F32, ROWS>,
     measures: [f32; MEASURES],
-) -> (f32, Bars<S::F32, ROWS>, [f32; 32]) {
-    let (inputs, mut slopes, mut signs) = (features.inputs(), [0.0; 96], [0.0; 32]);
+) -> (f32, Adjoints<S::F32, ROWS>, [f32; 32]) {
+    let (inputs, mut slopes, mut guard_inputs) = (features.inputs(), [0.0; 96], [0.0; 32]);
     let output = network.value_and_gradient::<S>(&inputs, &mut slopes);
-    let bars = features.bars(output, &slopes);
-    signs[..MEASURES].copy_from_slice(&measures);
-    signs[MEASURES..].copy_from_slice(&features.symptoms(
+    let adjoints = features.adjoints(output, &slopes);
+    guard_inputs[..MEASURES].copy_from_slice(&measures);
+    guard_inputs[MEASURES..].copy_from_slice(&features.diagnostics(
         network,
         [&inputs, &slopes],
         output,
-        &bars,
+        &adjoints,
     ));
-    (output, bars, signs)
+    (output, adjoints, guard_inputs)
 }
 
 #[inline(always)]
@@ -77,23 +80,24 @@ fn run<S: Simd, const ROWS: usize>(
     if !super::within(&weights.header.domain, &measures.map(f64::from)) {
         return None;
     }
-    let (output, bars, signs) = answer::<S, ROWS>(network, &features, measures);
-    let bound = guard.value::<S>(&signs);
-    sums.write_gradient(flows.exercises(), &bars, gradient);
+    let (output, adjoints, guard_inputs) = answer::<S, ROWS>(network, &features, measures);
+    let bound = guard.value::<S>(&guard_inputs);
+    sums.write_gradient(flows.exercises(), &adjoints, gradient);
     if !(0.0..=TOLERANCE).contains(&(features.scale * libm::expf(bound))) {
         return None;
     }
     let price = f64::from(features.base) + f64::from(features.scale) * f64::from(output);
 
-    // Where the premium is so small that the network's error could undercut the dearest
+    // Where the premium is so small that the network's error could undercut the largest
     // European, that European is priced exactly, and is the floor.
-    if price < f64::from(features.dearest + 0.002 * features.scale) {
+    if price < f64::from(features.max_european + 0.002 * features.scale) {
         let mut europeans = [0.0; 32];
         for (index, row) in features.rows.iter().enumerate() {
             row.european.store(&mut europeans[16 * index..]);
         }
-        let dearest = europeans[..flows.exercises()].iter().position(|&e| e == features.dearest)?;
-        return Some(enter!(S, floor::<S>(price, flows, dearest, gradient)));
+        let max_european =
+            europeans[..flows.exercises()].iter().position(|&e| e == features.max_european)?;
+        return Some(enter!(S, floor::<S>(price, flows, max_european, gradient)));
     }
     price.is_finite().then_some(price)
 }

@@ -1,26 +1,26 @@
-//! Signs, in a book network's own answer, that it may be wrong.
+//! Signs, in a profile network's own answer, that it may be wrong.
 //!
 //! The price's derivative to an exercise's forward value is the chance of that exercise, and its
 //! derivative to a variance is a vega. Neither can be negative. A network keeps to that only where
 //! it has learned well, and it learns worst where they are sharp.
 
-use super::features::{Bars, Features, first_lanes};
+use super::features::{Adjoints, Features, first_lanes};
 use super::measures::MEASURES;
 use crate::network::Network;
 use crate::simd::Single;
 
-/// A guard takes the measures of the trade, and then twelve symptoms.
-pub(crate) const SIGNS: usize = MEASURES + 12;
+/// A guard takes the measures of the trade, and then twelve diagnostics.
+pub(crate) const GUARD_INPUTS: usize = MEASURES + 12;
 
 impl<V: Single, const ROWS: usize> Features<'_, V, ROWS> {
-    /// The symptoms, padded with zeros. `slopes` are the derivatives of `output` to `inputs`.
+    /// The diagnostics, padded with zeros. `slopes` are the derivatives of `output` to `inputs`.
     #[inline(always)]
-    pub(super) fn symptoms(
+    pub(super) fn diagnostics(
         &self,
         network: &Network<'_>,
         [inputs, slopes]: [&[f32; 96]; 2],
         output: f32,
-        bars: &Bars<V, ROWS>,
+        adjoints: &Adjoints<V, ROWS>,
     ) -> [f32; 16] {
         let (zero, mut terms) = (V::zero(), [V::zero(); 16]);
         let (sign, per_scale) = (V::broadcast(self.sign), V::broadcast(1.0 / self.scale));
@@ -30,15 +30,15 @@ impl<V: Single, const ROWS: usize> Features<'_, V, ROWS> {
             let (live, paired) =
                 (first_lanes::<V>(at, self.count), first_lanes::<V>(at, self.count - 1));
             let variance = V::load(&self.sums.variance[at..]);
-            let chance = bars[0][row] * sign * live;
-            let vega = bars[4][row] * variance * per_scale * live;
+            let chance = adjoints[0][row] * sign * live;
+            let vega = adjoints[4][row] * variance * per_scale * live;
             let step = (V::load(&self.sums.variance[at + 1..]) - variance) * paired / usual;
             terms[0] = terms[0] - chance.min(zero);
             terms[1] = terms[1] - vega.min(zero);
             terms[2] = chance.mul_add(chance, terms[2]);
             terms[3] = vega.mul_add(vega, terms[3]);
             terms[4] = terms[4] + vega.abs() * paired / (step + V::splat(0.01));
-            terms[5] = terms[5] + (bars[4][row] * usual * per_scale * live).abs();
+            terms[5] = terms[5] + (adjoints[4][row] * usual * per_scale * live).abs();
             (terms[8], terms[9]) = (terms[8] + chance, terms[9] + vega);
         }
         for row in 0..3 * ROWS {
@@ -49,10 +49,10 @@ impl<V: Single, const ROWS: usize> Features<'_, V, ROWS> {
         }
         // The first eight span many powers of ten, and are taken to the power of a quarter.
         let sums = V::sums(&terms);
-        let mut symptoms =
+        let mut diagnostics =
             zero.select_below(first_lanes::<V>(0, 8), sums.abs().sqrt().sqrt(), sums).lanes();
-        symptoms[10] = output;
-        symptoms[11] = output + (self.base - self.dearest) / self.scale;
-        symptoms
+        diagnostics[10] = output;
+        diagnostics[11] = output + (self.base - self.max_european) / self.scale;
+        diagnostics
     }
 }

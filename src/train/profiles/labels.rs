@@ -1,4 +1,4 @@
-//! Labels synthetic trades for the book networks, with the exact pricer.
+//! Labels synthetic trades for the profile networks, with the exact pricer.
 //!
 //! Features do not determine a trade, so that there is no gradient to them. A differential label
 //! is instead a direction in which the features move, and the price's derivative along it.
@@ -7,23 +7,23 @@ use std::ops::RangeInclusive;
 
 use rand::{Rng, RngExt, SeedableRng};
 
-use super::book_view::{self, View};
-use super::fitted::{Fitted, output};
-use super::markets::{Deal, Ranges};
-use super::search::{self, Sampler};
-use super::stage::{Check, Source};
-use super::{Random, guard};
+use super::view::{self, View};
 use crate::calibration::Calibration;
 use crate::contract::Contract;
 use crate::contract::values::Values;
 use crate::exact;
 use crate::model::flows::{FlowStore, GradientStore};
 use crate::network::Network;
-use crate::pricer::book;
-use crate::pricer::book::features::{LONG, SHORT, most_exercises};
+use crate::pricer::profile_network;
+use crate::pricer::profile_network::features::{LONG, SHORT, most_exercises};
 use crate::pricer::weights::{Domain, Kind};
 use crate::pricer::within;
 use crate::simd::Isa;
+use crate::train::Random;
+use crate::train::fitted::{Fitted, output};
+use crate::train::markets::{Deal, Ranges};
+use crate::train::search::{self, Sampler};
+use crate::train::stage::{Check, Source};
 use crate::twin::{Columns, Differentials, Failure};
 use crate::{Side, Workspace};
 
@@ -31,7 +31,7 @@ use crate::{Side, Workspace};
 pub(crate) const ROOM: usize = 40;
 const DIRECTIONS: usize = 6;
 
-/// The trades of one book network.
+/// The trades of one profile network.
 #[derive(Clone, Copy)]
 pub(crate) struct Space<'a> {
     pub kind: Kind,
@@ -41,10 +41,10 @@ pub(crate) struct Space<'a> {
     pub guard: Option<Network<'a>>,
 }
 
-/// The numbers of exercises that a kind of book network takes.
+/// The numbers of exercises that a kind of profile network takes.
 pub(crate) fn exercises(kind: Kind) -> RangeInclusive<usize> {
     let short = most_exercises(SHORT);
-    if kind == Kind::ShortBook { 2..=short } else { short + 1..=most_exercises(LONG) }
+    if kind == Kind::ShortProfile { 2..=short } else { short + 1..=most_exercises(LONG) }
 }
 
 impl<'a> Space<'a> {
@@ -79,18 +79,18 @@ pub(crate) struct ExactTrades<'a> {
 impl Sampler for ExactTrades<'_> {
     type Sample = Trade;
 
-    fn genes(&self) -> usize {
-        self.space.ranges.genes()
+    fn dimension(&self) -> usize {
+        self.space.ranges.dimension()
     }
 
-    fn sample(&mut self, genes: &[f64]) -> Option<Trade> {
-        let deal = Deal::new(genes, &self.space.ranges, exercises(self.space.kind));
+    fn sample(&mut self, point: &[f64]) -> Option<Trade> {
+        let deal = Deal::new(point, &self.space.ranges, exercises(self.space.kind));
         let (store, side) = calibrate(&deal, &mut self.workspace)?;
         let (flows, mut gradient) = (store.view(side), GradientStore::new());
-        let view = book_view::view(Isa::best(), &flows)
-            .filter(|_| book::kind_for(&flows) == Some(self.space.kind))?;
+        let view = view::view(Isa::best(), &flows)
+            .filter(|_| profile_network::kind_for(&flows) == Some(self.space.kind))?;
         if !within(&self.space.domain, &view.measures.map(f64::from))
-            || self.space.guard.is_some_and(|guard| guard::bound(&guard, &view.measures) > 0.0)
+            || self.space.guard.is_some_and(|guard| view::bound(&guard, &view.measures) > 0.0)
         {
             return None;
         }
@@ -117,9 +117,9 @@ impl Trade {
     }
 
     /// What a guard of `network` would take.
-    pub fn signs(&self, network: &Network<'_>) -> [f32; 32] {
-        let signs = book_view::signs(Isa::best(), network, &self.flows.view(self.side));
-        signs.expect("a sampled trade has measures")
+    pub fn guard_inputs(&self, network: &Network<'_>) -> [f32; 32] {
+        let guard_inputs = view::guard_inputs(Isa::best(), network, &self.flows.view(self.side));
+        guard_inputs.expect("a sampled trade has measures")
     }
 
     /// A change in the flows of the kind that markets make: in the curve, in the variance or in
@@ -182,7 +182,7 @@ impl Trade {
             for (own, change) in own.into_iter().zip(change.parts()) {
                 own.iter_mut().zip(change).for_each(|(own, change)| *own += step * change);
             }
-            book_view::view(Isa::best(), &flows.view(self.side))
+            view::view(Isa::best(), &flows.view(self.side))
         };
         let (up, down) = (moved(STEP)?, moved(-STEP)?);
         for (k, part) in direction.iter_mut().enumerate() {
@@ -201,14 +201,14 @@ impl GradientStore<ROOM> {
     }
 }
 
-pub(super) struct BookLabels<'a> {
+pub(super) struct ProfileLabels<'a> {
     pub space: Space<'a>,
     pub hard_share: f64,
     /// The network to refine, with long climbs on wider markets for its hard samples.
     pub draft: Option<&'a Fitted>,
 }
 
-impl Source for BookLabels<'_> {
+impl Source for ProfileLabels<'_> {
     fn start(&self) -> Option<&Fitted> {
         self.draft
     }
