@@ -10,7 +10,7 @@ pub(crate) const BATCH: usize = 16;
 
 /// The neurons of two layers. Callers keep one, as clearing it costs a tenth of a call.
 #[repr(align(64))]
-pub(crate) struct Scratch([[[f32; BATCH]; WIDEST]; 2]);
+pub(crate) struct Scratch(pub(super) [[[f32; BATCH]; WIDEST]; 2]);
 
 impl Scratch {
     pub const fn new() -> Self {
@@ -58,6 +58,41 @@ fn layer<V: Single, const BLOCK: usize, const CHAINS: usize>(
     }
 }
 
+/// A layer and its activation. `numbers` start with its bias.
+#[inline(always)]
+pub(super) fn activated_layer<S: Simd>(
+    numbers: &[Number],
+    inputs: &[[f32; BATCH]],
+    outputs: &mut [[f32; BATCH]],
+) {
+    match (S::ACCUMULATORS, splits_sums(outputs.len() / 16)) {
+        (8.., true) => layer::<S::F32, 8, 2>(numbers, inputs, outputs),
+        (8.., false) => layer::<S::F32, 8, 1>(numbers, inputs, outputs),
+        (4.., true) => layer::<S::F32, 2, 2>(numbers, inputs, outputs),
+        (4.., false) => layer::<S::F32, 4, 1>(numbers, inputs, outputs),
+        (_, true) => layer::<S::F32, 1, 2>(numbers, inputs, outputs),
+        (_, false) => layer::<S::F32, 2, 1>(numbers, inputs, outputs),
+    }
+}
+
+/// A linear output. `numbers` start with its weights, and go on with a row for its bias.
+#[inline(always)]
+pub(super) fn output<V: Single>(numbers: &[Number], neurons: &[[f32; BATCH]]) -> [f32; BATCH] {
+    let (width, mut totals) = (neurons.len(), [V::zero(); 16]);
+    for lane in 0..16 {
+        totals[lane] = broadcast(&numbers[width + lane]);
+        for k in (lane..width).step_by(16) {
+            totals[lane] = broadcast::<V>(&numbers[k]).mul_add(V::new(neurons[k]), totals[lane]);
+        }
+    }
+    for half in [8, 4, 2, 1] {
+        for lane in 0..half {
+            totals[lane] = totals[lane] + totals[lane + half];
+        }
+    }
+    totals[0].lanes()
+}
+
 #[inline(always)]
 pub(super) fn run<S: Simd>(
     network: &Network<'_>,
@@ -76,31 +111,9 @@ pub(super) fn run<S: Simd>(
     }
     let (mut used, mut stored) = (count.next_multiple_of(2), padded);
     for _ in 0..network.shape.depth {
-        let (inputs, outputs) = (&from[..used], &mut to[..width]);
-        match (S::ACCUMULATORS, splits_sums(width / 16)) {
-            (8.., true) => layer::<S::F32, 8, 2>(numbers, inputs, outputs),
-            (8.., false) => layer::<S::F32, 8, 1>(numbers, inputs, outputs),
-            (4.., true) => layer::<S::F32, 2, 2>(numbers, inputs, outputs),
-            (4.., false) => layer::<S::F32, 4, 1>(numbers, inputs, outputs),
-            (_, true) => layer::<S::F32, 1, 2>(numbers, inputs, outputs),
-            (_, false) => layer::<S::F32, 2, 1>(numbers, inputs, outputs),
-        }
+        activated_layer::<S>(numbers, &from[..used], &mut to[..width]);
         numbers = &numbers[(stored + 1) * width..];
         (used, stored, from, to) = (width, width, to, from);
     }
-
-    let mut totals = [S::F32::zero(); 16];
-    for lane in 0..16 {
-        totals[lane] = broadcast(&numbers[width + lane]);
-        for k in (lane..width).step_by(16) {
-            totals[lane] =
-                broadcast::<S::F32>(&numbers[k]).mul_add(S::F32::new(from[k]), totals[lane]);
-        }
-    }
-    for half in [8, 4, 2, 1] {
-        for lane in 0..half {
-            totals[lane] = totals[lane] + totals[lane + half];
-        }
-    }
-    totals[0].lanes()
+    output::<S::F32>(numbers, &from[..width])
 }

@@ -9,7 +9,7 @@ use crate::simd::{Simd, Single, Vector};
 
 /// The activation `½x(1 + x/√(x² + 2))` and its slope. It is smooth, and needs no exponential.
 #[inline(always)]
-pub(super) fn activate<V: Single>(x: V) -> (V, V) {
+pub(crate) fn activate<V: Single>(x: V) -> (V, V) {
     let half = V::splat(0.5);
     let root = x.mul_add(x, V::splat(2.0)).rsqrt();
     let (half_x, ratio) = (x * half, x * root);
@@ -24,7 +24,7 @@ pub(super) const fn splits_sums(rows: usize) -> bool {
 
 /// `bias + Σ inputs[k]·weights[k]`, over an even number of inputs.
 #[inline(always)]
-fn dense<V: Single, const ROWS: usize>(
+pub(super) fn dense<V: Single, const ROWS: usize>(
     bias: &[Row; ROWS],
     weights: &[[Row; ROWS]],
     inputs: &[f32],

@@ -7,8 +7,11 @@ mod batch;
 mod checksum;
 pub(crate) mod file;
 mod kernel;
+pub(crate) mod recurrent;
 
 pub(crate) use batch::{BATCH, Scratch};
+#[cfg(feature = "train")]
+pub(crate) use kernel::activate;
 use serde::{Deserialize, Serialize};
 
 use crate::simd::{Simd, Single, enter};
@@ -50,6 +53,18 @@ impl Shape {
     }
 }
 
+/// `bytes` as rows, if they are this many finite numbers.
+fn finite_rows(bytes: &[u8], numbers: usize) -> Result<&[Row], &'static str> {
+    if bytes.len() != 4 * numbers {
+        return Err("the number of weights does not fit the network's shape");
+    }
+    let numbers = bytes.as_chunks().0.iter().map(|&bytes| f32::from_le_bytes(bytes));
+    if !numbers.fold(true, |finite, number| finite & number.is_finite()) {
+        return Err("a weight is not a finite number");
+    }
+    Ok(bytes.as_chunks().0)
+}
+
 /// A network whose numbers are finite and as many as its shape needs.
 #[derive(Clone, Copy)]
 pub(crate) struct Network<'a> {
@@ -84,14 +99,7 @@ impl<'a> Network<'a> {
                 "a network must have 1 to 96 inputs and 1 to 8 layers, 16 to 128 wide in steps of 16",
             );
         }
-        if bytes.len() != 4 * shape.numbers() {
-            return Err("the number of weights does not fit the network's shape");
-        }
-        let network = Self { shape, rows: bytes.as_chunks().0 };
-        if !network.numbers().fold(true, |finite, number| finite & number.is_finite()) {
-            return Err("a weight is not a finite number");
-        }
-        Ok(network)
+        Ok(Self { shape, rows: finite_rows(bytes, shape.numbers())? })
     }
 
     pub fn numbers(&self) -> impl Iterator<Item = f32> {

@@ -1,0 +1,211 @@
+//! A small dense network that is run along a list, from its last item to its first.
+//!
+//! At each item it takes that item's features and a *state*, and gives a few outputs. The state is
+//! the first row of its last layer at the item before, and starts at zero. As every layer waits for
+//! the one before, the weights are stored twice: once for each direction, so that neither pass sums
+//! across lanes.
+
+use super::batch::{activated_layer, output};
+use super::kernel::{activate, dense};
+use super::{BATCH, Row, Scratch, Shape};
+use crate::simd::{Simd, Single, enter};
+
+pub(crate) const FEATURES: usize = 8;
+pub(crate) const STATE: usize = 16;
+/// The features, then the state.
+pub(crate) const INPUTS: usize = FEATURES + STATE;
+pub(crate) const OUTPUTS: usize = 3;
+
+/// The slopes of sixteen activations, which the pass forward leaves for the pass back.
+pub(crate) type Slopes = [f32; 16];
+
+/// A recurrent network whose numbers are finite and as many as its shape needs.
+///
+/// In order, they are: for each layer its bias, then its weights input by input; for each output
+/// its weights, then its bias padded to a row; and for each layer its weights neuron by neuron. In
+/// the first layer, those of a neuron are a row for the state and a padded row for the features.
+#[derive(Clone, Copy)]
+pub(crate) struct Recurrent<'a> {
+    pub shape: Shape,
+    layers: &'a [Row],
+    outputs: &'a [Row],
+    transposed: &'a [Row],
+}
+
+/// Runs a kernel compiled for the network's width in rows.
+macro_rules! by_width {
+    ($network:expr, $kernel:ident($($argument:expr),*)) => {
+        match $network.shape.width / 16 {
+            1 => enter!(S, $network.$kernel::<S::F32, 1>($($argument),*)),
+            2 => enter!(S, $network.$kernel::<S::F32, 2>($($argument),*)),
+            3 => enter!(S, $network.$kernel::<S::F32, 3>($($argument),*)),
+            _ => enter!(S, $network.$kernel::<S::F32, 4>($($argument),*)),
+        }
+    };
+}
+
+impl<'a> Recurrent<'a> {
+    pub fn supports(Shape { inputs, width, depth }: Shape) -> bool {
+        inputs as usize == INPUTS && matches!(width, 16 | 32 | 48 | 64) && (1..=4).contains(&depth)
+    }
+
+    /// The reason, if `bytes` do not make a network of this shape.
+    pub fn new(shape: Shape, bytes: &'a [u8]) -> Result<Self, &'static str> {
+        if !Self::supports(shape) {
+            return Err(
+                "a trade network must have 24 inputs and 1 to 4 layers, 16 to 64 wide in steps of 16",
+            );
+        }
+        let (width, later) = (shape.width as usize, shape.depth as usize - 1);
+        let layers = (INPUTS + 1 + later * (width + 1)) * width / 16;
+        let outputs = OUTPUTS * (width / 16 + 1);
+        let transposed = 2 * width + later * width * width / 16;
+        let rows = super::finite_rows(bytes, 16 * (layers + outputs + transposed))?;
+        let (layers, rest) = rows.split_at(layers);
+        let (outputs, transposed) = rest.split_at(outputs);
+        Ok(Self { shape, layers, outputs, transposed })
+    }
+
+    /// How many numbers it stores.
+    pub fn numbers(&self) -> usize {
+        16 * (self.layers.len() + self.outputs.len() + self.transposed.len())
+    }
+
+    /// The length of the list of [`Slopes`] for this many items.
+    #[inline]
+    pub fn slopes_for(&self, items: usize) -> usize {
+        items * (self.shape.depth * self.shape.width / 16) as usize
+    }
+
+    /// Writes the outputs of as many items as `slopes` has room for.
+    #[inline(always)]
+    pub fn run<S: Simd>(
+        &self,
+        features: [&mut [f32]; FEATURES],
+        outputs: [&mut [f32]; OUTPUTS],
+        slopes: &mut [Slopes],
+    ) {
+        by_width!(self, forward(features, outputs, slopes))
+    }
+
+    /// Turns the derivatives of anything to the outputs into those to the features.
+    #[inline(always)]
+    pub fn carry_back<S: Simd>(
+        &self,
+        by_outputs: [&mut [f32]; OUTPUTS],
+        by_features: [&mut [f32]; FEATURES],
+        slopes: &[Slopes],
+    ) {
+        by_width!(self, backward(by_outputs, by_features, slopes))
+    }
+
+    #[inline(always)]
+    fn forward<V: Single, const ROWS: usize>(
+        &self,
+        features: [&mut [f32]; FEATURES],
+        outputs: [&mut [f32]; OUTPUTS],
+        slopes: &mut [Slopes],
+    ) {
+        let (first, later) = self.layers.as_chunks::<ROWS>().0.split_at(1 + INPUTS);
+        let readers = &self.outputs[..OUTPUTS * (ROWS + 1)];
+        let slopes = slopes.as_chunks_mut::<ROWS>().0.chunks_exact_mut(self.shape.depth as usize);
+        let (mut inputs, mut neurons) = ([0.0; INPUTS], [[0.0; 16]; ROWS]);
+        for (item, slopes) in slopes.enumerate().rev() {
+            for feature in 0..FEATURES {
+                inputs[feature] = features[feature][item];
+            }
+            let mut sums = dense::<V, ROWS>(&first[0], &first[1..], &inputs);
+            let mut layers = later.chunks_exact(1 + 16 * ROWS);
+            for slopes in slopes {
+                for row in 0..ROWS {
+                    let (value, slope) = activate(sums[row]);
+                    (neurons[row], slopes[row]) = (value.lanes(), slope.lanes());
+                }
+                if let Some(layer) = layers.next() {
+                    sums = dense::<V, ROWS>(&layer[0], &layer[1..], neurons.as_flattened());
+                }
+            }
+            inputs[FEATURES..].copy_from_slice(&neurons[0]);
+            for index in 0..OUTPUTS {
+                let reader = &readers[index * (ROWS + 1)..][..ROWS + 1];
+                let mut total = V::from_bytes(&reader[ROWS]);
+                for row in 0..ROWS {
+                    total = V::from_bytes(&reader[row]).mul_add(V::new(neurons[row]), total);
+                }
+                outputs[index][item] = total.sum();
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn backward<V: Single, const ROWS: usize>(
+        &self,
+        by_outputs: [&mut [f32]; OUTPUTS],
+        by_features: [&mut [f32]; FEATURES],
+        slopes: &[Slopes],
+    ) {
+        let (first, later) = self.transposed.split_at(2 * 16 * ROWS);
+        let (first, later) = (first.as_chunks::<2>().0, later.as_chunks::<ROWS>().0);
+        let readers = &self.outputs[..OUTPUTS * (ROWS + 1)];
+        let slopes = slopes.as_chunks::<ROWS>().0.chunks_exact(self.shape.depth as usize);
+        let (mut by_state, mut by_sums) = (V::zero(), [[0.0; 16]; ROWS]);
+        for (item, slopes) in slopes.enumerate() {
+            let mut by_neurons = [V::zero(); ROWS];
+            for index in 0..OUTPUTS {
+                let by_output = V::broadcast(by_outputs[index][item]);
+                for row in 0..ROWS {
+                    let weights = V::from_bytes(&readers[index * (ROWS + 1) + row]);
+                    by_neurons[row] = weights.mul_add(by_output, by_neurons[row]);
+                }
+            }
+            by_neurons[0] = by_neurons[0] + by_state;
+            let mut layers = later.rchunks_exact(16 * ROWS);
+            for slopes in slopes.iter().rev() {
+                for row in 0..ROWS {
+                    by_sums[row] = (by_neurons[row] * V::new(slopes[row])).lanes();
+                }
+                if let Some(layer) = layers.next() {
+                    by_neurons = dense::<V, ROWS>(&[[0; 64]; ROWS], layer, by_sums.as_flattened());
+                }
+            }
+            let [state, features] = dense::<V, 2>(&[[0; 64]; 2], first, by_sums.as_flattened());
+            by_state = state;
+            for feature in 0..FEATURES {
+                by_features[feature][item] = features.lanes()[feature];
+            }
+        }
+    }
+
+    /// As [`Self::run`] and with the same bits, for [`BATCH`] lists that lie item by item.
+    #[inline(always)]
+    pub fn run_together<S: Simd>(
+        &self,
+        items: usize,
+        features: [&mut [f32]; FEATURES],
+        outputs: [&mut [f32]; OUTPUTS],
+        scratch: &mut Scratch,
+    ) {
+        let width = self.shape.width as usize;
+        let (first, later) =
+            self.layers.as_flattened().as_chunks().0.split_at((1 + INPUTS) * width);
+        let readers = self.outputs.as_flattened().as_chunks().0;
+        let mut inputs = [[0.0; BATCH]; INPUTS];
+        for item in (0..items).rev() {
+            let lanes = BATCH * item..BATCH * (item + 1);
+            for feature in 0..FEATURES {
+                inputs[feature].copy_from_slice(&features[feature][lanes.clone()]);
+            }
+            let [mut neurons, mut spare] = scratch.0.each_mut().map(|layer| &mut layer[..width]);
+            activated_layer::<S>(first, &inputs, neurons);
+            for layer in later.chunks_exact((1 + width) * width) {
+                activated_layer::<S>(layer, neurons, spare);
+                (neurons, spare) = (spare, neurons);
+            }
+            inputs[FEATURES..].copy_from_slice(&neurons[..STATE]);
+            for index in 0..OUTPUTS {
+                let values = output::<S::F32>(&readers[index * (width + 16)..], neurons);
+                outputs[index][lanes.clone()].copy_from_slice(&values);
+            }
+        }
+    }
+}
