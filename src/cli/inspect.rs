@@ -6,10 +6,11 @@ use super::text::inert;
 use super::{Outcome, print};
 use crate::files::small_file;
 use crate::network::Shape;
-use crate::parametric::domain::{DEVIATIONS, LEAST_VOL};
-use crate::parametric::scenario::INPUTS;
-use crate::pricer::profile_network::measures::NAMES;
-use crate::pricer::weights::{FORMAT, Header, Kind, Labels, Weights};
+use crate::parametric::domain::{self as scenario, DEVIATIONS};
+use crate::parametric::scenario::{DATE, STATE};
+use crate::pricer::profile_network::measures;
+use crate::pricer::trade_network::guard;
+use crate::pricer::weights::{FORMAT, Family, Header, Kind, Labels, Weights};
 
 #[derive(Debug, clap::Args)]
 pub(super) struct Arguments {
@@ -21,17 +22,20 @@ pub(super) struct Arguments {
 pub(super) fn facts(weights: &Weights<'_>) -> Vec<(&'static str, String)> {
     let Header { kind, training, measured, .. } = weights.header;
     let mut facts = vec![("kind", kind.name().to_owned())];
-    let roles = if kind.is_book() { ["both sides", "guard"] } else { ["payer", "receiver"] };
-    for (role, network) in roles.into_iter().zip(&weights.networks) {
-        let describe = |shape @ Shape { inputs, width, depth }| {
-            format!("{inputs} inputs, {depth} layers of {width}, {} numbers", shape.numbers())
-        };
-        facts.push((
-            role,
-            network.map_or("none, so the exact pricer answers".into(), |network| {
-                describe(network.shape)
-            }),
-        ));
+    let describe = |Shape { inputs, width, depth }, numbers| {
+        format!("{inputs} inputs, {depth} layers of {width}, {numbers} numbers")
+    };
+    if let Some(network) = weights.recurrent {
+        facts.push(("recurrent", describe(network.shape, network.numbers())));
+    }
+    let roles: &[_] = match kind.family() {
+        Family::Scenario => &["payer", "receiver"],
+        Family::Profile => &["both sides", "guard"],
+        Family::Trade => &[],
+    };
+    for (&role, network) in roles.iter().zip(&weights.networks) {
+        let fact = network.map(|network| describe(network.shape, network.shape.numbers()));
+        facts.push((role, fact.unwrap_or("none, so the exact pricer answers".into())));
     }
     let labels = match (training.labels, training.joint) {
         (Labels::Exact, _) => "exact prices, with differentials".into(),
@@ -64,17 +68,18 @@ pub(super) fn facts(weights: &Weights<'_>) -> Vec<(&'static str, String)> {
     facts
 }
 
-fn domain(header: &Header<'_>) -> Vec<(&'static str, [f64; 2])> {
-    let inputs = INPUTS.iter().map(|input| input.field).zip(header.domain);
-    let least_vol = ("least_vol", header.domain[LEAST_VOL]);
-    match header.kind {
-        Kind::Parametric => inputs.take(10).chain([least_vol]).collect(),
-        Kind::Future => inputs
-            .take(11)
-            .chain([least_vol, ("deviations of x", header.domain[DEVIATIONS])])
-            .collect(),
-        Kind::ShortProfile | Kind::LongProfile => NAMES.into_iter().zip(header.domain).collect(),
-    }
+/// The bounds within which a file's networks answer.
+pub(super) fn domain(header: &Header<'_>) -> Vec<(&'static str, String)> {
+    let (names, unused): (&[_], &[_]) = match header.kind {
+        Kind::Parametric => (&scenario::NAMES, &[DATE, STATE, DEVIATIONS]),
+        Kind::Future => (&scenario::NAMES, &[STATE]),
+        Kind::ShortProfile | Kind::LongProfile => (&measures::NAMES, &[]),
+        Kind::ShortTrade | Kind::LongTrade => (&guard::NAMES, &[]),
+    };
+    let bounds = names.iter().zip(header.domain).enumerate().filter(|(k, _)| !unused.contains(k));
+    bounds
+        .map(|(_, (&name, [low, high]))| (name, format!("{} to {}", low as f32, high as f32)))
+        .collect()
 }
 
 pub(super) fn run(arguments: &Arguments) -> Outcome {
@@ -87,8 +92,8 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
         text += &format!("{label:12}{fact}\n");
     }
     text += "domain\n";
-    for (name, [low, high]) in domain(&weights.header) {
-        text += &format!("  {name:26}{} to {}\n", low as f32, high as f32);
+    for (name, bounds) in domain(&weights.header) {
+        text += &format!("  {name:26}{bounds}\n");
     }
     print(&text)
 }

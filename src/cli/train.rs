@@ -137,8 +137,8 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
     check_output(out, &arguments.config)?;
     let mut checkpoint = out.clone().into_os_string();
     checkpoint.push(".checkpoint");
-    let file =
-        trainer(&arguments.on, checkpoint.as_ref())?.train(&config).map_err(|error| error.0)?;
+    let on = Where { device: config.0.device_for(arguments.on.device), ..arguments.on };
+    let file = trainer(&on, checkpoint.as_ref())?.train(&config).map_err(|error| error.0)?;
     write_atomically(out, &file)?;
     fs::remove_file(checkpoint).ok();
     let measured = Weights::open(&file).map_err(|error| error.to_string())?.header.measured;

@@ -2,26 +2,30 @@
 
 use std::path::PathBuf;
 
+use super::report::Method;
+use super::report::findings::Findings;
 use super::text::tell;
 use super::{Outcome, Stop, print, report};
 use crate::files::small_file;
-use crate::pricer::weights::{Kind, Weights, built_in};
+use crate::pricer::weights::{Family, Kind, Weights, built_in};
 use crate::save::{check_output, write_atomically};
 use crate::train::paper::sgbm;
-use crate::train::validate::{Comparer, Summary, Validation, worst_accepted};
+use crate::train::validate::compare::Subject;
+use crate::train::validate::{Validation, Worst};
 
 #[derive(Debug, clap::Args)]
 pub(super) struct Arguments {
-    /// A weights file [default: each built-in one]
+    /// A weights file [default: the built-in networks]
     #[arg(long, value_name = "FILE")]
     weights: Option<PathBuf>,
-    /// Also write one self-contained page of charts
+    /// Also write one self-contained page: a summary to file, then charts
     #[arg(long, value_name = "FILE.html")]
     report: Option<PathBuf>,
     /// How many fresh points to compare
     #[arg(long, value_name = "N", default_value_t = 4096, value_parser = clap::value_parser!(u32).range(16..=1 << 22))]
     points: u32,
-    /// Also search for the worst input that the guard accepts, by this many climbs of 3,000 tries
+    /// Also search for the worst price and the worst risk that the guard accepts, by this many
+    /// climbs of 3,000 tries for each
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=100_000))]
     climbs: Option<u32>,
     /// Also check the exact pricer itself, against SGBM with 2^20 paths at four scenarios
@@ -32,102 +36,91 @@ pub(super) struct Arguments {
     seed: u64,
 }
 
-/// The headings and rows of the table of errors, in basis points.
-pub(super) fn error_table(kind: Kind, validation: &Validation) -> Vec<Vec<String>> {
-    let group = if kind.is_book() { "exercises" } else { "date" };
-    let mut table = vec![
-        [group, "points", "on network", "mean", "bias", "Q10", "Q90", "99%", "max"]
-            .map(String::from)
-            .to_vec(),
-    ];
-    let groups = if kind == Kind::Parametric { vec![] } else { validation.groups() };
-    for group in [None].into_iter().chain(groups.into_iter().map(Some)) {
-        let Summary { points, share, mean, bias, low, high, percentile_99, largest } =
-            validation.summary(group);
-        let mut row = vec![
-            group.map_or("all".into(), |group| group.to_string()),
-            points.to_string(),
-            format!("{:.1}%", 100.0 * share),
-        ];
-        row.extend(
-            [mean, bias, low, high, percentile_99, largest].map(|error| format!("{error:.3}")),
-        );
-        table.push(row);
-    }
-    table
-}
-
-fn describe(
-    weights: &Weights<'_>,
-    validation: &Validation,
-    arguments: &Arguments,
-) -> Result<String, String> {
-    let kind = weights.header.kind;
-    let mut text = format!("{}: network less exact pricer, in bp of notional\n", kind.name());
-    for row in error_table(kind, validation) {
+fn describe(findings: &Findings<'_>) -> String {
+    let mut text =
+        format!("{}: network less exact pricer, in bp of notional\n", findings.subject.kind.name());
+    for row in findings.error_table() {
         text += &(row.iter().map(|cell| format!("{cell:>11}")).collect::<String>() + "\n");
     }
     text += "  sensitivities, RMS error over RMS size:\n";
-    for (name, error) in validation.risks() {
+    for (name, error) in findings.validation.risks() {
         text += &format!("    {name:18}{:7.3}%\n", 100.0 * error);
     }
-    if let Some(climbs) = arguments.climbs {
-        let mut found = worst_accepted(weights, climbs as usize, arguments.seed)?;
-        found.sort_by(f64::total_cmp);
-        let (middle, worst) = (found[found.len() / 2], found[found.len() - 1]);
-        text += &format!(
-            "  worst accepted error of {climbs} climbs: {worst:.3} bp (their median: {middle:.3})\n"
-        );
+    text += &format!("  {:38}{:>10}{:>9}\n", "against the stated limits:", "found", "limit");
+    for check in findings.checks() {
+        let [name, found, limit, verdict] = check.cells();
+        text += format!("    {name:36}{found:>10}{limit:>9}  {verdict}").trim_end();
+        text += "\n";
     }
-    if arguments.sgbm && !kind.is_book() {
-        for pair in sgbm::compare(
-            Comparer::new(weights, None, false).space(0.0),
-            4,
-            1 << 20,
-            arguments.seed,
-        )? {
-            let [exact, sampled, error] =
-                [pair.exact, pair.estimate.price, pair.estimate.standard_error]
-                    .map(|price| 1e4 * price);
-            text += &format!(
-                "  exact {exact:9.3} bp, SGBM {sampled:9.3} with standard error {error:.3}\n"
-            );
-        }
-    }
-    Ok(text + "\n")
+    text
+}
+
+/// The exact pricer against Monte Carlo.
+fn describe_sgbm(subject: &Subject<'_>, seed: u64) -> Result<String, String> {
+    let line = |pair: sgbm::Comparison| {
+        let [exact, sampled, error] =
+            [pair.exact, pair.estimate.price, pair.estimate.standard_error]
+                .map(|price| 1e4 * price);
+        format!("  exact {exact:9.3} bp, SGBM {sampled:9.3} with standard error {error:.3}\n")
+    };
+    Ok(sgbm::compare(subject.space(0.0), 4, 1 << 20, seed)?.into_iter().map(line).collect())
+}
+
+/// A subject, with its title and the files that answer for it.
+type Candidate<'a> = (String, Vec<(String, &'a [u8])>, Subject<'a>);
+
+fn built_in_candidates() -> Vec<Candidate<'static>> {
+    let candidate = |(kind, answering): (Kind, &[Kind])| {
+        let files = answering.iter().map(|&kind| (format!("{}.bin", kind.name()), built_in(kind)));
+        (format!("built-in {}", kind.name()), files.collect(), Subject::built_in(kind))
+    };
+    let answering: [(_, &[_]); 4] = [
+        (Kind::ShortTrade, &[Kind::ShortTrade]),
+        (Kind::LongTrade, &[Kind::LongTrade]),
+        (Kind::Parametric, &[Kind::Parametric, Kind::ShortTrade]),
+        (Kind::Future, &[Kind::ShortTrade]),
+    ];
+    answering.map(candidate).into()
 }
 
 pub(super) fn run(arguments: &Arguments) -> Outcome {
+    let Arguments { points, climbs, seed, .. } = *arguments;
     if let Some(path) = &arguments.report {
         check_output(path, &arguments.weights)?;
     }
-    let files = match &arguments.weights {
-        Some(path) => vec![(path.display().to_string(), small_file(path)?)],
-        None => Kind::ALL
-            .map(|kind| (format!("built-in {}", kind.name()), built_in(kind).to_vec()))
-            .into(),
-    };
-    let mut sections = String::new();
-    for (name, file) in &files {
-        let weights = Weights::open(file).map_err(|error| format!("{name}: {error}"))?;
-        if arguments.sgbm && arguments.weights.is_some() && weights.header.kind.is_book() {
-            return Err(Stop::WrongCall(
-                "--sgbm prices scenarios, and so needs parametric or future weights".into(),
-            ));
+    let file = arguments.weights.as_deref().map(small_file).transpose()?;
+    let candidates = match arguments.weights.as_ref().zip(file.as_deref()) {
+        None => built_in_candidates(),
+        Some((path, file)) => {
+            let name = path.display().to_string();
+            let weights = Weights::open(file).map_err(|error| format!("{name}: {error}"))?;
+            if arguments.sgbm && weights.header.kind.family() != Family::Scenario {
+                return Err(Stop::WrongCall(
+                    "--sgbm prices scenarios, and so needs parametric or future weights".into(),
+                ));
+            }
+            vec![(name.clone(), vec![(name, file)], Subject::of(&weights, None))]
         }
-        let validation =
-            Validation::run(&weights, arguments.points as usize, arguments.seed, None)?;
-        match print(&describe(&weights, &validation, arguments)?) {
+    };
+    let mut all = vec![];
+    for (title, files, subject) in candidates {
+        let validation = Validation::run(&subject, points as usize, seed)?;
+        let worst =
+            climbs.map(|climbs| Worst::search(&subject, climbs as usize, seed)).transpose()?;
+        let findings = Findings { title, files, subject, validation, worst };
+        let mut text = describe(&findings);
+        if arguments.sgbm && findings.subject.kind.family() == Family::Scenario {
+            text += &describe_sgbm(&findings.subject, seed)?;
+        }
+        match print(&(text + "\n")) {
             // The report is still wanted when nobody reads the tables.
             Err(Stop::ClosedPipe) if arguments.report.is_some() => {}
             printed => printed?,
         }
-        if arguments.report.is_some() {
-            sections += &report::section(name, &weights, &validation);
-        }
+        all.push(findings);
     }
     if let Some(path) = &arguments.report {
-        write_atomically(path, report::page(&sections).as_bytes())?;
+        write_atomically(path, report::page(&all, &Method { seed, points, climbs }).as_bytes())?;
         tell(format_args!("wrote {}", path.display()));
     }
     Ok(())

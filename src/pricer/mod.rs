@@ -1,20 +1,23 @@
 //! The public face: chooses between a network and the exact pricer.
 
+mod choice;
+pub(crate) mod domain;
 pub(crate) mod prepared;
 pub(crate) mod profile_network;
 pub(crate) mod scenario;
 mod scenario_batch;
 pub(crate) mod trade;
+pub(crate) mod trade_network;
 pub(crate) mod valuation;
 pub(crate) mod weights;
 mod workspace;
 
 use core::fmt;
 
-use weights::{Domain, Kind, Weights, built_in};
+use weights::{Family, Kind, Weights, built_in};
 pub use workspace::Workspace;
 
-use crate::error::{Error, ErrorKind};
+use crate::error::Error;
 use crate::simd::Isa;
 
 /// What answered a call.
@@ -50,19 +53,6 @@ impl Default for Price {
     }
 }
 
-const NO_NETWORK: Error = Error::new(
-    ErrorKind::OutsideDomain,
-    "the input",
-    "is outside the domain of every network in use; allow the exact engine",
-);
-
-/// Whether each quantity is within its bounds. NaN is not.
-#[inline(always)]
-pub(crate) fn within(domain: &Domain, quantities: &[f64]) -> bool {
-    let pairs = domain.iter().zip(quantities);
-    pairs.fold(true, |all, (&[low, high], &value)| all & (low <= value) & (value <= high))
-}
-
 /// Prices on a network wherever one is valid, and on the exact pricer elsewhere.
 ///
 /// Pricing never changes a pricer, so that any number of threads can share one, each with a
@@ -71,24 +61,32 @@ pub(crate) fn within(domain: &Domain, quantities: &[f64]) -> bool {
 pub struct Pricer<'w> {
     pub(crate) isa: Isa,
     only: Option<Engine>,
-    weights: [Option<Weights<'w>>; 4],
+    weights: [Option<Weights<'w>>; Kind::COUNT],
+    /// Whether the trade network takes the scenarios, of today and of future dates, that no dense
+    /// network does. Loading a file of such a kind ends that.
+    scenarios_as_trades: [bool; 2],
 }
 
 impl<'w> Pricer<'w> {
     /// A pricer with the built-in networks, on the processor's fastest instruction set.
     pub fn new() -> Self {
-        let weights = Kind::ALL.map(|kind| Weights::open(built_in(kind)).ok());
-        Self { isa: Isa::best(), only: None, weights }
+        let files =
+            Kind::BUILT_IN.into_iter().filter_map(|kind| Weights::open(built_in(kind)).ok());
+        Self { scenarios_as_trades: [true; 2], ..Self::with(files) }
     }
 
     /// A pricer with these weights alone.
-    pub(crate) fn with(weights: Weights<'w>) -> Self {
-        let weights = Kind::ALL.map(|kind| (kind == weights.header.kind).then_some(weights));
-        Self { isa: Isa::best(), only: None, weights }
+    pub(crate) fn with(files: impl IntoIterator<Item = Weights<'w>>) -> Self {
+        let mut weights = [None; Kind::COUNT];
+        for file in files {
+            weights[file.header.kind as usize] = Some(file);
+        }
+        Self { isa: Isa::best(), only: None, weights, scenarios_as_trades: [false; 2] }
     }
 
     /// Restricts the pricer to one engine. With [`Engine::Network`], a call that no network covers
-    /// is refused at once, with [`ErrorKind::OutsideDomain`].
+    /// is refused at once, with [`OutsideDomain`](crate::ErrorKind::OutsideDomain) and the name of the
+    /// bound that it passed.
     #[must_use]
     pub fn only(self, engine: Engine) -> Self {
         Self { only: Some(engine), ..self }
@@ -96,13 +94,20 @@ impl<'w> Pricer<'w> {
 
     /// Replaces the network of the file's kind by that in a weights file.
     ///
+    /// A file of the kind `parametric`, `future`, `book-10` or `book-30` is then the only network
+    /// for such scenarios, or for trades of its numbers of exercises.
+    ///
     /// The weights are used where they lie. Any alignment works, and 64 bytes is the fastest.
     ///
     /// # Errors
     /// If the file is damaged, of a later version, or no weights file. The pricer is then unchanged.
     pub fn load(&mut self, file: &'w [u8]) -> Result<(), Error> {
         let weights = Weights::open(file)?;
-        self.weights[weights.header.kind as usize] = Some(weights);
+        let kind = weights.header.kind;
+        self.weights[kind as usize] = Some(weights);
+        if kind.family() == Family::Scenario {
+            self.scenarios_as_trades[usize::from(kind == Kind::Future)] = false;
+        }
         Ok(())
     }
 

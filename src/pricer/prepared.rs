@@ -3,6 +3,7 @@
 use core::fmt;
 
 use super::trade::{Calibrated, Requote, in_money};
+use super::trade_network::Together;
 use super::{Engine, Price, Pricer, Workspace};
 use crate::arena::Arena;
 use crate::contract::Contract;
@@ -12,6 +13,7 @@ use crate::error::{Error, ErrorKind, check_length};
 use crate::market::Market;
 use crate::market::curve::{Curve, Curves};
 use crate::model::flows::Gradient;
+use crate::network::BATCH;
 use crate::trade::swaption::Swaption;
 
 /// A swaption with all that no market moves worked out: its schedules, its loadings, and its places
@@ -163,7 +165,8 @@ impl Pricer<'_> {
     /// numbers the trade needs, and gives a block of that many or more.
     ///
     /// # Errors
-    /// If the terms do not fit each other, a quote cannot be reached, or the block is too short.
+    /// If the terms do not fit each other, a quote cannot be reached, the block is too short, or
+    /// only a network may answer and none takes this many exercises.
     pub fn prepare<M: AsRef<[f64]> + AsMut<[f64]>>(
         &self,
         swaption: &Swaption<'_>,
@@ -361,11 +364,41 @@ impl Pricer<'_> {
         results: &mut [Result<Price, Error>],
         workspace: &mut Workspace,
     ) {
-        for (market, result) in markets.iter().zip(results) {
-            let mut arena = workspace.arena();
-            *result = self
-                .recalibrate(*contract, market, &mut arena)
-                .and_then(|trade| self.price_alone(contract, &trade.values, arena));
+        for (markets, results) in markets.chunks(BATCH).zip(results.chunks_mut(BATCH)) {
+            let prices = self.price_together(contract, markets, workspace);
+            for ((market, result), price) in markets.iter().zip(results).zip(prices) {
+                let mut arena = workspace.arena();
+                *result = match price {
+                    Some(price) => in_money(price, contract.header.unit)
+                        .map(|price| Price { price, engine: Engine::Network }),
+                    None => self
+                        .recalibrate(*contract, market, &mut arena)
+                        .and_then(|trade| self.price_alone(contract, &trade.values, arena)),
+                };
+            }
         }
+    }
+
+    /// The prices that a trade network settles across its lanes, per unit of notional.
+    fn price_together(
+        &self,
+        contract: &Contract<'_>,
+        markets: &[Market<'_>],
+        workspace: &mut Workspace,
+    ) -> [Option<f64>; BATCH] {
+        let exercises = contract.entry.len();
+        let Some(network) =
+            self.trade_network(exercises).filter(|_| markets.len() >= Together::FEWEST)
+        else {
+            return [None; BATCH];
+        };
+        let (mut arena, scratch) = workspace.arena_and_batch();
+        let Ok(mut together) = Together::new(exercises, &mut arena) else { return [None; BATCH] };
+        for (lane, market) in markets.iter().enumerate() {
+            if let Ok(trade) = self.recalibrate(*contract, market, &mut arena.lend()) {
+                together.write(&trade.flows(), lane);
+            }
+        }
+        together.prices(self.isa, &network, scratch)
     }
 }

@@ -1,12 +1,14 @@
 //! Prices one scenario of the paper's product, with all its risk.
 
-use super::weights::{Kind, Weights};
-use super::{Engine, NO_NETWORK, Pricer, Workspace};
+use super::domain::{Domain, NO_NETWORK, check, within};
+use super::trade_network::TradeNetwork;
+use super::weights::Kind;
+use super::{Engine, Pricer, Workspace};
 use crate::error::Error;
 use crate::exact::{OVERFLOW, panels};
-use crate::model::flows::{FlowStore, GradientStore};
+use crate::model::flows::{FlowStore, Flows, Gradient, GradientStore};
 use crate::network::Network;
-use crate::parametric::domain::guarded;
+use crate::parametric::domain::{NAMES, guarded, paper_box};
 use crate::parametric::encoding::Encoded;
 use crate::parametric::scenario::{Inputs, Parameters, STATE, Scenario};
 use crate::parametric::terms::{ROOM, Terms, check_volatility, quick_swap_value};
@@ -72,45 +74,91 @@ fn on_network<S: Simd>(network: &Network<'_>, scenario: &Scenario) -> Option<Sce
     scenario.valuation(as_price(output, encoded.unit)?, swap, &slopes, Engine::Network)
 }
 
+/// The model's terms for a checked scenario. Its flows are left in `store`.
+#[inline(always)]
+pub(super) fn write_flows(isa: Isa, scenario: &Scenario, store: &mut FlowStore<ROOM>) -> Terms {
+    let terms = dispatch!(isa, S => Terms::new::<S>(&scenario.inputs));
+    terms.write_flows(store);
+    terms
+}
+
+/// The valuation of a checked scenario, on an engine that takes flows.
+#[inline(always)]
+fn as_trade(
+    isa: Isa,
+    scenario: &Scenario,
+    engine: Engine,
+    price: impl FnOnce(&Flows<'_>, &mut Gradient<'_>) -> Result<f64, Error>,
+) -> Result<ScenarioValuation, Error> {
+    let (mut store, mut gradient) = (FlowStore::new(), GradientStore::new());
+    let terms = write_flows(isa, scenario, &mut store);
+    let flows = store.view(scenario.side);
+    let price = price(&flows, &mut gradient.view(&flows))?;
+    let slopes = terms.gradient_of_inputs(&terms.gradient_of_flows(&gradient));
+    scenario.valuation(price, terms.swap_value(), &slopes, engine).ok_or(OVERFLOW)
+}
+
 /// The exact valuation of a checked scenario.
 pub(crate) fn exactly(
     isa: Isa,
     scenario: &Scenario,
     workspace: &mut Workspace,
 ) -> Result<ScenarioValuation, Error> {
-    let terms = dispatch!(isa, S => Terms::new::<S>(&scenario.inputs));
-    let (mut store, mut gradient) = (FlowStore::<ROOM>::new(), GradientStore::new());
-    terms.write_flows(&mut store);
-    let flows = store.view(scenario.side);
-    let price = panels::price(isa, &flows, &mut gradient.view(&flows), workspace.arena())?.price;
-    let slopes = terms.gradient_of_inputs(&terms.gradient_of_flows(&gradient));
-    scenario.valuation(price, terms.swap_value(), &slopes, Engine::Exact).ok_or(OVERFLOW)
+    as_trade(isa, scenario, Engine::Exact, |flows, gradient| {
+        Ok(panels::price(isa, flows, gradient, workspace.arena())?.price)
+    })
 }
 
-impl<'w> Pricer<'w> {
-    /// Checks `scenario`, and finds the network that covers it.
-    #[inline(always)]
-    pub(super) fn network_for(&self, scenario: &Scenario) -> Result<Option<&Network<'w>>, Error> {
-        scenario.check()?;
-        check_volatility(&scenario.inputs)?;
-        let covers = |weights: &&Weights<'_>| {
-            super::within(&weights.header.domain, &guarded(&scenario.inputs))
-        };
-        Ok(self
-            .weights(scenario.kind())
-            .filter(covers)
-            .and_then(|weights| weights.for_side(scenario.side)))
+/// Who is to price a scenario.
+pub(super) enum Route<'a> {
+    Dense(&'a Network<'a>),
+    Trade,
+    /// The exact pricer, if it may. Otherwise this is the answer.
+    Refused(Error),
+}
+
+static PAPER_BOXES: [Domain; 2] = [paper_box(false), paper_box(true)];
+
+impl Pricer<'_> {
+    /// The network that prices scenarios from their flows.
+    #[inline]
+    pub(super) fn scenario_trade_network(&self) -> Option<TradeNetwork<'_>> {
+        self.weights(Kind::ShortTrade).and_then(TradeNetwork::of).map(TradeNetwork::for_scenarios)
     }
 
-    pub(super) fn off_network(
+    /// Checks `scenario`, and finds the network whose domain holds it.
+    #[inline(always)]
+    pub(super) fn route(&self, scenario: &Scenario) -> Result<Route<'_>, Error> {
+        scenario.check()?;
+        check_volatility(&scenario.inputs)?;
+        let (quantities, weights) = (guarded(&scenario.inputs), self.weights(scenario.kind()));
+        let covering = weights.filter(|weights| within(&weights.header.domain, &quantities));
+        if let Some(network) = covering.and_then(|weights| weights.for_side(scenario.side)) {
+            return Ok(Route::Dense(network));
+        }
+        let when = usize::from(scenario.future);
+        let as_trade = self.scenarios_as_trades[when];
+        let domain = if as_trade {
+            Some(&PAPER_BOXES[when])
+        } else {
+            weights.map(|weights| &weights.header.domain)
+        };
+        Ok(match domain.map(|domain| check(domain, &quantities, &NAMES)) {
+            Some(Ok(())) if as_trade => Route::Trade,
+            Some(Err(refusal)) => Route::Refused(refusal),
+            _ => Route::Refused(NO_NETWORK),
+        })
+    }
+
+    fn on_trade_network(
         &self,
         scenario: &Scenario,
         workspace: &mut Workspace,
     ) -> Result<ScenarioValuation, Error> {
-        if self.only == Some(Engine::Network) {
-            return Err(NO_NETWORK);
-        }
-        exactly(self.isa, scenario, workspace)
+        let network = self.scenario_trade_network().ok_or(NO_NETWORK)?;
+        as_trade(self.isa, scenario, Engine::Network, |flows, gradient| {
+            network.price(self.isa, flows, Some(gradient), workspace.arena())
+        })
     }
 
     /// Prices the parametric product, with every sensitivity.
@@ -132,12 +180,16 @@ impl<'w> Pricer<'w> {
         scenario: &Scenario,
         workspace: &mut Workspace,
     ) -> Result<ScenarioValuation, Error> {
-        let network = self.network_for(scenario)?;
-        match network
-            .and_then(|network| dispatch!(self.isa, S => on_network::<S>(network, scenario)))
-        {
-            Some(valuation) => Ok(valuation),
-            None => self.off_network(scenario, workspace),
+        let answer = match self.route(scenario)? {
+            Route::Dense(network) => {
+                dispatch!(self.isa, S => on_network::<S>(network, scenario)).ok_or(NO_NETWORK)
+            }
+            Route::Trade => self.on_trade_network(scenario, workspace),
+            Route::Refused(refusal) => Err(refusal),
+        };
+        match answer {
+            Err(_) if self.only != Some(Engine::Network) => exactly(self.isa, scenario, workspace),
+            answer => answer,
         }
     }
 }

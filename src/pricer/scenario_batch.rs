@@ -1,13 +1,16 @@
 //! Prices many scenarios of the paper's product, sixteen to a vector.
 
-use super::scenario::{ScenarioValuation, as_price};
+use super::scenario::{Route, as_price, write_flows};
+use super::trade_network::Together;
 use super::{Engine, Price, Pricer, Workspace};
 use crate::error::{Error, check_length};
+use crate::model::flows::FlowStore;
 use crate::network::{BATCH, Network};
-use crate::parametric::scenario::Scenario;
+use crate::parametric::scenario::{DATE, Scenario};
+use crate::parametric::terms::END;
 use crate::simd::{Simd, dispatch};
 
-/// Scenarios that wait for one network.
+/// Scenarios that wait for one dense network.
 #[derive(Clone, Copy)]
 struct Queue<'a> {
     network: Option<&'a Network<'a>>,
@@ -27,6 +30,13 @@ impl<'a> Queue<'a> {
         self.units[lane] = encoded.unit;
         (self.network, self.places[lane], self.count) = (Some(network), place, lane + 1);
     }
+}
+
+/// The places of scenarios of one date, which wait for the trade network.
+#[derive(Clone, Copy)]
+struct DateQueue {
+    count: usize,
+    places: [usize; BATCH],
 }
 
 impl Pricer<'_> {
@@ -62,11 +72,20 @@ impl Pricer<'_> {
             inputs: [[0.0; BATCH]; 13],
         };
         let mut queues = [empty; 4];
+        let mut dates = [DateQueue { count: 0, places: [0; BATCH] }; END - 1];
         for (place, scenario) in scenarios.iter().enumerate() {
             let queue = &mut queues[2 * usize::from(scenario.future) + scenario.side as usize];
-            match self.network_for(scenario) {
-                Ok(Some(network)) => queue.push(network, place, scenario),
-                Ok(None) => results[place] = self.price_off_network(scenario, workspace),
+            match self.route(scenario) {
+                Ok(Route::Dense(network)) => queue.push(network, place, scenario),
+                Ok(Route::Trade) => {
+                    let date = &mut dates[scenario.inputs[DATE] as usize];
+                    date.places[date.count] = place;
+                    date.count += 1;
+                    if date.count == BATCH {
+                        self.flush_date(date, scenarios, results, workspace);
+                    }
+                }
+                Ok(Route::Refused(_)) => results[place] = self.price_singly(scenario, workspace),
                 Err(error) => results[place] = Err(error),
             }
             if queue.count == BATCH {
@@ -76,6 +95,43 @@ impl Pricer<'_> {
         for queue in &mut queues {
             self.flush::<S>(queue, scenarios, results, workspace);
         }
+        for date in &mut dates {
+            self.flush_date(date, scenarios, results, workspace);
+        }
+    }
+
+    fn flush_date(
+        &self,
+        queue: &mut DateQueue,
+        scenarios: &[Scenario],
+        results: &mut [Result<Price, Error>],
+        workspace: &mut Workspace,
+    ) {
+        let places = &queue.places[..core::mem::take(&mut queue.count)];
+        let prices = self.price_date(places, scenarios, workspace).unwrap_or([None; BATCH]);
+        for (&place, price) in places.iter().zip(prices) {
+            results[place] = match price {
+                Some(price) => Ok(Price { price, engine: Engine::Network }),
+                None => self.price_singly(&scenarios[place], workspace),
+            };
+        }
+    }
+
+    fn price_date(
+        &self,
+        places: &[usize],
+        scenarios: &[Scenario],
+        workspace: &mut Workspace,
+    ) -> Option<[Option<f64>; BATCH]> {
+        let network = self.scenario_trade_network().filter(|_| places.len() >= Together::FEWEST)?;
+        let ((mut arena, scratch), mut store) = (workspace.arena_and_batch(), FlowStore::new());
+        let exercises = END - 1 - scenarios[places[0]].inputs[DATE] as usize;
+        let mut together = Together::new(exercises, &mut arena).ok()?;
+        for (lane, &place) in places.iter().enumerate() {
+            write_flows(self.isa, &scenarios[place], &mut store);
+            together.write(&store.view(scenarios[place].side), lane);
+        }
+        Some(together.prices(self.isa, &network, scratch))
     }
 
     #[inline(always)]
@@ -93,17 +149,13 @@ impl Pricer<'_> {
         for (&place, (output, unit)) in places.iter().zip(outputs) {
             results[place] = match as_price(output, unit) {
                 Some(price) => Ok(Price { price, engine: Engine::Network }),
-                None => self.price_off_network(&scenarios[place], workspace),
+                None => self.price_singly(&scenarios[place], workspace),
             };
         }
     }
 
-    fn price_off_network(
-        &self,
-        scenario: &Scenario,
-        workspace: &mut Workspace,
-    ) -> Result<Price, Error> {
-        let ScenarioValuation { price, engine, .. } = self.off_network(scenario, workspace)?;
-        Ok(Price { price, engine })
+    fn price_singly(&self, scenario: &Scenario, workspace: &mut Workspace) -> Result<Price, Error> {
+        let value = self.price_scenario(scenario, workspace)?;
+        Ok(Price { price: value.price, engine: value.engine })
     }
 }

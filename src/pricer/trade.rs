@@ -1,12 +1,12 @@
 //! The steps from a contract to its price and risk, which every call on a swaption shares.
 
-use super::{Engine, NO_NETWORK, Price, Pricer, profile_network};
+use super::{Engine, Price, Pricer};
 use crate::arena::Arena;
 use crate::calibration::Calibration;
 use crate::contract::Contract;
 use crate::contract::values::{Adjoint, Delta, Values};
 use crate::error::Error;
-use crate::exact::{self, OVERFLOW};
+use crate::exact::OVERFLOW;
 use crate::market::Market;
 use crate::market::volatility::Volatility;
 use crate::model::flows::{Flows, Gradient};
@@ -87,6 +87,7 @@ impl Pricer<'_> {
         market: &Market<'a>,
         arena: &mut Arena<'a>,
     ) -> Result<Calibrated<'a>, Error> {
+        self.check_terms(contract.entry.len())?;
         let mut values = Values::new(self.isa, &contract, &market.curves, arena)?;
         let calibration =
             Calibration::new(self.isa, &contract, &market.volatility, &mut values, arena)?;
@@ -127,35 +128,5 @@ impl Pricer<'_> {
             held_level: calibration.held_level(),
         };
         Ok(Risk { totals, delta, by_variance: gradient.variance })
-    }
-
-    /// The price of calibrated flows per unit of notional and, if there is room for it, its gradient.
-    #[inline]
-    pub(crate) fn price_flows(
-        &self,
-        flows: &Flows<'_>,
-        mut gradient: Option<&mut Gradient<'_>>,
-        mut arena: Arena<'_>,
-    ) -> Result<Price, Error> {
-        if let Some(weights) = profile_network::kind_for(flows).and_then(|kind| self.weights(kind))
-        {
-            // A profile network's guard reads the gradient, wanted or not.
-            let price = match gradient.as_deref_mut() {
-                Some(gradient) => profile_network::price(self.isa, weights, flows, gradient),
-                None => profile_network::price(
-                    self.isa,
-                    weights,
-                    flows,
-                    &mut Gradient::new(flows, &mut arena.lend())?,
-                ),
-            };
-            if let Some(price) = price {
-                return Ok(Price { price, engine: Engine::Network });
-            }
-        }
-        if self.only == Some(Engine::Network) {
-            return Err(NO_NETWORK);
-        }
-        Ok(Price { price: exact::price(self.isa, flows, gradient, arena)?, engine: Engine::Exact })
     }
 }

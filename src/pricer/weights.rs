@@ -2,13 +2,17 @@
 //!
 //! The order of every field and variant here is the file format. See `docs/weights.md`.
 
+use core::ops::RangeInclusive;
+
 use serde::{Deserialize, Serialize};
 
+use super::domain::Domain;
 use super::profile_network::diagnostics::GUARD_INPUTS;
 use super::profile_network::features::{self, LONG, SHORT};
 use crate::error::{Error, ErrorKind};
 use crate::model::Side;
 use crate::network::file::Format;
+use crate::network::recurrent::{self, Recurrent};
 use crate::network::{Network, Shape};
 
 pub(crate) const FORMAT: Format =
@@ -24,22 +28,63 @@ pub(crate) enum Kind {
     ShortProfile,
     #[serde(rename = "book-30")]
     LongProfile,
+    #[serde(rename = "trade-10")]
+    ShortTrade,
+    #[serde(rename = "trade-60")]
+    LongTrade,
+}
+
+/// Kinds that differ only in their numbers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Family {
+    Scenario,
+    Profile,
+    Trade,
 }
 
 impl Kind {
-    pub const ALL: [Self; 4] =
-        [Self::Parametric, Self::Future, Self::ShortProfile, Self::LongProfile];
+    pub const COUNT: usize = 6;
+    /// The kinds that ship with the crate.
+    pub const BUILT_IN: [Self; 3] = [Self::ShortTrade, Self::LongTrade, Self::Parametric];
 
     pub fn name(self) -> &'static str {
-        ["parametric", "future", "book-10", "book-30"][self as usize]
+        match self {
+            Self::Parametric => "parametric",
+            Self::Future => "future",
+            Self::ShortProfile => "book-10",
+            Self::LongProfile => "book-30",
+            Self::ShortTrade => "trade-10",
+            Self::LongTrade => "trade-60",
+        }
     }
 
-    pub fn is_book(self) -> bool {
-        matches!(self, Self::ShortProfile | Self::LongProfile)
+    pub fn family(self) -> Family {
+        match self {
+            Self::Parametric | Self::Future => Family::Scenario,
+            Self::ShortProfile | Self::LongProfile => Family::Profile,
+            Self::ShortTrade | Self::LongTrade => Family::Trade,
+        }
     }
 
     pub fn inputs(self) -> usize {
-        [10, 12, features::inputs(SHORT), features::inputs(LONG)][self as usize]
+        match self {
+            Self::Parametric => 10,
+            Self::Future => 12,
+            Self::ShortProfile => features::inputs(SHORT),
+            Self::LongProfile => features::inputs(LONG),
+            Self::ShortTrade | Self::LongTrade => recurrent::INPUTS,
+        }
+    }
+
+    /// The numbers of live exercises that it takes.
+    #[inline]
+    pub fn exercises(self) -> RangeInclusive<usize> {
+        match self {
+            Self::Parametric | Self::Future => 1..=9,
+            Self::ShortProfile | Self::ShortTrade => 2..=10,
+            Self::LongProfile => 11..=30,
+            Self::LongTrade => 11..=60,
+        }
     }
 }
 
@@ -74,9 +119,6 @@ pub(crate) struct Measured {
     pub largest: f64,
 }
 
-/// The lowest and highest value of each quantity that the guard checks.
-pub(crate) type Domain = [[f64; 2]; 16];
-
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Header<'a> {
     pub kind: Kind,
@@ -106,44 +148,72 @@ pub(crate) struct Body<'a> {
 #[derive(Clone, Copy)]
 pub(crate) struct Weights<'a> {
     pub header: Header<'a>,
-    /// For scenarios, the payer's and the receiver's. For books, the price's and its guard's.
+    /// For scenarios, the payer's and the receiver's. For profiles, the price's and its guard's.
     pub networks: [Option<Network<'a>>; 2],
+    /// A trade network, which has none of the above.
+    pub recurrent: Option<Recurrent<'a>>,
+}
+
+const MISSING: &str = "lacks a network that its kind needs";
+const MISFIT: &str = "a network's inputs do not fit the file's kind";
+
+impl Header<'_> {
+    fn check(&self) -> Result<(), &'static str> {
+        let sound = |&[low, high]: &[f64; 2]| low.is_finite() && high.is_finite() && low <= high;
+        if !self.domain.iter().all(sound) {
+            return Err("a bound of the domain is not finite, or is out of order");
+        }
+        let Measured { mean, percentile_99, largest, .. } = self.measured;
+        if ![mean, percentile_99, largest].iter().all(|error| (0.0..f64::INFINITY).contains(error))
+        {
+            return Err("a measured error is negative or not finite");
+        }
+        Ok(())
+    }
+}
+
+fn dense_networks<'a>(
+    kind: Kind,
+    stored: [Option<Stored<'a>>; 2],
+) -> Result<[Option<Network<'a>>; 2], &'static str> {
+    let (mut networks, guarded) = ([None; 2], kind.family() == Family::Profile);
+    for (slot, stored) in stored.into_iter().enumerate() {
+        let Some(Stored { shape, numbers, .. }) = stored else { continue };
+        networks[slot] = Some(Network::new(shape, numbers)?);
+        let (taken, own) = (shape.inputs as usize, kind.inputs());
+        let fits = match guarded {
+            true => taken == [own, GUARD_INPUTS][slot],
+            // A scaled network takes one more than a raw one.
+            false => taken == own || taken == own + 1,
+        };
+        if !fits {
+            return Err(MISFIT);
+        }
+    }
+    if networks.iter().flatten().count() < 1 + usize::from(guarded) {
+        return Err(MISSING);
+    }
+    Ok(networks)
 }
 
 impl<'a> Weights<'a> {
     pub fn open(bytes: &'a [u8]) -> Result<Self, Error> {
-        let refuse = |rule| Error::new(ErrorKind::InvalidWeights, FORMAT.name, rule);
-        let Body { header, networks: stored } = FORMAT.open(bytes)?;
-        let mut networks = [None; 2];
-        for (slot, stored) in stored.iter().enumerate() {
-            let Some(Stored { shape, numbers, .. }) = *stored else { continue };
-            networks[slot] = Some(Network::new(shape, numbers).map_err(refuse)?);
-            let (taken, own) = (shape.inputs as usize, header.kind.inputs());
-            let fits = match header.kind.is_book() {
-                true => taken == [own, GUARD_INPUTS][slot],
-                // A scaled network takes one more than a raw one.
-                false => taken == own || taken == own + 1,
-            };
-            if !fits {
-                return Err(refuse("a network's inputs do not fit the file's kind"));
+        Self::of(FORMAT.open(bytes)?)
+            .map_err(|rule| Error::new(ErrorKind::InvalidWeights, FORMAT.name, rule))
+    }
+
+    fn of(Body { header, networks }: Body<'a>) -> Result<Self, &'static str> {
+        let mut weights = Self { header, networks: [None; 2], recurrent: None };
+        match (header.kind.family(), networks) {
+            (Family::Trade, [Some(Stored { shape, numbers, .. }), None]) => {
+                weights.recurrent = Some(Recurrent::new(shape, numbers)?);
             }
+            (Family::Trade, [_, Some(_)]) => return Err(MISFIT),
+            (Family::Trade, _) => return Err(MISSING),
+            _ => weights.networks = dense_networks(header.kind, networks)?,
         }
-        if networks.iter().flatten().count() < 1 + usize::from(header.kind.is_book()) {
-            return Err(refuse("lacks a network that its kind needs"));
-        }
-        if !header
-            .domain
-            .iter()
-            .all(|[low, high]| low.is_finite() && high.is_finite() && low <= high)
-        {
-            return Err(refuse("a bound of the domain is not finite, or is out of order"));
-        }
-        let Measured { mean, percentile_99, largest, .. } = header.measured;
-        if ![mean, percentile_99, largest].iter().all(|error| (0.0..f64::INFINITY).contains(error))
-        {
-            return Err(refuse("a measured error is negative or not finite"));
-        }
-        Ok(Self { header, networks })
+        header.check()?;
+        Ok(weights)
     }
 
     #[inline(always)]
@@ -155,13 +225,20 @@ impl<'a> Weights<'a> {
 #[repr(C, align(64))]
 struct Aligned<T: ?Sized>(T);
 
-/// The weights that ship with the crate, aligned so that no row straddles a cache line.
+/// The weights that ship with the crate, aligned so that no row straddles a cache line. A kind
+/// that is not built in has no bytes.
 pub(crate) fn built_in(kind: Kind) -> &'static [u8] {
-    static FILES: [&Aligned<[u8]>; 4] = [
-        &Aligned(*include_bytes!("../../weights/parametric.bin")),
-        &Aligned(*include_bytes!("../../weights/future.bin")),
-        &Aligned(*include_bytes!("../../weights/book-10.bin")),
-        &Aligned(*include_bytes!("../../weights/book-30.bin")),
-    ];
-    &FILES[kind as usize].0
+    macro_rules! file {
+        ($name:literal) => {{
+            static FILE: &Aligned<[u8]> =
+                &Aligned(*include_bytes!(concat!("../../weights/", $name, ".bin")));
+            &FILE.0
+        }};
+    }
+    match kind {
+        Kind::Parametric => file!("parametric"),
+        Kind::ShortTrade => file!("trade-10"),
+        Kind::LongTrade => file!("trade-60"),
+        Kind::Future | Kind::ShortProfile | Kind::LongProfile => &[],
+    }
 }

@@ -51,6 +51,10 @@ impl Workspace {
     pub(crate) fn arena(&mut self) -> Arena<'_> {
         Arena::new(&mut self.lines)
     }
+
+    pub(super) fn arena_and_batch(&mut self) -> (Arena<'_>, &mut Scratch) {
+        (Arena::new(&mut self.lines), &mut self.batch)
+    }
 }
 
 impl Default for Workspace {

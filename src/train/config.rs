@@ -9,9 +9,12 @@ use super::markets::Ranges;
 use super::stage::Effort;
 use crate::Side;
 use crate::network::Shape;
+use crate::network::recurrent::{self, Recurrent};
 use crate::parametric::domain::{DEVIATIONS, LEAST_VOL};
 use crate::parametric::scenario::{DATE, INPUTS, STATE};
-use crate::pricer::weights::{Domain, Kind, Labels};
+use crate::pricer::domain::Domain;
+use crate::pricer::trade_network::guard;
+use crate::pricer::weights::{Family, Kind, Labels};
 use crate::twin::Failure;
 use crate::twin::fit::Optimiser;
 
@@ -26,6 +29,8 @@ pub(crate) const PRESETS: &[(&str, &str)] = &presets![
     "quick",
     "parametric",
     "future",
+    "trade-10",
+    "trade-60",
     "book-10",
     "book-30",
     "paper",
@@ -122,12 +127,44 @@ pub(crate) struct Settings {
     pub guard_margin: f64,
     /// Present exactly where `labels` is `sampled`.
     pub sampled: Option<Sampled>,
-    ranges: BTreeMap<String, [f64; 2]>,
+    ranges: Bounds,
+    /// A trade network's bounds. For scenarios, it may narrow some of `ranges` after training.
+    domain: Option<Bounds>,
+}
+
+const ERROR_SCALE: &str = guard::NAMES[0];
+
+type Bounds = BTreeMap<String, [f64; 2]>;
+
+/// Fails unless the table `title` has these names, and no others but the `optional` ones.
+fn check_bounds(
+    title: &str,
+    bounds: &Bounds,
+    names: &[&str],
+    optional: &[&str],
+) -> Result<(), Failure> {
+    let known = [names, optional].concat();
+    for (name, &[low, high]) in bounds {
+        if !known.contains(&name.as_str()) {
+            return Err(format!("{title}.{name} is unknown; this kind takes {}", known.join(", ")));
+        }
+        if !(low <= high && low.is_finite() && high.is_finite()) {
+            return Err(format!("{title}.{name} must be [low, high], finite and in order"));
+        }
+    }
+    match names.iter().find(|&&name| !bounds.contains_key(name)) {
+        Some(name) => Err(format!("{title}.{name} is missing")),
+        None => Ok(()),
+    }
+}
+
+fn need(holds: bool, rule: &str) -> Result<(), Failure> {
+    if holds { Ok(()) } else { Err(rule.to_owned()) }
 }
 
 impl Settings {
     fn check(&self) -> Result<(), Failure> {
-        let need = |holds: bool, rule: &str| if holds { Ok(()) } else { Err(rule.to_owned()) };
+        let family = self.kind.family();
         need(self.name.len() <= 64, "name must be 64 bytes at most")?;
         need((2..=1 << 16).contains(&self.batch), "batch must be from 2 to 65536")?;
         let check_size = |width: usize, samples: usize, epochs: usize| {
@@ -161,12 +198,12 @@ impl Settings {
             "hard_share acts from the second round on; raise rounds, or remove it",
         )?;
         need(
-            !self.kind.is_book() || (0.1..=1.0).contains(&self.guard_share),
-            "a profile network needs guard_share, from 0.1 to 1",
+            family != Family::Profile || (0.1..=1.0).contains(&self.guard_share),
+            "this kind needs guard_share, from 0.1 to 1",
         )?;
         need(
-            (self.guard_share, self.guard_margin) == (0.0, 0.0) || self.kind.is_book(),
-            "guard_share and guard_margin act on a profile network alone; remove them",
+            (self.guard_share, self.guard_margin) == (0.0, 0.0) || family == Family::Profile,
+            "guard_share and guard_margin act on book-10 and book-30 alone; remove them",
         )?;
         need((0.0..=0.2).contains(&self.guard_margin), "guard_margin must be from 0 to 0.2")?;
         match (self.labels, self.sampled) {
@@ -178,7 +215,7 @@ impl Settings {
                 return Err("sampled labels need a [sampled] table with paths, joint, backward_width, backward_samples and backward_epochs".into());
             }
             (Labels::Sampled, Some(sampled)) => {
-                need(!self.kind.is_book(), "a profile network needs labels = \"exact\"")?;
+                need(family == Family::Scenario, "a network for trades needs labels = \"exact\"")?;
                 need(self.hard_share == 0.0, "hard_share needs labels = \"exact\"")?;
                 need(
                     sampled.paths == 1
@@ -194,14 +231,43 @@ impl Settings {
             }
         }
         need(
-            !self.kind.is_book() || self.sides == Sides::Both,
-            "a profile network serves both sides; set sides = \"both\"",
+            family == Family::Scenario || self.sides == Sides::Both,
+            "a network for trades serves both sides; set sides = \"both\"",
         )?;
+        self.check_trade_network()?;
         self.check_ranges()
     }
 
+    fn check_trade_network(&self) -> Result<(), Failure> {
+        let domain = match (self.kind.family(), &self.domain) {
+            (Family::Trade, Some(domain)) => domain,
+            (Family::Trade, None) => {
+                return Err(format!(
+                    "a trade network needs a [domain] table with {}",
+                    guard::NAMES.join(", ")
+                ));
+            }
+            (Family::Profile, domain) => {
+                return need(domain.is_none(), "[domain] has no effect on this kind; remove it");
+            }
+            (Family::Scenario, _) => return Ok(()),
+        };
+        let shape = Shape {
+            inputs: recurrent::INPUTS as u32,
+            width: self.width as u32,
+            depth: self.depth as u32,
+        };
+        need(
+            Recurrent::supports(shape),
+            "a trade network's width must be 64 at most, and its depth 4",
+        )?;
+        need(self.batch.is_multiple_of(16), "a trade network's batch must be a multiple of 16")?;
+        check_bounds("domain", domain, &guard::NAMES, &[])?;
+        need(domain.values().all(|&[low, _]| low >= 0.0), "no bound of [domain] may be negative")
+    }
+
     fn check_ranges(&self) -> Result<(), Failure> {
-        let names = match self.kind {
+        let names: Vec<_> = match self.kind {
             Kind::Parametric => {
                 INPUTS[..10].iter().map(|input| input.field).chain(["least_vol"]).collect()
             }
@@ -211,15 +277,25 @@ impl Settings {
                 .chain(["least_vol", "deviations"])
                 .collect(),
             Kind::ShortProfile | Kind::LongProfile => Ranges::NAMES.to_vec(),
+            Kind::ShortTrade | Kind::LongTrade => [&Ranges::NAMES[..], &[ERROR_SCALE]].concat(),
         };
-        if let Some(name) = self.ranges.keys().find(|name| !names.contains(&name.as_str())) {
-            return Err(format!("ranges.{name} is unknown; this kind takes {}", names.join(", ")));
-        }
-        for name in names {
-            let &[low, high] = self.ranges.get(name).ok_or(format!("ranges.{name} is missing"))?;
-            if !(low <= high && low.is_finite() && high.is_finite()) {
-                return Err(format!("ranges.{name} must be [low, high], finite and in order"));
+        check_bounds("ranges", &self.ranges, &names, &[])?;
+        if let Some(domain) = &self.domain {
+            if self.kind.family() == Family::Scenario {
+                check_bounds("domain", domain, &[], &names)?;
             }
+            for (name, &[low, high]) in domain {
+                let inside =
+                    self.ranges.get(name).is_none_or(|&[least, most]| least <= low && high <= most);
+                need(inside, &format!("domain.{name} must lie within ranges.{name}"))?;
+                need(
+                    name != "t" || (low.fract(), high.fract()) == (0.0, 0.0),
+                    "domain.t must be whole numbers",
+                )?;
+            }
+        }
+        for (name, &[low, high]) in &self.ranges {
+            let name = name.as_str();
             if ["forward_noise", "normal_vol", "vol_noise", "start", "least_vol"].contains(&name)
                 && low <= 0.0
             {
@@ -241,6 +317,13 @@ impl Settings {
     /// The settings in a form that does not depend on how the file was typed.
     pub fn canonical(&self) -> String {
         toml::to_string(self).expect("settings are plain data")
+    }
+
+    /// A trade network trains on the CPU alone, which is then what `auto` picks.
+    #[cfg(feature = "cli")]
+    pub fn device_for(&self, asked: super::Device) -> super::Device {
+        let on_cpu = asked == super::Device::Auto && self.kind.family() == Family::Trade;
+        if on_cpu { super::Device::Cpu } else { asked }
     }
 
     pub fn sides(&self) -> Vec<Side> {
@@ -287,6 +370,25 @@ impl Settings {
             domain[STATE] = [INPUTS[STATE].low, INPUTS[STATE].high];
         }
         domain
+    }
+
+    /// Where the trained network may answer.
+    pub fn narrowed_scenario_domain(&self) -> Domain {
+        let mut narrowed = self.clone();
+        narrowed.ranges.extend(self.domain.clone().into_iter().flatten());
+        narrowed.scenario_domain()
+    }
+
+    pub fn trade_domain(&self) -> Domain {
+        let (mut domain, stated) = ([[0.0; 2]; 16], self.domain.as_ref());
+        for (bounds, name) in domain.iter_mut().zip(guard::NAMES) {
+            *bounds = stated.expect("a trade network's config has a domain")[name];
+        }
+        domain
+    }
+
+    pub fn learned_error_scale(&self) -> [f64; 2] {
+        self.ranges[ERROR_SCALE]
     }
 
     pub fn market_ranges(&self) -> Ranges {

@@ -83,18 +83,24 @@ pub(crate) struct Fitted {
     pub weights: Vec<f32>,
 }
 
-/// The first output of a trained network, laid out as [`Shape::numbers`] says.
+/// A trained network, laid out as a weights file holds it.
 pub(crate) struct Stored {
     pub shape: Shape,
     pub numbers: Vec<u8>,
 }
 
+fn shape(Architecture { inputs, width, depth, .. }: Architecture) -> Shape {
+    let [inputs, width, depth] =
+        [inputs, width, depth].map(|size| u32::try_from(size).unwrap_or(0));
+    Shape { inputs, width, depth }
+}
+
 impl Fitted {
-    fn shape(&self) -> Shape {
-        let Architecture { inputs, width, depth, .. } = self.architecture;
-        let [inputs, width, depth] =
-            [inputs, width, depth].map(|size| u32::try_from(size).unwrap_or(0));
-        Shape { inputs, width, depth }
+    /// A network whose inputs and outputs are scaled by whoever runs it.
+    pub fn unscaled(architecture: Architecture, weights: &[f32]) -> Self {
+        let count = architecture.inputs + architecture.outputs;
+        let scaling = Scaling { mean: vec![0.0; count], deviation: vec![1.0; count] };
+        Self { architecture, scaling, weights: weights.to_vec() }
     }
 
     /// The reverse of [`Self::store`].
@@ -121,11 +127,11 @@ impl Fitted {
 
     pub fn is_whole(&self) -> bool {
         let (own, Scaling { mean, deviation }) = (self.architecture, &self.scaling);
-        self.shape().is_supported()
+        shape(self.architecture).is_supported()
             && (1..=16).contains(&own.outputs)
             && self.weights.len() == own.weights()
             && [mean.len(), deviation.len()] == [own.inputs + own.outputs; 2]
-            && Network::new(self.shape(), &self.store().numbers).is_ok()
+            && Network::new(shape(self.architecture), &self.store().numbers).is_ok()
     }
 
     /// Adds `amount` to the first output.
@@ -133,8 +139,10 @@ impl Fitted {
         self.scaling.mean[self.architecture.inputs] += amount;
     }
 
+    /// The first output alone.
     pub fn store(&self) -> Stored {
-        let (shape, Architecture { inputs, width, depth, .. }) = (self.shape(), self.architecture);
+        let (shape, Architecture { inputs, width, depth, .. }) =
+            (shape(self.architecture), self.architecture);
         let (Scaling { mean, deviation }, layers) = (&self.scaling, self.architecture.layers());
         let padded = shape.padded_inputs();
         let mut numbers = mean[..inputs].to_vec();
@@ -148,11 +156,16 @@ impl Fitted {
         numbers.extend(output.column(0).iter().skip(1).map(|weight| weight * deviation[inputs]));
         numbers.push(output[[0, 0]] * deviation[inputs] + mean[inputs]);
         numbers.resize(shape.numbers(), 0.0);
-        Stored { shape, numbers: numbers.iter().flat_map(|number| number.to_le_bytes()).collect() }
+        Stored::new(self.architecture, &numbers)
     }
 }
 
 impl Stored {
+    pub fn new(architecture: Architecture, numbers: &[f32]) -> Self {
+        let numbers = numbers.iter().flat_map(|number| number.to_le_bytes()).collect();
+        Self { shape: shape(architecture), numbers }
+    }
+
     pub fn network(&self) -> Network<'_> {
         Network::new(self.shape, &self.numbers)
             .expect("training stops before a weight is not finite")

@@ -11,16 +11,19 @@
 
 mod checkpoint;
 pub(crate) mod config;
+pub(crate) mod deals;
+mod dense;
 pub(crate) mod device;
 pub(crate) mod fitted;
 pub(crate) mod markets;
 pub(crate) mod paper;
-pub(crate) mod profiles;
+mod profiles;
 pub(crate) mod scenarios;
 pub(crate) mod search;
 mod stage;
 #[cfg(test)]
 mod tests;
+mod trades;
 pub(crate) mod validate;
 mod weights_file;
 
@@ -30,12 +33,16 @@ use std::path::PathBuf;
 pub use config::Config;
 pub use device::Device;
 use device::Hardware;
+use fitted::Stored;
 use rand::SeedableRng;
 use rand_xoshiro::Xoshiro256PlusPlus;
 pub use stage::Progress;
 use stage::Run;
+use validate::Validation;
+use validate::compare::Subject;
 
-use crate::pricer::weights::{Domain, Header, Measured, Training, Weights};
+use crate::pricer::domain::Domain;
+use crate::pricer::weights::{Family, Header, Measured, Training, Weights};
 use crate::twin::Failure;
 use crate::twin::fit::Optimiser;
 
@@ -64,6 +71,8 @@ impl std::error::Error for TrainError {}
 /// Trains on one device. The same config and seed on the same device give the same file.
 pub struct Trainer<'a> {
     hardware: Hardware,
+    /// Whether OpenCL was asked for by name, so that nothing may fall back from it.
+    insists: bool,
     seed: u64,
     checkpoint: Option<PathBuf>,
     report: Box<dyn FnMut(&Progress<'_>) + 'a>,
@@ -76,7 +85,8 @@ impl<'a> Trainer<'a> {
     /// If OpenCL is asked for by name, and is not there.
     pub fn new(device: Device) -> Result<Self, TrainError> {
         let hardware = Hardware::choose(device).map_err(TrainError)?;
-        Ok(Self { hardware, seed: 1, checkpoint: None, report: Box::new(|_| ()) })
+        let insists = matches!(device, Device::OpenCl | Device::OpenClAt(_));
+        Ok(Self { hardware, insists, seed: 1, checkpoint: None, report: Box::new(|_| ()) })
     }
 
     /// Sets the seed of every random number.
@@ -106,8 +116,14 @@ impl<'a> Trainer<'a> {
     /// Trains, measures the error against the exact pricer, and returns the bytes of a weights file.
     ///
     /// # Errors
-    /// If the loss diverges, the device fails, or the checkpoint is of another run.
+    /// If the loss diverges, the device fails or cannot train this kind, or the checkpoint is of
+    /// another run.
     pub fn train(&mut self, config: &Config) -> Result<Vec<u8>, TrainError> {
+        if self.insists && config.0.kind.family() == Family::Trade {
+            return Err(TrainError(
+                "a trade network trains on the CPU alone; use --device cpu".into(),
+            ));
+        }
         let identity = config.0.canonical();
         Run::start(self, &identity)
             .and_then(|mut run| train(&mut run, &config.0))
@@ -125,18 +141,25 @@ impl fmt::Debug for Trainer<'_> {
 }
 
 fn train(run: &mut Run<'_, '_>, settings: &config::Settings) -> Result<Vec<u8>, Failure> {
-    if settings.kind.is_book() {
-        let (domain, networks) = profiles::train(run, settings)?;
-        return seal(settings, run.seed(), domain, &networks.map(Some));
-    }
-    let mut networks = [None, None];
-    for side in settings.sides() {
-        networks[side as usize] = Some(match settings.sampled {
-            None => scenarios::train(run, settings, side)?,
-            Some(sampled) => paper::train(run, settings, sampled, side)?,
-        });
-    }
-    seal(settings, run.seed(), settings.scenario_domain(), &networks)
+    let (domain, networks) = match settings.kind.family() {
+        Family::Trade => (settings.trade_domain(), [Some(trades::train(run, settings)?), None]),
+        Family::Profile => {
+            let (domain, networks) = profiles::train(run, settings)?;
+            (domain, networks.map(|network| Some(network.store())))
+        }
+        Family::Scenario => {
+            let mut networks = [None, None];
+            for side in settings.sides() {
+                let fitted = match settings.sampled {
+                    None => scenarios::train(run, settings, side)?,
+                    Some(sampled) => paper::train(run, settings, sampled, side)?,
+                };
+                networks[side as usize] = Some(fitted.store());
+            }
+            (settings.narrowed_scenario_domain(), networks)
+        }
+    };
+    seal(settings, run.seed(), domain, &networks)
 }
 
 /// The weights file for these networks, with their error measured.
@@ -144,9 +167,8 @@ fn seal(
     settings: &config::Settings,
     seed: u64,
     domain: Domain,
-    networks: &[Option<fitted::Fitted>; 2],
+    stored: &[Option<Stored>; 2],
 ) -> Result<Vec<u8>, Failure> {
-    let stored = networks.each_ref().map(|network| network.as_ref().map(fitted::Fitted::store));
     let encode = |measured| {
         let training = Training {
             preset: &settings.name,
@@ -167,5 +189,5 @@ fn seal(
     let unmeasured = encode(Measured::default());
     let weights = Weights::open(&unmeasured).map_err(|error| error.to_string())?;
     let points = settings.samples.clamp(4096, 1 << 15);
-    Ok(encode(validate::Validation::run(&weights, points, seed, Some(settings))?.measured()))
+    Ok(encode(Validation::run(&Subject::of(&weights, Some(settings)), points, seed)?.measured()))
 }

@@ -9,7 +9,7 @@ use statrs::distribution::Normal;
 use super::Random;
 use crate::twin::Failure;
 
-/// The samples drawn before each climb in training.
+/// The samples drawn before each short climb in training.
 const DRAWS: usize = 96;
 /// The draws and the moves of one climb that tests a guard.
 pub(crate) const LONG_CLIMB: [usize; 2] = [500, 2500];
@@ -78,6 +78,52 @@ pub(crate) fn shuffled<'a>(
     let mut rows: Vec<_> = rows.chunks_exact_mut(length).collect();
     rand::seq::SliceRandom::shuffle(&mut rows[..], random);
     rows
+}
+
+/// How to make a training set that is rich in hard samples.
+pub(crate) struct Climbs {
+    /// The samples drawn at random, and those kept from climbs.
+    pub draws: usize,
+    pub hard: usize,
+    /// The length of each climb. Its neighbours are much alike, so that only some may be kept.
+    pub moves: usize,
+    pub keep_every: usize,
+}
+
+/// Draws samples, and then climbs from each of the highest scores in turn. `visit` scores every
+/// sample, and is told whether to keep it.
+pub(crate) fn draw_and_climb<T: Sampler>(
+    sampler: &mut T,
+    random: &mut Random,
+    climbs: &Climbs,
+    mut visit: impl FnMut(&T::Sample, bool) -> f64,
+) -> Result<(), Failure> {
+    let mut starts = Vec::with_capacity(climbs.draws);
+    for _ in 0..climbs.draws {
+        let (point, sample) = sampler.draw(random)?;
+        starts.push((visit(&sample, true), point));
+    }
+    starts.sort_by(|a, b| b.0.total_cmp(&a.0));
+    let (mut starts, mut visited) = (starts.into_iter(), 0);
+    while visited < climbs.hard * climbs.keep_every {
+        let (mut top, mut best) = match starts.next() {
+            Some(start) => start,
+            None => (f64::NEG_INFINITY, sampler.draw(random)?.0),
+        };
+        for _ in 0..climbs.moves {
+            let point = mutate(&best, random);
+            let Some(sample) = sampler.sample(&point) else { continue };
+            if visited == climbs.hard * climbs.keep_every {
+                break;
+            }
+            visited += 1;
+            let score = visit(&sample, visited.is_multiple_of(climbs.keep_every));
+            if score > top {
+                (top, best) = (score, point);
+            }
+        }
+    }
+    Ok(())
 }
 
 /// Fills `rows`, in random order, with samples of which about `hard_share` come from climbs.

@@ -2,17 +2,13 @@
 
 use std::time::{Duration, Instant};
 
-use rayon::prelude::*;
-
+use super::Trainer;
 use super::checkpoint::{Checkpoint, Unfinished};
-use super::fitted::{Fitted, Scaling, importance, output};
-use super::{Random, Trainer, stream};
-use crate::network::Network;
+use super::device::Hardware;
+use super::fitted::Fitted;
 use crate::twin::fit::{Fit, Optimiser, Schedule};
-use crate::twin::{Architecture, Backend, Columns, Failure, Problem};
+use crate::twin::{Architecture, Failure, Objective};
 
-/// About how many samples are made in one task, and shuffled together.
-const PART: usize = 1 << 15;
 /// The steps between reports.
 const STRETCH: usize = 128;
 const SAVE_EVERY: Duration = Duration::from_secs(2);
@@ -61,36 +57,21 @@ impl Effort {
     }
 }
 
-/// A held-out point. The error of a network there is `unit·|output − value|`.
-pub(crate) struct Check {
-    pub inputs: Vec<f32>,
-    pub value: f64,
-    pub unit: f64,
-}
+/// What one network learns, and from which samples.
+pub(crate) trait Course {
+    fn architecture(&self) -> Architecture;
 
-/// Where a network's samples come from.
-pub(crate) trait Source: Sync {
-    fn columns(&self) -> Columns;
+    fn first_weights(&self) -> Vec<f32>;
 
-    /// The least deviation by which to scale each input.
-    fn least_deviations(&self) -> Vec<f64> {
-        vec![]
-    }
+    /// Makes the training set of `round`. `weights` are the fit so far.
+    fn start_round(&mut self, round: usize, weights: &[f32]) -> Result<(), Failure>;
 
-    /// A network of the same shape to go on from, in place of random weights.
-    fn start(&self) -> Option<&Fitted> {
-        None
-    }
+    fn objective(&mut self) -> &mut dyn Objective;
 
-    /// Fills whole rows, in raw units. `network` is the fit so far, once there is one.
-    fn fill(
-        &self,
-        random: &mut Random,
-        network: Option<&Network<'_>>,
-        rows: &mut [f32],
-    ) -> Result<(), Failure>;
+    fn fitted(&self, weights: &[f32]) -> Fitted;
 
-    fn checks(&self, random: &mut Random) -> Result<Vec<Check>, Failure>;
+    /// The mean error on held-out points, if the network gives a price.
+    fn error_bp(&self, weights: &[f32]) -> Option<f64>;
 }
 
 /// A sequence of networks that share a checkpoint.
@@ -116,82 +97,33 @@ impl<'t, 'a> Run<'t, 'a> {
         self.trainer.checkpoint.as_deref().map_or(Ok(()), |path| self.saved.save(path))
     }
 
-    /// Trains the network `name`, unless the run already has. Sources that share a `family` see the
-    /// same random numbers.
-    pub fn fit(
+    /// Trains the network `name`, unless the run already has.
+    pub fn follow<C: Course>(
         &mut self,
-        [name, family]: [&str; 2],
+        name: &str,
         effort: &Effort,
-        source: &dyn Source,
+        course: impl FnOnce(&Hardware) -> Result<C, Failure>,
     ) -> Result<Fitted, Failure> {
         if let Some(fitted) = self.saved.finished.get(name) {
             return Ok(fitted.clone());
         }
-        let (columns, seed) = (source.columns(), self.seed());
-        let Effort { width, depth, batch, .. } = *effort;
-        let architecture =
-            Architecture { inputs: columns.inputs, width, depth, outputs: columns.outputs };
-        let mut pilot = vec![0.0; (2 * effort.samples()).min(1 << 13) * columns.count()];
-        source.fill(&mut stream(seed, &format!("{family} pilot"), 0), None, &mut pilot)?;
-        let scaling = source.start().map_or_else(
-            || Scaling::of(&pilot, &columns, &source.least_deviations()),
-            |start| start.scaling.clone(),
-        );
-        scaling.apply(&mut pilot, &columns);
-        let importance = importance(&pilot, &columns, effort.differential_weight);
-        let mut backend =
-            self.trainer.hardware.backend(&Problem { architecture, columns, batch, importance })?;
-        let checks = source.checks(&mut stream(seed, "checks", 0))?;
-
-        let mut state = match self.saved.unfinished.take() {
-            Some(state)
-                if state.name == name
-                    && state.fit.fits(architecture)
-                    && state.round_weights.len() == architecture.weights() =>
-            {
-                state
-            }
-            _ => {
-                let mut random = stream(seed, &format!("{family} weights"), 0);
-                let weights = source.start().map_or_else(
-                    || architecture.random_weights(&mut random),
-                    |start| start.weights.clone(),
-                );
-                let fit = Fit::new(architecture, weights.clone(), effort.optimiser);
-                Unfinished { name: name.into(), fit, round_weights: weights }
-            }
-        };
-        let fitted = |weights: &[f32]| Fitted {
-            architecture,
-            scaling: scaling.clone(),
-            weights: weights.to_vec(),
-        };
-        let schedule = Schedule {
-            steps: effort.steps(),
-            peak_rate: effort.learning_rate,
-            batches: effort.batches,
-        };
+        let mut course = course(&self.trainer.hardware)?;
+        let mut state = self.resume(name, effort, &course);
+        let steps = effort.steps();
+        let schedule = Schedule { steps, peak_rate: effort.learning_rate, batches: effort.batches };
         let (per_round, began, first_step) =
             (effort.epochs * effort.batches, Instant::now(), state.fit.step);
         for round in first_step / per_round..effort.rounds {
             if state.fit.step == round * per_round {
                 state.round_weights.clone_from(&state.fit.weights);
             }
-            let so_far = fitted(&state.round_weights).store();
-            let samples = Samples {
-                source,
-                scaling: &scaling,
-                network: (round > 0 || source.start().is_some()).then(|| so_far.network()),
-            };
-            samples.load(&mut *backend, effort, seed, &format!("{family} round {round}"))?;
-
+            course.start_round(round, &state.round_weights)?;
             while state.fit.step < (round + 1) * per_round {
                 let step = (state.fit.step + STRETCH).min((round + 1) * per_round);
-                let loss = state.fit.advance(&mut *backend, &schedule, step)?.into();
-                let error_bp = mean_error(&fitted(&state.fit.weights), &checks);
-                let left = began
-                    .elapsed()
-                    .mul_f64((schedule.steps - step) as f64 / (step - first_step) as f64);
+                let loss = state.fit.advance(course.objective(), &schedule, step)?.into();
+                let error_bp = course.error_bp(&state.fit.weights);
+                let left =
+                    began.elapsed().mul_f64((steps - step) as f64 / (step - first_step) as f64);
                 if self.last_saved.is_none_or(|then| then.elapsed() >= SAVE_EVERY) {
                     self.saved.unfinished = Some(state.clone());
                     self.save()?;
@@ -199,60 +131,31 @@ impl<'t, 'a> Run<'t, 'a> {
                 (self.trainer.report)(&Progress {
                     network: name,
                     step,
-                    steps: schedule.steps,
+                    steps,
                     loss,
                     error_bp,
                     left,
                 });
             }
         }
-        let fitted = fitted(&state.fit.weights);
+        let fitted = course.fitted(&state.fit.weights);
         self.saved.unfinished = None;
         self.saved.finished.insert(name.into(), fitted.clone());
         self.save().map(|()| fitted)
     }
-}
 
-fn mean_error(fitted: &Fitted, checks: &[Check]) -> Option<f64> {
-    let stored = fitted.store();
-    let network = stored.network();
-    let errors = checks
-        .iter()
-        .map(|check| check.unit * (output(&network, &check.inputs) - check.value).abs());
-    (!checks.is_empty()).then(|| 1e4 * errors.sum::<f64>() / checks.len() as f64)
-}
-
-/// The makings of one round's training set.
-struct Samples<'a> {
-    source: &'a dyn Source,
-    scaling: &'a Scaling,
-    network: Option<Network<'a>>,
-}
-
-impl Samples<'_> {
-    /// Makes the parts a few at a time, so that no second copy of the set is ever held.
-    fn load(
-        &self,
-        backend: &mut dyn Backend,
-        effort: &Effort,
-        seed: u64,
-        name: &str,
-    ) -> Result<(), Failure> {
-        backend.clear();
-        let (columns, per_part) = (self.source.columns(), PART.div_ceil(effort.batch));
-        let make = |&part: &usize| {
-            let batches = per_part.min(effort.batches - part * per_part);
-            let mut rows = vec![0.0; batches * effort.batch * columns.count()];
-            self.source.fill(&mut stream(seed, name, part), self.network.as_ref(), &mut rows)?;
-            self.scaling.apply(&mut rows, &columns);
-            Ok(rows)
-        };
-        let parts: Vec<_> = (0..effort.batches.div_ceil(per_part)).collect();
-        for parts in parts.chunks(2 * rayon::current_num_threads()) {
-            for rows in parts.par_iter().map(make).collect::<Result<Vec<_>, Failure>>()? {
-                backend.add(rows)?;
-            }
-        }
-        Ok(())
+    /// The saved state of the network `name`, or a fresh one.
+    fn resume(&mut self, name: &str, effort: &Effort, course: &impl Course) -> Unfinished {
+        let architecture = course.architecture();
+        let saved = self.saved.unfinished.take().filter(|state| {
+            state.name == name
+                && state.fit.fits(architecture)
+                && state.round_weights.len() == architecture.weights()
+        });
+        saved.unwrap_or_else(|| {
+            let weights = course.first_weights();
+            let fit = Fit::new(architecture, weights.clone(), effort.optimiser);
+            Unfinished { name: name.into(), fit, round_weights: weights }
+        })
     }
 }

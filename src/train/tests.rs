@@ -5,18 +5,19 @@ use rand::RngExt;
 
 use crate::model::flows::{FlowStore, GradientStore};
 use crate::network::{BATCH, Network, Scratch, Shape};
-use crate::pricer::weights::{Kind, Weights, built_in};
+use crate::pricer::weights::{Family, Kind, Weights, built_in};
 use crate::simd::{Isa, dispatch};
+use crate::train::deals::GENERAL_COORDINATES;
 use crate::train::fitted::Fitted;
-use crate::train::markets::{COORDINATES, Deal};
-use crate::train::profiles::labels::{ROOM, calibrate, exercises};
-use crate::train::validate::{Validation, worst_accepted};
-use crate::train::{Config, stream};
+use crate::train::stream;
+use crate::train::validate::compare::{Subject, VEGA_BUCKETS};
+use crate::train::validate::{Validation, Worst};
 use crate::twin::cpu::Pass;
+use crate::{Engine, Pricer, Workspace};
 
-fn weights(kind: Kind) -> Weights<'static> {
-    Weights::open(built_in(kind)).unwrap()
-}
+/// Room for sixty periods, with a quarterly floating leg and a payment lag.
+const ROOM: usize = 320;
+const SUBJECTS: [Kind; 4] = [Kind::ShortTrade, Kind::LongTrade, Kind::Parametric, Kind::Future];
 
 /// The output and its gradient, from the `ndarray` network in double precision.
 fn in_ndarray(network: &Network<'_>, inputs: &[f32]) -> (f64, Vec<f64>) {
@@ -66,76 +67,92 @@ fn each_instruction_set_matches_the_ndarray_network_at_every_width() {
     }
 }
 
-#[test]
-fn the_gradient_through_a_profile_network_matches_finite_differences() {
+/// Compares the gradient of the flows in `store` with bumps, and counts the comparisons.
+fn compare_with_bumps(pricer: &Pricer<'_>, store: &FlowStore<ROOM>, side: crate::Side) -> usize {
     type Part = fn(&mut FlowStore<ROOM>) -> &mut [f64; ROOM];
-    for kind in [Kind::ShortProfile, Kind::LongProfile] {
-        let (ranges, weights) =
-            (Config::preset(kind.name()).unwrap().0.market_ranges(), weights(kind));
-        let (mut random, mut compared) = (stream(1, "test", 1), 0);
-        for isa in Isa::available().flat_map(|isa| [isa; 12]) {
-            let point: [f64; COORDINATES] =
-                std::array::from_fn(|_| random.random_range(0.15..0.85));
-            let deal = Deal::new(&point, &ranges, exercises(kind));
-            let (store, side) = calibrate(&deal, &mut crate::Workspace::boxed()).unwrap();
-            let price = |store: &FlowStore<ROOM>| {
-                let (flows, mut gradient) = (store.view(side), GradientStore::<ROOM>::new());
-                let price = crate::pricer::profile_network::price(
-                    isa,
-                    &weights,
-                    &flows,
-                    &mut gradient.view(&flows),
-                );
-                price.map(|price| (price, gradient))
-            };
-            let Some((_, gradient)) = price(&store) else { continue };
-            let parts: [(Part, _, f64); 4] = [
-                (|flows| &mut flows.loading, gradient.loading, 2e-3),
-                (|flows| &mut flows.tail, gradient.tail, 2e-4),
-                (|flows| &mut flows.head, gradient.head, 2e-4),
-                (|flows| &mut flows.variance, gradient.variance, 1e-2),
-            ];
-            for (part, slopes, size) in parts {
-                let own = *part(&mut store.clone());
-                let change = own.map(|own| own * size * random.random_range(0.5..1.0));
-                let [up, down] = [1.0, -1.0].map(|sign| {
-                    let mut moved = store.clone();
-                    part(&mut moved).iter_mut().zip(change).for_each(|(own, by)| *own += sign * by);
-                    price(&moved)
-                });
-                let (Some((up, _)), Some((down, _))) = (up, down) else { continue };
-                let found: f64 = slopes.iter().zip(change).map(|(slope, by)| slope * by).sum();
-                let expected = 0.5 * (up - down);
-                let allowed = 2e-3 * expected.abs() + 1e-6 * up + 2e-8;
-                assert!((found - expected).abs() < allowed, "{isa:?}: {found} for {expected}");
-                compared += 1;
+    let (mut random, mut workspace) = (stream(1, "bumps", store.edges), Workspace::boxed());
+    let mut price = |store: &FlowStore<ROOM>| {
+        let (flows, mut gradient) = (store.view(side), GradientStore::<ROOM>::new());
+        let price = pricer.price_flows(&flows, Some(&mut gradient.view(&flows)), workspace.arena());
+        price.ok().map(|price| (price.price, gradient))
+    };
+    let Some((_, gradient)) = price(store) else { return 0 };
+    let parts: [(Part, _, f64); 4] = [
+        (|flows| &mut flows.loading, gradient.loading, 2e-4),
+        (|flows| &mut flows.tail, gradient.tail, 1e-4),
+        (|flows| &mut flows.head, gradient.head, 1e-4),
+        (|flows| &mut flows.variance, gradient.variance, 2e-3),
+    ];
+    let mut compared = 0;
+    for (part, slopes, size) in parts {
+        // Equal numbers move alike, so that variances which are held level stay so.
+        let (own, phase) = (*part(&mut store.clone()), random.random_range(0.0..6.0));
+        let largest = own.iter().fold(0.0, |largest: f64, own| largest.max(own.abs()));
+        let change =
+            own.map(|own| own * size * (0.75 + 0.25 * (9.0 * own / largest + phase).sin()));
+        let [up, down] = [1.0, -1.0].map(|sign| {
+            let mut moved = store.clone();
+            part(&mut moved).iter_mut().zip(change).for_each(|(own, by)| *own += sign * by);
+            price(&moved)
+        });
+        let (Some((up, _)), Some((down, _))) = (up, down) else { continue };
+        let found: f64 = slopes.iter().zip(change).map(|(slope, by)| slope * by).sum();
+        let expected = 0.5 * (up - down);
+        let allowed = 2e-3 * expected.abs() + 1e-6 * up + 2e-8;
+        assert!((found - expected).abs() < allowed, "{:?}: {found} for {expected}", pricer.isa);
+        compared += 1;
+    }
+    compared
+}
+
+#[test]
+fn the_gradient_through_each_network_for_trades_matches_finite_differences() {
+    let profile = include_bytes!("../../tests/data/v1/book.bin");
+    for file in [built_in(Kind::ShortTrade), built_in(Kind::LongTrade), profile] {
+        let weights = Weights::open(file).unwrap();
+        let (subject, mut random) = (Subject::of(&weights, None), stream(1, "test", 1));
+        for isa in Isa::available() {
+            let (mut pricer, mut compared) = (Pricer::with([weights]).only(Engine::Network), 0);
+            pricer.isa = isa;
+            // The small profile network takes only middling trades; the others get every term.
+            let shares = if weights.recurrent.is_some() { 0.0..0.8 } else { 0.35..0.65 };
+            for _ in 0..40 {
+                let point = [(); GENERAL_COORDINATES].map(|()| random.random_range(shares.clone()));
+                if let Some((store, side)) =
+                    subject.deal(&point).unwrap().stored(&mut Workspace::boxed())
+                {
+                    compared += compare_with_bumps(&pricer, &store, side);
+                }
             }
+            assert!(compared >= 24, "{:?}: {compared}", weights.header.kind);
         }
-        assert!(compared >= 36, "{compared}");
     }
 }
 
 #[test]
 fn built_in_networks_keep_their_accuracy_on_fresh_points() {
     // The mean and the largest error in bp, and the least share that the guard accepts.
-    let limits = [[0.03, 0.5, 1.0], [0.1, 1.5, 1.0], [0.1, 1.0, 0.75], [0.2, 2.0, 0.7]];
-    for (kind, [mean, largest, share]) in Kind::ALL.into_iter().zip(limits) {
-        let validation = Validation::run(&weights(kind), 2048, 7, None).unwrap();
+    let limits = [[0.03, 1.0, 0.75], [0.1, 1.0, 0.5], [0.03, 0.5, 0.995], [0.03, 0.5, 0.99]];
+    for (kind, [mean, largest, share]) in SUBJECTS.into_iter().zip(limits) {
+        let validation = Validation::run(&Subject::built_in(kind), 2048, 7).unwrap();
         let found = validation.summary(None);
         assert!(found.mean < mean && found.largest < largest, "{kind:?}: {found:?}");
         assert!(found.share >= share, "{kind:?}: {found:?}");
         for (name, error) in validation.risks() {
-            let limit = if name.ends_with("buckets") { 0.05 } else { 0.02 };
+            let limit = if name == VEGA_BUCKETS { 0.01 } else { 0.02 };
             assert!(error < limit, "{kind:?}: {name} is off by {error}");
+        }
+        if kind.family() == Family::Trade {
+            assert!(validation.wrong_risk_share() <= 0.001, "{kind:?}");
+            assert_eq!(validation.negative_vegas(), 0, "{kind:?}");
         }
     }
 }
 
 #[test]
-fn climbing_the_error_finds_nothing_past_the_known_worst_cases() {
-    // The aim is 2 bp for both. `docs/performance.md` says by how much the long book misses it.
-    for (kind, limit) in [(Kind::ShortProfile, 2.0), (Kind::LongProfile, 10.0)] {
-        let found = worst_accepted(&weights(kind), 6, 7).unwrap();
-        assert!(found.iter().all(|error| (0.1..limit).contains(error)), "{kind:?}: {found:?}");
+fn climbing_the_error_finds_nothing_past_the_stated_bounds() {
+    for (kind, limit) in SUBJECTS.into_iter().zip([2.0, 2.0, 1.0, 1.0]) {
+        let worst = Worst::search(&Subject::built_in(kind), 6, 7).unwrap();
+        assert!((0.1..limit).contains(&worst.price_bp), "{kind:?}: {worst:?}");
     }
 }

@@ -5,7 +5,7 @@ use ndarray::linalg::general_mat_mul;
 use ndarray::{Array2, ArrayView2, ArrayViewMut2, Axis, NdFloat, Zip, s};
 use rayon::prelude::*;
 
-use super::{Architecture, Backend, Differentials, Failure, Layer, Problem};
+use super::{Architecture, Backend, Differentials, Failure, Layer, Objective, Problem};
 
 /// The samples that one task takes. It is fixed, so that sums do not depend on the threads.
 const CHUNK: usize = 256;
@@ -190,7 +190,9 @@ impl Backend for Cpu {
     fn clear(&mut self) {
         (self.parts, self.batches) = (vec![], vec![]);
     }
+}
 
+impl Objective for Cpu {
     fn gradient(
         &mut self,
         weights: &[f32],

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::adam::{Moments, Rate};
 use super::soap::Soap;
-use super::{Architecture, Backend, Failure};
+use super::{Architecture, Failure, Objective};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
@@ -79,19 +79,19 @@ impl Fit {
     /// Takes the steps up to `end`, and returns their mean loss.
     pub fn advance(
         &mut self,
-        backend: &mut dyn Backend,
+        objective: &mut dyn Objective,
         schedule: &Schedule,
         end: usize,
     ) -> Result<f32, Failure> {
         let steps: Vec<_> = (self.step..end).map(|step| schedule.at(step)).collect();
         let total = match &mut self.memory {
-            Memory::Adam(moments) => backend.adam(&mut self.weights, moments, &steps)?,
+            Memory::Adam(moments) => objective.adam(&mut self.weights, moments, &steps)?,
             Memory::Soap(states) => {
                 let (layers, mut gradient) =
                     (self.architecture.layers(), vec![0.0; self.weights.len()]);
                 let mut total = 0.0;
                 for (step, &(batch, rate)) in (self.step..).zip(&steps) {
-                    total += backend.gradient(&self.weights, batch, &mut gradient)?;
+                    total += objective.gradient(&self.weights, batch, &mut gradient)?;
                     for (layer, state) in layers.iter().zip(&mut *states) {
                         let change = state.step(layer.view(&gradient), step, rate);
                         let weights = self.weights[layer.range.clone()].iter_mut();

@@ -9,6 +9,7 @@ pub(crate) mod cpu;
 pub(crate) mod fit;
 #[cfg(feature = "opencl")]
 pub(crate) mod opencl;
+pub(crate) mod recurrent;
 mod soap;
 #[cfg(test)]
 mod tests;
@@ -138,14 +139,17 @@ pub(crate) struct Problem {
     pub importance: Vec<f32>,
 }
 
-/// A place to work out gradients.
-pub(crate) trait Backend {
+/// A place to work out the gradients of a [`Problem`].
+pub(crate) trait Backend: Objective {
     /// Adds whole batches of rows to the training set.
     fn add(&mut self, rows: Vec<f32>) -> Result<(), Failure>;
 
     /// Empties the training set.
     fn clear(&mut self);
+}
 
+/// A loss on a training set of numbered batches.
+pub(crate) trait Objective {
     /// Writes the gradient on one batch, and returns the loss.
     fn gradient(
         &mut self,

@@ -52,7 +52,7 @@ fn pricing(isa: Isa, all: bool) -> Result<Vec<Timing>, Error> {
         "a prepared trade of ten exercises takes {bytes} bytes, or {on_two_curves} on two curves"
     ));
     let [parametric, future] = [Kind::Parametric, Kind::Future].map(multiply_adds);
-    let [ten, thirty] = [Kind::ShortProfile, Kind::LongProfile].map(multiply_adds);
+    let [ten, thirty] = [Kind::ShortTrade, Kind::LongTrade].map(multiply_adds);
     // A gradient takes a second pass through the network.
     let mut pass = || {
         Ok::<_, Error>(vec![

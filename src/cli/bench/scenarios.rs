@@ -5,6 +5,8 @@ use std::hint::black_box;
 use rand::RngExt;
 
 use super::timing::{Answer, INPUTS, Times};
+use crate::network::recurrent::OUTPUTS;
+use crate::parametric::domain::paper_box;
 use crate::pricer::weights::{Kind, Weights, built_in};
 use crate::train::{scenarios, stream};
 use crate::{Error, Pricer, Scenario, Side, Workspace};
@@ -13,20 +15,30 @@ pub(super) fn weights(kind: Kind) -> Weights<'static> {
     Weights::open(built_in(kind)).expect("the built-in weights are valid")
 }
 
-/// Of one pass through the network that prices `kind`.
+/// Of one pass through the network that prices `kind`. A recurrent one runs once for each exercise
+/// but the last: of the row's trades, or of a middling future date.
 pub(super) fn multiply_adds(kind: Kind) -> usize {
-    weights(kind).networks[0].map_or(0, |network| {
-        let [inputs, width, depth] =
-            [network.shape.inputs, network.shape.width, network.shape.depth]
-                .map(|size| size as usize);
-        (inputs + (depth - 1) * width + 1) * width
-    })
+    let (weights, steps) = match kind {
+        Kind::Future => (weights(Kind::ShortTrade), 4),
+        Kind::ShortTrade => (weights(kind), 9),
+        Kind::LongTrade => (weights(kind), 29),
+        _ => (weights(kind), 1),
+    };
+    let dense = weights.networks[0].map(|network| (network.shape, 1));
+    dense.or(weights.recurrent.map(|network| (network.shape, OUTPUTS))).map_or(
+        0,
+        |(shape, outputs)| {
+            let [inputs, width, depth] =
+                [shape.inputs, shape.width, shape.depth].map(|size| size as usize);
+            steps * (inputs + (depth - 1) * width + outputs) * width
+        },
+    )
 }
 
-/// Payers, uniform over the network's domain.
+/// Payers, uniform over the paper's box.
 pub(super) fn scenarios(kind: Kind) -> Vec<Scenario> {
     let (space, mut random) = (
-        scenarios::Space { kind, side: Side::Payer, domain: weights(kind).header.domain },
+        scenarios::Space { kind, side: Side::Payer, domain: paper_box(kind == Kind::Future) },
         stream(1, "bench", 0),
     );
     let draw =

@@ -14,7 +14,7 @@ use crate::files::forms::TRADES;
 use crate::files::table::Table;
 use crate::files::trades::TradeReader;
 use crate::files::{Input, small_file};
-use crate::pricer::weights::{Kind, Weights};
+use crate::pricer::weights::{Family, Kind, Weights};
 use crate::{Engine, Pricer};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
@@ -73,8 +73,9 @@ fn pricer<'a>(
         let weights = pricer.load(file).and_then(|()| Weights::open(file));
         let kind = weights.map_err(|error| format!("{}: {error}", path.display()))?.header.kind;
         let (path, name) = (path.display(), kind.name());
-        if kind.is_book() != arguments.inputs.trades.is_some() {
-            let flag = if kind.is_book() { "--trades" } else { "--params" };
+        let for_trades = kind.family() != Family::Scenario;
+        if for_trades != arguments.inputs.trades.is_some() {
+            let flag = if for_trades { "--trades" } else { "--params" };
             return Err(Stop::Fault(format!(
                 "{path}: is the wrong kind of weights: a {name} network, which prices {flag}"
             )));

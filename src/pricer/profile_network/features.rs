@@ -26,7 +26,7 @@ const fn knots(rows: usize) -> [usize; 5] {
     if rows == SHORT { [10, 10, 10, 8, 8] } else { [30, 30, 18, 8, 8] }
 }
 
-pub(crate) const fn most_exercises(rows: usize) -> usize {
+pub(super) const fn most_exercises(rows: usize) -> usize {
     knots(rows)[0]
 }
 

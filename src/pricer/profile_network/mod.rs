@@ -8,9 +8,11 @@ pub(crate) mod features;
 pub(crate) mod measures;
 
 use features::{Adjoints, Features, LONG, SHORT, Sums, most_exercises};
-use measures::MEASURES;
+use measures::{MEASURES, NAMES};
 
+use super::domain::{NO_NETWORK, check};
 use super::weights::{Kind, Weights};
+use crate::error::Error;
 use crate::model::european::European;
 use crate::model::flows::{Flows, Gradient, PADDING};
 use crate::network::Network;
@@ -33,14 +35,17 @@ pub(crate) fn kind_for(flows: &Flows<'_>) -> Option<Kind> {
     (strays == 0 && flows.edges == count + 1).then_some(kind)
 }
 
-/// The price and its gradient, if the guard accepts `flows`, which are of the weights' kind.
+/// The price and its gradient, if the guard accepts `flows`.
 #[inline]
 pub(crate) fn price(
     isa: Isa,
     weights: &Weights<'_>,
     flows: &Flows<'_>,
     gradient: &mut Gradient<'_>,
-) -> Option<f64> {
+) -> Result<f64, Error> {
+    if kind_for(flows) != Some(weights.header.kind) {
+        return Err(NO_NETWORK);
+    }
     match weights.header.kind {
         Kind::ShortProfile => dispatch!(isa, S => run::<S, SHORT>(weights, flows, gradient)),
         _ => dispatch!(isa, S => run::<S, LONG>(weights, flows, gradient)),
@@ -72,20 +77,17 @@ fn run<S: Simd, const ROWS: usize>(
     weights: &Weights<'_>,
     flows: &Flows<'_>,
     gradient: &mut Gradient<'_>,
-) -> Option<f64> {
-    let [Some(network), Some(guard)] = &weights.networks else { return None };
+) -> Result<f64, Error> {
+    let [Some(network), Some(guard)] = &weights.networks else { return Err(NO_NETWORK) };
     let sums = Sums::new(flows);
     let features = Features::<S::F32, ROWS>::new(flows, &sums);
-    let measures = features.measures()?;
-    if !super::within(&weights.header.domain, &measures.map(f64::from)) {
-        return None;
-    }
+    let measures = features.measures().ok_or(NO_NETWORK)?;
+    check(&weights.header.domain, &measures.map(f64::from), &NAMES)?;
     let (output, adjoints, guard_inputs) = answer::<S, ROWS>(network, &features, measures);
     let bound = guard.value::<S>(&guard_inputs);
     sums.write_gradient(flows.exercises(), &adjoints, gradient);
-    if !(0.0..=TOLERANCE).contains(&(features.scale * libm::expf(bound))) {
-        return None;
-    }
+    let predicted = f64::from(features.scale * libm::expf(bound));
+    check(&[[0.0, TOLERANCE.into()]], &[predicted], &["the guard's estimate of the error"])?;
     let price = f64::from(features.base) + f64::from(features.scale) * f64::from(output);
 
     // Where the premium is so small that the network's error could undercut the largest
@@ -95,11 +97,13 @@ fn run<S: Simd, const ROWS: usize>(
         for (index, row) in features.rows.iter().enumerate() {
             row.european.store(&mut europeans[16 * index..]);
         }
-        let max_european =
-            europeans[..flows.exercises()].iter().position(|&e| e == features.max_european)?;
-        return Some(enter!(S, floor::<S>(price, flows, max_european, gradient)));
+        let max_european = europeans[..flows.exercises()]
+            .iter()
+            .position(|&e| e == features.max_european)
+            .ok_or(NO_NETWORK)?;
+        return Ok(enter!(S, floor::<S>(price, flows, max_european, gradient)));
     }
-    price.is_finite().then_some(price)
+    if price.is_finite() { Ok(price) } else { Err(NO_NETWORK) }
 }
 
 #[inline(always)]

@@ -13,6 +13,7 @@ use crate::train::config::{Config, Settings};
 use crate::train::fitted::output;
 use crate::train::search::Sampler;
 use crate::train::stage::Run;
+use crate::train::validate::compare::Subject;
 use crate::train::validate::{Summary, Validation};
 use crate::train::{Trainer, seal, stream};
 use crate::twin::Failure;
@@ -95,13 +96,14 @@ fn plain_and_joint(
         settings.sampled.iter_mut().for_each(|sampled| sampled.joint = joint);
         let name = format!("{name} {}", if joint { "joint" } else { "plain" });
         let network = method(&name, &settings).forward(run, policy, Some(memo))?;
-        seal(&settings, run.seed(), settings.scenario_domain(), &[Some(network), None])
+        seal(&settings, run.seed(), settings.scenario_domain(), &[Some(network.store()), None])
     };
     Ok([file(false)?, file(true)?])
 }
 
 fn validate(file: &[u8], seed: u64) -> Result<Validation, Failure> {
-    Validation::run(&Weights::open(file).map_err(|error| error.to_string())?, POINTS, seed, None)
+    let weights = Weights::open(file).map_err(|error| error.to_string())?;
+    Validation::run(&Subject::of(&weights, None), POINTS, seed)
 }
 
 /// The cells of one row: ours and the paper's, plain and joint.

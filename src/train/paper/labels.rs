@@ -13,9 +13,9 @@ use crate::parametric::scenario::{DATE, Inputs, STATE};
 use crate::parametric::terms::END;
 use crate::simd::{Isa, dispatch};
 use crate::train::Random;
+use crate::train::dense::{Check, Source};
 use crate::train::fitted::Stored;
 use crate::train::scenarios::Space;
-use crate::train::stage::{Check, Source};
 use crate::twin::{Columns, Differentials, Failure};
 
 /// The samples whose paths go through the policy together.

@@ -10,11 +10,12 @@ use rayon::prelude::*;
 use super::labels::{Space, Trade};
 use super::view::{bound, log_scale};
 use crate::network::Network;
+use crate::pricer::domain::Domain;
 use crate::pricer::profile_network::TOLERANCE;
-use crate::pricer::weights::Domain;
+use crate::train::dense::{Check, Source};
 use crate::train::fitted::Fitted;
 use crate::train::search::{LONG_CLIMB, Sampler, climb};
-use crate::train::stage::{Check, Effort, Run, Source};
+use crate::train::stage::{Effort, Run};
 use crate::train::{Random, stream};
 use crate::twin::{Columns, Differentials, Failure};
 

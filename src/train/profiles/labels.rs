@@ -3,27 +3,22 @@
 //! Features do not determine a trade, so that there is no gradient to them. A differential label
 //! is instead a direction in which the features move, and the price's derivative along it.
 
-use std::ops::RangeInclusive;
-
 use rand::{Rng, RngExt, SeedableRng};
 
 use super::view::{self, View};
-use crate::calibration::Calibration;
-use crate::contract::Contract;
-use crate::contract::values::Values;
 use crate::exact;
 use crate::model::flows::{FlowStore, GradientStore};
 use crate::network::Network;
+use crate::pricer::domain::{Domain, within};
 use crate::pricer::profile_network;
-use crate::pricer::profile_network::features::{LONG, SHORT, most_exercises};
-use crate::pricer::weights::{Domain, Kind};
-use crate::pricer::within;
+use crate::pricer::weights::Kind;
 use crate::simd::Isa;
 use crate::train::Random;
+use crate::train::deals::Deal;
+use crate::train::dense::{Check, Source};
 use crate::train::fitted::{Fitted, output};
-use crate::train::markets::{Deal, Ranges};
+use crate::train::markets::Ranges;
 use crate::train::search::{self, Sampler};
-use crate::train::stage::{Check, Source};
 use crate::twin::{Columns, Differentials, Failure};
 use crate::{Side, Workspace};
 
@@ -41,26 +36,10 @@ pub(crate) struct Space<'a> {
     pub guard: Option<Network<'a>>,
 }
 
-/// The numbers of exercises that a kind of profile network takes.
-pub(crate) fn exercises(kind: Kind) -> RangeInclusive<usize> {
-    let short = most_exercises(SHORT);
-    if kind == Kind::ShortProfile { 2..=short } else { short + 1..=most_exercises(LONG) }
-}
-
 impl<'a> Space<'a> {
     pub fn sampler(self) -> ExactTrades<'a> {
         ExactTrades { space: self, workspace: Workspace::boxed() }
     }
-}
-
-/// Calibrates a deal of thirty exercises at most.
-pub(crate) fn calibrate(deal: &Deal, workspace: &mut Workspace) -> Option<(FlowStore<ROOM>, Side)> {
-    let (swaption, market) = (deal.swaption().ok()?, deal.market().ok()?);
-    let (isa, arena) = (Isa::best(), &mut workspace.arena());
-    let contract = Contract::new(&swaption, &market, arena).ok()?;
-    let mut values = Values::new(isa, &contract, &market.curves, arena).ok()?;
-    Calibration::new(isa, &contract, &market.volatility, &mut values, arena).ok()?;
-    Some((FlowStore::of(&values.flows(&contract))?, swaption.side))
 }
 
 pub(crate) struct Trade {
@@ -80,12 +59,12 @@ impl Sampler for ExactTrades<'_> {
     type Sample = Trade;
 
     fn dimension(&self) -> usize {
-        self.space.ranges.dimension()
+        Deal::plain_dimension(&self.space.ranges)
     }
 
     fn sample(&mut self, point: &[f64]) -> Option<Trade> {
-        let deal = Deal::new(point, &self.space.ranges, exercises(self.space.kind));
-        let (store, side) = calibrate(&deal, &mut self.workspace)?;
+        let deal = Deal::plain(point, &self.space.ranges, self.space.kind.exercises());
+        let (store, side) = deal.stored(&mut self.workspace)?;
         let (flows, mut gradient) = (store.view(side), GradientStore::new());
         let view = view::view(Isa::best(), &flows)
             .filter(|_| profile_network::kind_for(&flows) == Some(self.space.kind))?;

@@ -4,7 +4,7 @@
 //! The final network starts from the draft, and spends all its effort on the rest.
 
 mod guard;
-pub(crate) mod labels;
+mod labels;
 mod view;
 
 use guard::Plan;
@@ -16,9 +16,9 @@ use super::markets::Ranges;
 use super::search::Sampler;
 use super::stage::{Effort, Run};
 use super::stream;
+use crate::pricer::domain::Domain;
 use crate::pricer::profile_network::diagnostics::GUARD_INPUTS;
 use crate::pricer::profile_network::measures::MEASURES;
-use crate::pricer::weights::Domain;
 use crate::twin::Failure;
 
 /// The bounds of each measure: those of the sampled trades, less the most extreme. `margin` is a

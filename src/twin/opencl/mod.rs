@@ -10,7 +10,7 @@ use ocl::{Buffer, Context, Kernel, OclPrm, Program, Queue};
 use plan::Plan;
 
 use super::adam::{Moments, Rate};
-use super::{Backend, Failure, Problem};
+use super::{Backend, Failure, Objective, Problem};
 
 const SOURCE: &str =
     concat!(include_str!("../../../opencl/twin.cl"), include_str!("../../../opencl/update.cl"));
@@ -200,7 +200,9 @@ impl Backend for OpenCl {
     fn clear(&mut self) {
         (self.parts, self.batches, self.staged, self.resident) = (vec![], vec![], None, 0);
     }
+}
 
+impl Objective for OpenCl {
     fn gradient(
         &mut self,
         weights: &[f32],

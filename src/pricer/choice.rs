@@ -1,0 +1,77 @@
+//! Chooses the engine for a trade: the network for its number of exercises, or else the exact pricer.
+
+use super::domain::{NO_NETWORK, outside};
+use super::trade_network::TradeNetwork;
+use super::weights::{Kind, Weights};
+use super::{Engine, Price, Pricer, profile_network};
+use crate::arena::Arena;
+use crate::error::Error;
+use crate::exact;
+use crate::model::flows::{Flows, Gradient};
+
+impl<'w> Pricer<'w> {
+    /// A profile network is there only if it was loaded, and so goes first.
+    #[inline]
+    fn weights_for(&self, exercises: usize) -> Option<&Weights<'w>> {
+        let kinds = [Kind::ShortProfile, Kind::LongProfile, Kind::ShortTrade, Kind::LongTrade];
+        let fitting = kinds.into_iter().filter(|kind| kind.exercises().contains(&exercises));
+        fitting.filter_map(|kind| self.weights(kind)).next()
+    }
+
+    pub(super) fn trade_network(&self, exercises: usize) -> Option<TradeNetwork<'_>> {
+        self.weights_for(exercises).and_then(TradeNetwork::of)
+    }
+
+    /// Where only a network may answer, refuses a trade that none takes on any market.
+    #[inline]
+    pub(super) fn check_terms(&self, exercises: usize) -> Result<(), Error> {
+        if self.only == Some(Engine::Network) && self.weights_for(exercises).is_none() {
+            return Err(outside("the number of live exercises", NO_NETWORK.rule())
+                .with_value(exercises as f64));
+        }
+        Ok(())
+    }
+
+    /// The price of calibrated flows per unit of notional and, if there is room for it, its
+    /// gradient, which must start at zero.
+    #[inline]
+    pub(crate) fn price_flows(
+        &self,
+        flows: &Flows<'_>,
+        mut gradient: Option<&mut Gradient<'_>>,
+        mut arena: Arena<'_>,
+    ) -> Result<Price, Error> {
+        self.check_terms(flows.exercises())?;
+        if let Some(weights) = self.weights_for(flows.exercises()) {
+            match self.on_network(weights, flows, gradient.as_deref_mut(), arena.lend()) {
+                Ok(price) => return Ok(Price { price, engine: Engine::Network }),
+                Err(refusal) if self.only == Some(Engine::Network) => return Err(refusal),
+                Err(_) => {}
+            }
+        }
+        Ok(Price { price: exact::price(self.isa, flows, gradient, arena)?, engine: Engine::Exact })
+    }
+
+    /// A refusal leaves the gradient at zero.
+    #[inline]
+    fn on_network(
+        &self,
+        weights: &Weights<'_>,
+        flows: &Flows<'_>,
+        gradient: Option<&mut Gradient<'_>>,
+        mut arena: Arena<'_>,
+    ) -> Result<f64, Error> {
+        match (TradeNetwork::of(weights), gradient) {
+            (Some(network), gradient) => network.price(self.isa, flows, gradient, arena),
+            (None, Some(gradient)) => profile_network::price(self.isa, weights, flows, gradient)
+                .inspect_err(|_| gradient.clear()),
+            // A profile network's guard reads the gradient, wanted or not.
+            (None, None) => profile_network::price(
+                self.isa,
+                weights,
+                flows,
+                &mut Gradient::new(flows, &mut arena)?,
+            ),
+        }
+    }
+}

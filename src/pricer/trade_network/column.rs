@@ -1,0 +1,101 @@
+//! The layout of a trade network's working numbers: a column for each quantity.
+//!
+//! A column holds exercise after exercise, and within each the same number on `MARKETS` markets.
+//! So one market has its exercises across the lanes of a vector, sixteen have the markets across
+//! them, and the same arithmetic gives both the same bits.
+
+use core::iter::StepBy;
+use core::ops::{Index, IndexMut, Range};
+
+use crate::simd::Single;
+
+/// The room in a column for up to 16 or 64 exercises, on one market or on sixteen. Each has a spare
+/// vector at its end. Short trades have their own, as clearing a column takes time.
+pub(crate) const FEW_ALONE: usize = 16 + 16;
+pub(crate) const MANY_ALONE: usize = 64 + 16;
+pub(crate) const FEW_TOGETHER: usize = 16 * 16 + 16;
+pub(crate) const MANY_TOGETHER: usize = 64 * 16 + 16;
+
+#[derive(Clone, Copy)]
+#[repr(C, align(64))]
+pub(crate) struct Column<const ROOM: usize>(pub [f32; ROOM]);
+
+impl<const ROOM: usize> Column<ROOM> {
+    pub const ZERO: Self = Self([0.0; ROOM]);
+    /// From one exercise to the next.
+    pub const MARKETS: usize = if ROOM <= MANY_ALONE { 1 } else { 16 };
+    pub const MOST_EXERCISES: usize = (ROOM - 16) / Self::MARKETS;
+
+    /// The places at which the vectors that hold `exercises` start.
+    #[inline(always)]
+    pub fn vectors(exercises: usize) -> StepBy<Range<usize>> {
+        (0..exercises.min(Self::MOST_EXERCISES) * Self::MARKETS).step_by(16)
+    }
+
+    #[inline(always)]
+    pub fn get<V: Single>(&self, at: usize) -> V {
+        V::load(&self.0[at..])
+    }
+
+    /// The same lanes, one exercise later.
+    #[inline(always)]
+    pub fn next<V: Single>(&self, at: usize) -> V {
+        self.get(at + Self::MARKETS)
+    }
+
+    #[inline(always)]
+    pub fn set<V: Single>(&mut self, at: usize, vector: V) {
+        vector.store(&mut self.0[at..]);
+    }
+
+    #[inline(always)]
+    pub fn add<V: Single>(&mut self, at: usize, vector: V) {
+        self.set(at, self.get::<V>(at) + vector);
+    }
+
+    /// 1 in the lanes from `at` that hold one of the first `exercises`, and 0 in the rest.
+    #[inline(always)]
+    pub fn among<V: Single>(at: usize, exercises: usize) -> V {
+        let lane = V::new([0., 1., 2., 3., 4., 5., 6., 7., 8., 9., 10., 11., 12., 13., 14., 15.]);
+        let left = (exercises * Self::MARKETS) as f32 - at as f32;
+        lane.select_below(V::broadcast(left), V::splat(1.0), V::zero())
+    }
+
+    /// Fills the vector after the first `exercises`, so that spare lanes compute something harmless.
+    #[inline(always)]
+    pub fn pad<V: Single>(&mut self, exercises: usize, value: f64) {
+        self.set(exercises * Self::MARKETS, V::splat(value));
+    }
+}
+
+impl<const ROOM: usize> Index<usize> for Column<ROOM> {
+    type Output = f32;
+
+    #[inline(always)]
+    fn index(&self, at: usize) -> &f32 {
+        &self.0[at]
+    }
+}
+
+impl<const ROOM: usize> IndexMut<usize> for Column<ROOM> {
+    #[inline(always)]
+    fn index_mut(&mut self, at: usize) -> &mut f32 {
+        &mut self.0[at]
+    }
+}
+
+/// Declares a struct of columns, with a constant `ZERO`.
+macro_rules! columns {
+    ($(#[$about:meta])* $name:ident { $($(#[$doc:meta])* $field:ident,)* }) => {
+        $(#[$about])*
+        #[repr(C)]
+        pub(crate) struct $name<const ROOM: usize> {
+            $($(#[$doc])* pub $field: Column<ROOM>,)*
+        }
+
+        impl<const ROOM: usize> $name<ROOM> {
+            pub const ZERO: Self = Self { $($field: Column::ZERO,)* };
+        }
+    };
+}
+pub(super) use columns;
