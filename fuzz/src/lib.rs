@@ -15,11 +15,9 @@ use std::sync::LazyLock;
 
 use bermudan::{Engine, Pricer, Workspace};
 
-/// How far a network's price of a short trade may be from the exact one, per unit of notional.
-const TOLERANCE: f64 = 2e-4;
-/// The same for scenarios and for trades of over ten exercises, on which searches are known to
-/// get past 2 bp. See "The worst accepted input" in `docs/performance.md`.
-const WIDE_TOLERANCE: f64 = 10e-4;
+/// How far a network's price may be from the exact one, per unit of notional.
+const TRADE_TOLERANCE: f64 = 2e-4;
+const SCENARIO_TOLERANCE: f64 = 1e-4;
 
 static AUTO: LazyLock<Pricer<'_>> = LazyLock::new(Pricer::new);
 static EXACT: LazyLock<Pricer<'_>> = LazyLock::new(|| Pricer::new().only(Engine::Exact));

@@ -3,7 +3,7 @@
 use bermudan::{Engine, Parameters, Price, Pricer, Scenario, ScenarioValuation, Workspace};
 
 use crate::draw::Draw;
-use crate::{AUTO, EXACT, WIDE_TOLERANCE, assert_sound, with_workspace};
+use crate::{AUTO, EXACT, SCENARIO_TOLERANCE, assert_sound, with_workspace};
 
 fn scenario(draw: &mut Draw<'_>) -> Scenario {
     match draw.scenario() {
@@ -39,7 +39,7 @@ pub fn check(bytes: &[u8]) -> bool {
             if let Some((found, Engine::Network)) = alone {
                 let exact = price(&EXACT, scenario, workspace).unwrap().price;
                 assert!(
-                    (found - exact).abs() < WIDE_TOLERANCE,
+                    (found - exact).abs() < SCENARIO_TOLERANCE,
                     "{scenario:?}: {found} for {exact}"
                 );
                 on_network = true;

@@ -4,7 +4,7 @@ use bermudan::{Buckets, Engine, Error, Exercise, Price, Pricer, Workspace};
 
 use crate::deal::Deal;
 use crate::draw::Draw;
-use crate::{AUTO, EXACT, TOLERANCE, WIDE_TOLERANCE, assert_sound, with_workspace};
+use crate::{AUTO, EXACT, TRADE_TOLERANCE, assert_sound, with_workspace};
 
 impl Deal {
     /// The price and its engine. The price, the risk and the calibration must be sound.
@@ -91,10 +91,8 @@ pub fn check(bytes: &[u8]) -> bool {
             return false;
         }
         let (exact, _) = deal.price(&EXACT, workspace).unwrap();
-        let tolerance =
-            if deal.live_exercises().unwrap() > 10 { WIDE_TOLERANCE } else { TOLERANCE };
         assert!(
-            (found - exact).abs() <= tolerance * deal.notional(),
+            (found - exact).abs() <= TRADE_TOLERANCE * deal.notional(),
             "{deal:?}: {found} for {exact}"
         );
         true

@@ -95,6 +95,13 @@ fn the_report_is_self_contained_and_keeps_a_files_name_as_text() {
     );
     let page = String::from_utf8(desk.read("report.html")).unwrap();
     assert!(page.contains("&lt;b&gt;.bin") && page.contains("<svg"));
+    let file = include_bytes!("../data/v1/parametric.bin");
+    let checksum = format!("CRC-32 {:08x}", crc32fast::hash(&file[..file.len() - 4]));
+    // The file is too small to keep to the limits, and the summary must say so before any chart.
+    let summary = page.split("<svg").next().unwrap();
+    for part in [env!("CARGO_PKG_VERSION"), &checksum, "seed", "FAIL", "not run"] {
+        assert!(summary.contains(part), "{part}");
+    }
     assert!(["<b>", "<script", "src=", "href="].iter().all(|part| !page.contains(part)));
 }
 

@@ -89,6 +89,36 @@ fn a_book_network_trains_with_its_guard() {
 }
 
 #[test]
+fn a_trade_network_trains_and_resumes_on_the_cpu() {
+    let desk = desk(include_str!("../data/v1/trade.toml"));
+    desk.run(&train("whole.bin", "auto")).says(0, &["on the CPU", "validation error"]);
+    let [found, exact] = ["--weights whole.bin --engine network", "--engine exact"]
+        .map(|flags| desk.prices(flags)[0] / 25e6);
+    assert!((found - exact).abs() < 2e-4, "{found} for {exact}");
+
+    let mut child =
+        desk.command(&train("broken.bin", "cpu")).stderr(Stdio::piped()).spawn().unwrap();
+    let mut lines = BufReader::new(child.stderr.take().unwrap()).lines();
+    assert!(lines.any(|line| line.unwrap().contains("step 128 of")));
+    child.kill().and_then(|()| child.wait()).unwrap();
+    desk.run(&train("broken.bin", "cpu")).says(0, &["resuming from"]);
+    assert!(desk.read("broken.bin") == desk.read("whole.bin"));
+}
+
+#[test]
+fn a_domain_must_suit_its_kind() {
+    let config = include_str!("../data/v1/trade.toml");
+    for (old, new, cause) in [
+        ("convexity", "concavity", "domain.concavity is unknown"),
+        ("[0, 0.3]", "[0, 0.9]", "must lie within ranges.error_scale_bp"),
+        ("batch = 32", "batch = 8", "a multiple of 16"),
+        ("width = 16", "width = 80", "64 at most"),
+    ] {
+        desk(&config.replace(old, new)).run(&train("w.bin", "cpu")).says(1, &[cause]);
+    }
+}
+
+#[test]
 fn asking_for_opencl_never_falls_back() {
     let desk = desk(CONFIG);
     let without_platforms =

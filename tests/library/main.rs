@@ -3,6 +3,7 @@
 mod calibration;
 mod fixture;
 mod legs;
+mod networks;
 mod prepared;
 mod properties;
 mod published;
