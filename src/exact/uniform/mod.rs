@@ -17,7 +17,7 @@ use payoff::Expansion;
 use regrid::Room;
 
 use super::cuts::{Cuts, HOLD};
-use super::dates::Dates;
+use super::dates::{Date, Dates};
 use crate::arena::Arena;
 use crate::error::Error;
 use crate::model::flows::{Flows, Gradient};
@@ -27,7 +27,7 @@ use crate::simd::{Isa, Simd, Single, Vector, dispatch};
 /// Rounding builds up from date to date, and would show after more.
 const MOST_DATES: usize = 128;
 /// Below this log deviation of its bonds, a date's boundary would be lost in rounding.
-const LEAST_BOND_DEVIATION: f64 = 1e-6;
+const LEAST_BOND_DEVIATION: f64 = 1e-4;
 /// Rounding is a share of the price, and would pass 0.01 bp beyond this.
 const LARGEST_PRICE: f64 = 1.0;
 
@@ -46,12 +46,9 @@ pub(super) fn price(
     {
         return None;
     }
-    let mut largest = 0f64;
-    for date in dates.list {
-        largest = if date.bond_deviation() <= largest { largest } else { date.bond_deviation() };
-        payoff::terms_for(largest)?;
-    }
-    let expansion = Expansion::new(flows, dates, payoff::terms_for(largest)?);
+    let most_terms =
+        |terms: usize, date: &Date| Some(terms.max(payoff::terms_for(date.bond_deviation())?));
+    let expansion = Expansion::new(flows, dates, dates.list.iter().try_fold(0, most_terms)?);
     let mut sweeps = Sweeps::new(flows, dates, expansion.terms, arena.lend()).ok()?;
     dispatch!(isa, S => expansion.write_payoffs::<S>(sweeps.payoffs));
     let mut price = dispatch!(isa, S => sweeps.back::<S>()).ok()?;
