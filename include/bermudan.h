@@ -191,7 +191,7 @@ typedef struct BermudanTick {
   int32_t engine;
 } BermudanTick;
 
-// A list to write. All zeros asks for none.
+// A list to write. All zeros asks for none. It may be longer than is needed, and the rest is left alone.
 typedef struct BermudanBuckets {
   // The first bucket.
   double *values;
@@ -309,7 +309,8 @@ typedef struct BermudanQuote {
   int32_t held_level;
 } BermudanQuote;
 
-// Where to write the bucketed risk and the calibration. A part left as zeros is not written.
+// Where to write the bucketed risk and the calibration. A part left as zeros is not written. A list
+// may be longer than is needed.
 typedef struct BermudanDetails {
   // For 1 bp on the zero rate of each pillar of the discount curve.
   struct BermudanBuckets discount_delta;
@@ -319,7 +320,7 @@ typedef struct BermudanDetails {
   struct BermudanBuckets vega;
   // One for each live exercise. A piecewise volatility has none.
   struct BermudanQuote *quotes;
-  // How many `quotes` there are.
+  // How many `quotes` there is room for.
   size_t quote_count;
 } BermudanDetails;
 
@@ -388,9 +389,12 @@ BermudanStatus bermudan_workspace_init(void *memory,
                                        size_t size,
                                        struct BermudanWorkspace **workspace);
 
-// Writes why the last pricing call on `workspace` failed, with the field and the value at fault,
-// or an empty text if it did not. As `snprintf` does, it cuts the text to fit, ends it with a
-// zero, and returns its whole length.
+// Writes why the last call on `workspace` failed, with the field and the value at fault, or an
+// empty text if it did not. If this thread has since had a failure in a call that takes no
+// workspace, such as a load, it writes why that failed; `workspace` may then be null. The library
+// without `std` keeps no text for such calls.
+//
+// As `snprintf` does, it cuts the text to fit, ends it with a zero, and returns its whole length.
 size_t bermudan_error_message(const struct BermudanWorkspace *workspace, char *text, size_t size);
 
 // Writes the bytes that `bermudan_trade_prepare` needs for this trade, at any alignment.
@@ -453,9 +457,10 @@ BermudanStatus bermudan_price_scenario(const struct BermudanPricer *pricer,
                                        struct BermudanScenarioValue *value,
                                        struct BermudanWorkspace *workspace);
 
-// Prices many scenarios, with no sensitivities, each to the same bits as alone. The counts must be
-// equal. A bad scenario does not stop the others: each result has its own status, and the call
-// returns the first that is a failure.
+// Prices many scenarios, with no sensitivities, each to the same bits as alone. There must be a
+// result for each, and any more are left alone. A bad scenario does not stop the others: each
+// result has its own status, and the call returns the first that is a failure. If the call fails
+// as a whole, so does each result.
 BermudanStatus bermudan_price_batch(const struct BermudanPricer *pricer,
                                     const struct BermudanScenario *scenarios,
                                     size_t scenario_count,

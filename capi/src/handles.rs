@@ -7,11 +7,10 @@ use core::ptr::null_mut;
 
 use bermudan::{Engine, Pricer, Workspace};
 
+use crate::fault::{Fault, guarded, status_of};
 use crate::pointers::{aligned, list, one, output, room};
-use crate::status::{
-    BERMUDAN_AUTO, BERMUDAN_BAD_POINTER, BERMUDAN_EXACT, BERMUDAN_NETWORK, BermudanStatus, Fault,
-    guarded, status_of,
-};
+use crate::status::{BERMUDAN_AUTO, BERMUDAN_EXACT, BERMUDAN_NETWORK, BermudanStatus};
+use crate::thread_fault;
 
 /// Tags catch memory that was never initialised, and one handle passed for the other.
 const PRICER_TAG: u64 = u64::from_le_bytes(*b"BERM-PRC");
@@ -32,6 +31,8 @@ pub(crate) struct Tagged<T> {
 
 struct Scratch {
     last_fault: Option<Fault>,
+    /// What `thread_fault::count` was at the last call.
+    thread_faults: usize,
     workspace: Workspace,
 }
 
@@ -41,7 +42,7 @@ impl<T> Tagged<T> {
 
     fn place(memory: *mut c_void, size: usize) -> Result<*mut Self, Fault> {
         let place = aligned(memory, "memory")?;
-        if size < Self::SIZE { Err(Fault::TooSmall("size", Self::SIZE)) } else { Ok(place) }
+        if size < Self::SIZE { Err(Fault::too_small("size", Self::SIZE)) } else { Ok(place) }
     }
 
     /// # Safety
@@ -49,7 +50,7 @@ impl<T> Tagged<T> {
     pub unsafe fn check(handle: *const Self, tag: u64, name: &'static str) -> Result<(), Fault> {
         // SAFETY: the tag comes first, and is all that is read.
         let found = *unsafe { one(handle.cast::<u64>(), name) }?;
-        if found == tag && handle.is_aligned() { Ok(()) } else { Err(Fault::Pointer(name)) }
+        if found == tag && handle.is_aligned() { Ok(()) } else { Err(Fault::pointer(name)) }
     }
 }
 
@@ -65,8 +66,8 @@ pub(crate) unsafe fn call(
 ) -> BermudanStatus {
     // SAFETY: each handle is used only after its tag has been checked.
     unsafe {
-        if Tagged::<Scratch>::check(workspace.cast(), WORKSPACE_TAG, "workspace").is_err() {
-            return BERMUDAN_BAD_POINTER;
+        if let Err(fault) = Tagged::<Scratch>::check(workspace.cast(), WORKSPACE_TAG, "workspace") {
+            return call_alone(|| Err(fault));
         }
         let scratch = &mut (*workspace).0.inner;
         let outcome = guarded(|| {
@@ -74,8 +75,14 @@ pub(crate) unsafe fn call(
             body(&(*pricer).0.inner, &mut scratch.workspace)
         });
         scratch.last_fault = outcome.err();
+        scratch.thread_faults = thread_fault::count();
         status_of(outcome)
     }
+}
+
+/// Runs a call that has no workspace.
+pub(crate) fn call_alone(body: impl FnOnce() -> Result<(), Fault>) -> BermudanStatus {
+    status_of(guarded(body).inspect_err(|&fault| thread_fault::keep(fault)))
 }
 
 /// The bytes that a pricer needs, at any alignment.
@@ -94,19 +101,19 @@ pub unsafe extern "C" fn bermudan_pricer_init(
     pricer: *mut *mut BermudanPricer,
 ) -> BermudanStatus {
     // SAFETY: the crate's rule; `place` has checked the size and the alignment.
-    status_of(guarded(|| unsafe {
+    call_alone(|| unsafe {
         let handle = output(pricer, null_mut(), "pricer")?;
         let place = Tagged::place(memory, size)?;
         let inner = match engine {
             BERMUDAN_AUTO => Pricer::new(),
             BERMUDAN_NETWORK => Pricer::new().only(Engine::Network),
             BERMUDAN_EXACT => Pricer::new().only(Engine::Exact),
-            _ => return Err(Fault::Input("engine: is none of the three")),
+            _ => return Err(Fault::input("engine: is none of the three")),
         };
         place.write(Tagged { tag: PRICER_TAG, inner });
         *handle = place.cast();
         Ok(())
-    }))
+    })
 }
 
 /// Replaces the network of the file's kind by that in a weights file. The bytes are used where they
@@ -119,10 +126,10 @@ pub unsafe extern "C" fn bermudan_pricer_load(
     size: usize,
 ) -> BermudanStatus {
     // SAFETY: the crate's rule; the handle is used only after its tag has been checked.
-    status_of(guarded(|| unsafe {
+    call_alone(|| unsafe {
         Tagged::<Pricer<'_>>::check(pricer.cast(), PRICER_TAG, "pricer")?;
         Ok((*pricer).0.inner.load(list(file.cast(), size, "file")?)?)
-    }))
+    })
 }
 
 /// The bytes that a workspace needs, at any alignment: under 1 MB.
@@ -139,15 +146,16 @@ pub unsafe extern "C" fn bermudan_workspace_init(
     workspace: *mut *mut BermudanWorkspace,
 ) -> BermudanStatus {
     // SAFETY: the crate's rule; `place` has checked the size and the alignment.
-    status_of(guarded(|| unsafe {
+    call_alone(|| unsafe {
         let handle = output(workspace, null_mut(), "workspace")?;
         let place = Tagged::<Scratch>::place(memory, size)?;
         Workspace::init(&mut *(&raw mut (*place).inner.workspace).cast());
         (&raw mut (*place).inner.last_fault).write(None);
+        (&raw mut (*place).inner.thread_faults).write(thread_fault::count());
         (&raw mut (*place).tag).write(WORKSPACE_TAG);
         *handle = place.cast();
         Ok(())
-    }))
+    })
 }
 
 /// Writes what fits, and counts it all.
@@ -166,9 +174,12 @@ impl Write for Text<'_> {
     }
 }
 
-/// Writes why the last pricing call on `workspace` failed, with the field and the value at fault,
-/// or an empty text if it did not. As `snprintf` does, it cuts the text to fit, ends it with a
-/// zero, and returns its whole length.
+/// Writes why the last call on `workspace` failed, with the field and the value at fault, or an
+/// empty text if it did not. If this thread has since had a failure in a call that takes no
+/// workspace, such as a load, it writes why that failed; `workspace` may then be null. The library
+/// without `std` keeps no text for such calls.
+///
+/// As `snprintf` does, it cuts the text to fit, ends it with a zero, and returns its whole length.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bermudan_error_message(
     workspace: *const BermudanWorkspace,
@@ -177,8 +188,13 @@ pub unsafe extern "C" fn bermudan_error_message(
 ) -> usize {
     // SAFETY: the crate's rule; the handle is used only after its tag has been checked.
     let (fault, room) = unsafe {
-        let checked = Tagged::<Scratch>::check(workspace.cast(), WORKSPACE_TAG, "workspace");
-        let fault = checked.map_or_else(Some, |()| (*workspace).0.inner.last_fault);
+        let fault = match Tagged::<Scratch>::check(workspace.cast(), WORKSPACE_TAG, "workspace") {
+            Ok(()) => {
+                let scratch = &(*workspace).0.inner;
+                thread_fault::since(scratch.thread_faults).or(scratch.last_fault)
+            }
+            Err(no_workspace) => thread_fault::since(0).or(Some(no_workspace)),
+        };
         (fault, room(text.cast(), size, "text").unwrap_or_default())
     };
     let mut text = Text { room, length: 0 };

@@ -6,17 +6,23 @@
 #![cfg_attr(not(feature = "std"), no_std)]
 #![expect(clippy::missing_safety_doc, reason = "the one rule is above, and heads the header")]
 
+mod fault;
 mod handles;
 mod pointers;
 mod prepared;
+mod prices;
+mod risk;
 mod scenarios;
 mod status;
 mod terms;
+mod thread_fault;
 mod trades;
 
 pub use handles::*;
 pub use pointers::{BermudanBuckets, BermudanNumbers};
 pub use prepared::*;
+pub use prices::BermudanPrice;
+pub use risk::BermudanRisk;
 pub use scenarios::*;
 pub use status::*;
 pub use terms::*;

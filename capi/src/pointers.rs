@@ -4,7 +4,7 @@ use core::ffi::c_void;
 use core::mem::MaybeUninit;
 use core::slice;
 
-use crate::status::Fault;
+use crate::fault::Fault;
 
 /// A list to read. All zeros is the empty list.
 #[derive(Clone, Copy, Debug)]
@@ -16,7 +16,7 @@ pub struct BermudanNumbers {
     pub count: usize,
 }
 
-/// A list to write. All zeros asks for none.
+/// A list to write. All zeros asks for none. It may be longer than is needed, and the rest is left alone.
 #[derive(Clone, Copy, Debug)]
 #[repr(C)]
 pub struct BermudanBuckets {
@@ -28,11 +28,11 @@ pub struct BermudanBuckets {
 
 fn check<T>(first: *const T, count: usize, name: &'static str) -> Result<(), Fault> {
     if first.is_null() || !first.is_aligned() {
-        return Err(Fault::Pointer(name));
+        return Err(Fault::pointer(name));
     }
     // Far above any real list, and far below a negative count that was cast.
     if count > (isize::MAX as usize >> 1) / size_of::<T>() {
-        return Err(Fault::Input("a count is larger than any list can be"));
+        return Err(Fault::absurd_count(name));
     }
     Ok(())
 }
@@ -41,7 +41,7 @@ fn check<T>(first: *const T, count: usize, name: &'static str) -> Result<(), Fau
 pub(crate) fn aligned<T>(memory: *mut c_void, name: &'static str) -> Result<*mut T, Fault> {
     let bytes = memory.cast::<u8>();
     if bytes.is_null() {
-        Err(Fault::Pointer(name))
+        Err(Fault::pointer(name))
     } else {
         Ok(bytes.wrapping_add(bytes.align_offset(align_of::<T>())).cast())
     }
@@ -96,32 +96,32 @@ impl BermudanNumbers {
     }
 }
 
+/// The first `needed` places of a list to write, or none if it is all zeros.
+pub(crate) unsafe fn room_if_wanted<'a, T>(
+    first: *mut T,
+    count: usize,
+    needed: usize,
+    name: &'static str,
+) -> Result<Option<&'a mut [MaybeUninit<T>]>, Fault> {
+    if first.is_null() && count == 0 {
+        return Ok(None);
+    }
+    // SAFETY: the crate's rule.
+    let places = unsafe { room(first, count, name) }?;
+    places.get_mut(..needed).map(Some).ok_or(Fault::too_small(name, needed))
+}
+
 impl BermudanBuckets {
-    /// The buckets, if they are wanted and are as many as `expected`. They start at zero.
+    /// The first `needed` buckets, at zero; or none, if none are wanted.
     pub(crate) unsafe fn zeroed<'a>(
         self,
-        expected: usize,
-        name: &'static str,
-    ) -> Result<Option<&'a mut [f64]>, Fault> {
-        if self.values.is_null() && self.count == 0 {
-            return Ok(None);
-        }
-        if self.count != expected {
-            return Err(Fault::Input("details: give one bucket for each pillar, or for each vol"));
-        }
-        // SAFETY: the crate's rule.
-        unsafe { self.zeroed_up_to(expected, name) }.map(Some)
-    }
-
-    /// The first `most` buckets, or all if they are fewer. They start at zero.
-    pub(crate) unsafe fn zeroed_up_to<'a>(
-        self,
-        most: usize,
+        needed: usize,
         name: &'static str,
     ) -> Result<&'a mut [f64], Fault> {
         // SAFETY: the crate's rule; and each number is written before the cast.
         unsafe {
-            let buckets = &mut room(self.values, self.count, name)?[..most.min(self.count)];
+            let buckets =
+                room_if_wanted(self.values, self.count, needed, name)?.unwrap_or_default();
             buckets.fill(MaybeUninit::new(0.0));
             Ok(slice::from_raw_parts_mut(buckets.as_mut_ptr().cast(), buckets.len()))
         }

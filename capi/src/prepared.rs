@@ -4,12 +4,14 @@ use core::ffi::c_void;
 use core::ptr::null_mut;
 use core::slice;
 
-use bermudan::{Buckets, Curve, Market, PreparedTrade, Price};
+use bermudan::{Curve, Market, PreparedTrade, Price};
 
+use crate::fault::Fault;
 use crate::handles::{BermudanPricer, BermudanWorkspace, Tagged, call};
-use crate::pointers::{BermudanBuckets, aligned, list, one, output, room};
-use crate::scenarios::BermudanPrice;
-use crate::status::{BermudanStatus, Fault, engine_code};
+use crate::pointers::{aligned, list, one, output};
+use crate::prices::{BermudanPrice, call_for_prices};
+use crate::risk::{BermudanRisk, BucketCounts};
+use crate::status::{BermudanStatus, engine_code};
 use crate::terms::BermudanTerms;
 use crate::trades::{BermudanCurve, BermudanMarket, BermudanValue};
 
@@ -24,19 +26,6 @@ type Trade = PreparedTrade<&'static mut [f64]>;
 /// must have the pillars, the expiries and tenors, and the mean reversion of the first. Any number
 /// of threads may read one at once, but not during a `bermudan_requote` of it.
 pub struct BermudanTrade(Tagged<Trade>);
-
-/// Where to write bucketed risk, each bucket for 1 bp. A part left as zeros is not written. A list
-/// may be longer than is needed.
-#[derive(Clone, Copy, Debug)]
-#[repr(C)]
-pub struct BermudanRisk {
-    /// One for the zero rate of each pillar of the discount curve.
-    pub discount_delta: BermudanBuckets,
-    /// The same, for the forward curve.
-    pub forward_delta: BermudanBuckets,
-    /// One for each of the vols. A tick has none.
-    pub vega: BermudanBuckets,
-}
 
 /// The result of a tick, in the money of the notional.
 #[derive(Clone, Copy, Debug, Default)]
@@ -71,28 +60,8 @@ unsafe fn read_curves<'a>(
     // SAFETY: the crate's rule.
     unsafe {
         let forward =
-            if forward.is_null() { None } else { one(forward, "forward")?.read_if_any()? };
-        Ok((one(discount, "discount")?.read()?, forward))
-    }
-}
-
-/// `risk` may be null. The three `counts` are those of its lists on this market.
-unsafe fn read_risk<'a>(
-    risk: *const BermudanRisk,
-    counts: [usize; 3],
-) -> Result<Buckets<'a>, Fault> {
-    if risk.is_null() {
-        return Ok(Buckets::default());
-    }
-    let [discount_pillars, forward_pillars, vols] = counts;
-    // SAFETY: the crate's rule.
-    unsafe {
-        let risk = one(risk, "risk")?;
-        Ok(Buckets {
-            discount_delta: risk.discount_delta.zeroed_up_to(discount_pillars, "discount_delta")?,
-            forward_delta: risk.forward_delta.zeroed_up_to(forward_pillars, "forward_delta")?,
-            vega: risk.vega.zeroed_up_to(vols, "vega")?,
-        })
+            if forward.is_null() { None } else { one(forward, "forward")?.read_forward()? };
+        Ok((one(discount, "discount")?.read_discount()?, forward))
     }
 }
 
@@ -152,7 +121,7 @@ pub unsafe extern "C" fn bermudan_trade_prepare(
             let prepared =
                 pricer.prepare(&swaption, &one(market, "market")?.read()?, lists, workspace);
             if size < needed {
-                return Err(Fault::TooSmall("size", needed));
+                return Err(Fault::too_small("size", needed));
             }
             place.write(Tagged { tag: TRADE_TAG, inner: prepared? });
             *handle = place.cast();
@@ -177,11 +146,17 @@ pub unsafe extern "C" fn bermudan_tick(
     unsafe {
         let value = output(value, BermudanTick::default(), "value");
         call(pricer, workspace, |pricer, workspace| {
-            let (value, curves) = (value?, read_curves(discount, forward)?);
-            let forward_pillars = forward.as_ref().map_or(0, |curve| curve.times.count);
-            // One vega bucket is enough for the core to refuse them.
-            let buckets = read_risk(risk, [(*discount).times.count, forward_pillars, 1])?;
-            let tick = pricer.tick(read_trade(trade)?, curves.0, curves.1, buckets, workspace)?;
+            let (value, (discount_curve, forward_curve)) =
+                (value?, read_curves(discount, forward)?);
+            let risk = BermudanRisk::read(risk)?;
+            let counts = BucketCounts {
+                discount_pillars: (*discount).times.count,
+                forward_pillars: forward.as_ref().map_or(0, |curve| curve.times.count),
+                // A tick has none, and the core refuses any.
+                vols: risk.vega.count,
+            };
+            let (trade, buckets) = (read_trade(trade)?, risk.zeroed(counts)?);
+            let tick = pricer.tick(trade, discount_curve, forward_curve, buckets, workspace)?;
             *value = BermudanTick {
                 price: tick.price,
                 dv01: tick.dv01,
@@ -240,16 +215,11 @@ pub unsafe extern "C" fn bermudan_requote(
         call(pricer, workspace, |pricer, workspace| {
             let (value, given) = (value?, one(market, "market")?);
             let market = given.read()?;
-            let counts = [
-                given.discount.times.count,
-                given.forward.times.count,
-                given.volatility.vols.count,
-            ];
             read_trade(trade)?;
             let found = pricer.requote(
                 &mut (*trade).0.inner,
                 &market,
-                read_risk(risk, counts)?,
+                BermudanRisk::read(risk)?.zeroed(BucketCounts::of(given))?,
                 workspace,
             )?;
             *value = BermudanValue {
@@ -279,15 +249,10 @@ pub unsafe extern "C" fn bermudan_price_markets(
 ) -> BermudanStatus {
     // SAFETY: the crate's rule.
     unsafe {
-        let (results, mut written) = (room(results, count, "results"), 0);
-        let (results, checked) = match results {
-            Ok(results) => (results, Ok(())),
-            Err(fault) => (&mut [][..], Err(fault)),
-        };
-        let status = call(pricer, workspace, |pricer, workspace| {
-            let (trade, mut outcome) = (checked.and(read_trade(trade))?, Ok(()));
+        call_for_prices(pricer, workspace, results, count, |pricer, workspace, results| {
+            let trade = read_trade(trade)?;
             for lot in list(markets, count, "markets")?.chunks(LOT) {
-                let mut read = [Err(Fault::Pointer("markets")); LOT];
+                let mut read = [Err(Fault::pointer("markets")); LOT];
                 read.iter_mut().zip(lot).for_each(|(place, market)| *place = market.read());
                 let mut prices = [Ok(Price::default()); LOT];
                 // A good market stands in for each bad one, whose price is then not used.
@@ -301,17 +266,10 @@ pub unsafe extern "C" fn bermudan_price_markets(
                     )?;
                 }
                 for (market, price) in read.iter().zip(prices).take(lot.len()) {
-                    let price = market.and_then(|_| Ok(price?));
-                    outcome = outcome.and(price.map(drop));
-                    results[written].write(BermudanPrice::of(price));
-                    written += 1;
+                    results.push(market.and_then(|_| Ok(price?)));
                 }
             }
-            outcome
-        });
-        for result in &mut results[written..] {
-            result.write(BermudanPrice { status, ..BermudanPrice::default() });
-        }
-        status
+            Ok(())
+        })
     }
 }

@@ -2,9 +2,11 @@
 
 use bermudan::{Parameters, Price, Scenario, Side};
 
+use crate::fault::Fault;
 use crate::handles::{BermudanPricer, BermudanWorkspace, call};
-use crate::pointers::{list, one, output, room};
-use crate::status::{BERMUDAN_OK, BermudanStatus, Fault, engine_code, side};
+use crate::pointers::{list, one, output};
+use crate::prices::{BermudanPrice, call_for_prices};
+use crate::status::{BermudanStatus, engine_code, side};
 
 /// The scenarios that a batch holds on the stack at once.
 const LOT: usize = 64;
@@ -41,29 +43,6 @@ pub struct BermudanScenarioValue {
     pub engine: i32,
 }
 
-/// A price with no risk.
-#[derive(Clone, Copy, Debug, Default)]
-#[repr(C)]
-pub struct BermudanPrice {
-    /// In the money of the notional, which is 1 for a scenario; or 0 on a failure.
-    pub price: f64,
-    /// `BERMUDAN_NETWORK` or `BERMUDAN_EXACT`, or 0 on a failure.
-    pub engine: i32,
-    /// This price's own status.
-    pub status: BermudanStatus,
-}
-
-impl BermudanPrice {
-    pub(crate) fn of(outcome: Result<Price, Fault>) -> Self {
-        match outcome {
-            Ok(Price { price, engine, .. }) => {
-                Self { price, engine: engine_code(engine), status: BERMUDAN_OK }
-            }
-            Err(fault) => Self { status: fault.status(), ..Self::default() },
-        }
-    }
-}
-
 impl BermudanScenario {
     #[inline]
     fn read(&self) -> Result<Scenario, Fault> {
@@ -72,7 +51,7 @@ impl BermudanScenario {
             (side, 0) if self.t == 0.0 && self.x == 0.0 => {
                 Ok(Scenario::today(side, self.parameters))
             }
-            _ => Err(Fault::Input("future: must be 1, or 0 with t and x both 0")),
+            _ => Err(Fault::input("future: must be 1, or 0 with t and x both 0")),
         }
     }
 }
@@ -103,9 +82,10 @@ pub unsafe extern "C" fn bermudan_price_scenario(
     }
 }
 
-/// Prices many scenarios, with no sensitivities, each to the same bits as alone. The counts must be
-/// equal. A bad scenario does not stop the others: each result has its own status, and the call
-/// returns the first that is a failure.
+/// Prices many scenarios, with no sensitivities, each to the same bits as alone. There must be a
+/// result for each, and any more are left alone. A bad scenario does not stop the others: each
+/// result has its own status, and the call returns the first that is a failure. If the call fails
+/// as a whole, so does each result.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bermudan_price_batch(
     pricer: *const BermudanPricer,
@@ -115,31 +95,28 @@ pub unsafe extern "C" fn bermudan_price_batch(
     result_count: usize,
     workspace: *mut BermudanWorkspace,
 ) -> BermudanStatus {
+    let count = scenario_count.min(result_count);
     // SAFETY: the crate's rule.
     unsafe {
-        call(pricer, workspace, |pricer, workspace| {
-            if scenario_count != result_count {
-                return Err(Fault::Input("result_count: must equal scenario_count"));
-            }
+        call_for_prices(pricer, workspace, results, count, |pricer, workspace, results| {
             let scenarios = list(scenarios, scenario_count, "scenarios")?;
-            let results = room(results, result_count, "results")?;
+            if result_count < scenario_count {
+                return Err(Fault::too_small("result_count", scenario_count));
+            }
             let refused = Scenario::future(Side::Payer, Parameters::default(), -1.0, 0.0);
             let (mut lot, mut prices) = ([refused; LOT], [Ok(Price::default()); LOT]);
-            let mut outcome = Ok(());
-            for (scenarios, results) in scenarios.chunks(LOT).zip(results.chunks_mut(LOT)) {
+            for scenarios in scenarios.chunks(LOT) {
                 for (place, scenario) in lot.iter_mut().zip(scenarios) {
                     *place = scenario.read().unwrap_or(refused);
                 }
                 let count = scenarios.len();
                 pricer.price_batch(&lot[..count], &mut prices[..count], workspace)?;
-                for ((result, price), scenario) in results.iter_mut().zip(&prices).zip(scenarios) {
-                    let price =
-                        price.map_err(|error| scenario.read().err().unwrap_or(error.into()));
-                    outcome = outcome.and(price.map(drop));
-                    result.write(BermudanPrice::of(price));
+                for (price, scenario) in prices.iter().zip(scenarios) {
+                    results
+                        .push(price.map_err(|error| scenario.read().err().unwrap_or(error.into())));
                 }
             }
-            outcome
+            Ok(())
         })
     }
 }

@@ -1,9 +1,10 @@
 //! Status codes, their messages, and the other numbers that stand for words.
 
 use core::ffi::c_char;
-use core::fmt;
 
-use bermudan::{Engine, Error, ErrorKind, Side};
+use bermudan::{Engine, Side};
+
+use crate::fault::Fault;
 
 /// What a call returns. Later releases may add codes: treat any but `BERMUDAN_OK` as a failure.
 pub type BermudanStatus = i32;
@@ -66,82 +67,11 @@ pub extern "C" fn bermudan_status_message(status: BermudanStatus) -> *const c_ch
     message.as_ptr()
 }
 
-/// Why a call failed. It becomes text only when asked for, off the hot path.
-#[derive(Clone, Copy)]
-pub(crate) enum Fault {
-    Core(Error),
-    /// The name of the argument.
-    Pointer(&'static str),
-    Input(&'static str),
-    /// The name of the argument, and the least that it must be.
-    TooSmall(&'static str, usize),
-    #[cfg(feature = "std")]
-    Panic,
-}
-
-impl From<Error> for Fault {
-    fn from(error: Error) -> Self {
-        Self::Core(error)
-    }
-}
-
-impl Fault {
-    pub(crate) fn status(self) -> BermudanStatus {
-        match self {
-            Self::Pointer(_) => BERMUDAN_BAD_POINTER,
-            Self::Input(_) | Self::TooSmall(..) => BERMUDAN_INVALID_INPUT,
-            #[cfg(feature = "std")]
-            Self::Panic => BERMUDAN_INTERNAL_ERROR,
-            Self::Core(error) => match error.kind() {
-                ErrorKind::InvalidInput => BERMUDAN_INVALID_INPUT,
-                ErrorKind::UnreachableQuote => BERMUDAN_UNREACHABLE_QUOTE,
-                ErrorKind::OutsideDomain => BERMUDAN_OUTSIDE_DOMAIN,
-                ErrorKind::NumericalLimit => BERMUDAN_NUMERICAL_LIMIT,
-                ErrorKind::NotWeights => BERMUDAN_NOT_WEIGHTS,
-                ErrorKind::TruncatedWeights => BERMUDAN_TRUNCATED_WEIGHTS,
-                ErrorKind::AlteredWeights => BERMUDAN_ALTERED_WEIGHTS,
-                ErrorKind::UnknownWeightsVersion => BERMUDAN_UNKNOWN_WEIGHTS_VERSION,
-                ErrorKind::InvalidWeights => BERMUDAN_INVALID_WEIGHTS,
-                _ => BERMUDAN_INTERNAL_ERROR,
-            },
-        }
-    }
-}
-
-impl fmt::Display for Fault {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Core(error) => error.fmt(f),
-            Self::Pointer(name) => write!(f, "{name}: is null, misaligned or not initialised"),
-            Self::Input(message) => f.write_str(message),
-            Self::TooSmall(name, least) => {
-                write!(f, "{name}: is too small; it must be {least} or more")
-            }
-            #[cfg(feature = "std")]
-            Self::Panic => f.write_str("a fault in the library itself; please report this input"),
-        }
-    }
-}
-
-/// Runs the body of a C function, so that no panic leaves it.
-#[inline]
-pub(crate) fn guarded(body: impl FnOnce() -> Result<(), Fault>) -> Result<(), Fault> {
-    #[cfg(feature = "std")]
-    return std::panic::catch_unwind(core::panic::AssertUnwindSafe(body))
-        .unwrap_or(Err(Fault::Panic));
-    #[cfg(not(feature = "std"))]
-    body()
-}
-
-pub(crate) fn status_of(outcome: Result<(), Fault>) -> BermudanStatus {
-    outcome.map_or_else(Fault::status, |()| BERMUDAN_OK)
-}
-
 pub(crate) fn side(code: i32) -> Result<Side, Fault> {
     match code {
         BERMUDAN_PAYER => Ok(Side::Payer),
         BERMUDAN_RECEIVER => Ok(Side::Receiver),
-        _ => Err(Fault::Input("side: must be BERMUDAN_PAYER or BERMUDAN_RECEIVER")),
+        _ => Err(Fault::input("side: must be BERMUDAN_PAYER or BERMUDAN_RECEIVER")),
     }
 }
 

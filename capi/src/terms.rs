@@ -6,9 +6,10 @@ use core::slice;
 
 use bermudan::{CalibrationSwap, Call, Schedule, Swaption};
 
+use crate::fault::Fault;
 use crate::handles::{BermudanPricer, BermudanWorkspace, call};
 use crate::pointers::{BermudanNumbers, aligned, list, one, output};
-use crate::status::{BermudanStatus, Fault};
+use crate::status::BermudanStatus;
 use crate::trades::{
     BermudanDetails, BermudanMarket, BermudanSwaption, BermudanValue, price_swaption,
 };
@@ -90,6 +91,13 @@ impl BermudanLeg {
     }
 }
 
+impl BermudanCalibrationSwap {
+    unsafe fn read<'a>(&self) -> Result<CalibrationSwap<'a>, Fault> {
+        // SAFETY: the crate's rule.
+        unsafe { Ok(CalibrationSwap::new(self.fixed.read()?, self.floating.read()?)?) }
+    }
+}
+
 impl BermudanTerms {
     /// The calibration swaps in the library's own form, which `room` holds.
     unsafe fn read_swaps<'a>(&self) -> Result<&'a [CalibrationSwap<'a>], Fault> {
@@ -98,7 +106,7 @@ impl BermudanTerms {
             let given =
                 list(self.calibration_swaps, self.calibration_swap_count, "calibration_swaps")?;
             if self.room_size / BERMUDAN_SWAP_ROOM < given.len() {
-                return Err(Fault::TooSmall(
+                return Err(Fault::too_small(
                     "room_size",
                     given.len().saturating_mul(BERMUDAN_SWAP_ROOM),
                 ));
@@ -106,7 +114,7 @@ impl BermudanTerms {
             let first = aligned::<MaybeUninit<CalibrationSwap<'a>>>(self.room, "room")?;
             for (place, swap) in slice::from_raw_parts_mut(first, given.len()).iter_mut().zip(given)
             {
-                place.write(CalibrationSwap::new(swap.fixed.read()?, swap.floating.read()?)?);
+                place.write(swap.read().map_err(|fault| fault.within("a calibration swap"))?);
             }
             Ok(slice::from_raw_parts(first.cast(), given.len()))
         }
@@ -117,7 +125,8 @@ impl BermudanTerms {
         unsafe {
             let mut swaption = self.swaption.read(self.payment_times.read("payment_times")?)?;
             if !self.floating.is_empty() {
-                swaption = swaption.with_floating_leg(self.floating.read()?)?;
+                let leg = self.floating.read().map_err(|fault| fault.within("the floating leg"))?;
+                swaption = swaption.with_floating_leg(leg)?;
             }
             swaption = match self.spreads.read("spreads")? {
                 [] => swaption,
@@ -131,7 +140,7 @@ impl BermudanTerms {
             };
             if self.call_count > 0 {
                 if self.swaption.exercise_times.count > 0 {
-                    return Err(Fault::Input("give exercise_times or calls; not both"));
+                    return Err(Fault::input("give exercise_times or calls; not both"));
                 }
                 swaption = swaption.with_calls(list(self.calls, self.call_count, "calls")?)?;
             }

@@ -2,9 +2,11 @@
 
 use bermudan::{Curve, Market, Pricer, Schedule, Swaption, Valuation, Volatility, Workspace};
 
-use crate::handles::{BermudanPricer, BermudanWorkspace, call};
-use crate::pointers::{BermudanBuckets, BermudanNumbers, one, output, room};
-use crate::status::{BermudanStatus, Fault, engine_code, guarded, side, status_of};
+use crate::fault::Fault;
+use crate::handles::{BermudanPricer, BermudanWorkspace, call, call_alone};
+use crate::pointers::{BermudanBuckets, BermudanNumbers, one, output, room_if_wanted};
+use crate::risk::{BermudanRisk, BucketCounts};
+use crate::status::{BermudanStatus, engine_code, side};
 
 /// At-the-money quotes: `vols` holds every one of `tenors` for each expiry in `times`.
 pub const BERMUDAN_VOL_GRID: i32 = 1;
@@ -122,7 +124,8 @@ pub struct BermudanQuote {
     pub held_level: i32,
 }
 
-/// Where to write the bucketed risk and the calibration. A part left as zeros is not written.
+/// Where to write the bucketed risk and the calibration. A part left as zeros is not written. A list
+/// may be longer than is needed.
 #[derive(Clone, Copy, Debug)]
 #[repr(C)]
 pub struct BermudanDetails {
@@ -134,7 +137,7 @@ pub struct BermudanDetails {
     pub vega: BermudanBuckets,
     /// One for each live exercise. A piecewise volatility has none.
     pub quotes: *mut BermudanQuote,
-    /// How many `quotes` there are.
+    /// How many `quotes` there is room for.
     pub quote_count: usize,
 }
 
@@ -155,7 +158,7 @@ impl BermudanSwaption {
             ([], [], [start, end, period]) => Schedule::regular(start, end, period)?,
             (_, _, [0.0, 0.0, 0.0]) => Schedule::explicit(edges, accruals)?,
             _ => {
-                return Err(Fault::Input(
+                return Err(Fault::input(
                     "give start, end and period, or edges and accruals; not both",
                 ));
             }
@@ -166,7 +169,7 @@ impl BermudanSwaption {
             schedule.with_payment_times(payment_times)?
         };
         let (Some(&notional), Some(&strike)) = (notionals.first(), strikes.first()) else {
-            return Err(Fault::Input("notionals and strikes: give one, or one for each period"));
+            return Err(Fault::input("notionals and strikes: give one, or one for each period"));
         };
         let mut swaption = Swaption::new(side(self.side)?, schedule, notional, strike)?;
         if notionals.len() > 1 {
@@ -186,14 +189,21 @@ impl BermudanSwaption {
 }
 
 impl BermudanCurve {
-    /// None if it is empty.
-    pub(crate) unsafe fn read_if_any<'a>(&self) -> Result<Option<Curve<'a>>, Fault> {
-        let given = self.times.count > 0 || self.discount_factors.count > 0;
+    pub(crate) unsafe fn read_discount<'a>(&self) -> Result<Curve<'a>, Fault> {
         // SAFETY: the crate's rule.
-        given.then(|| unsafe { self.read() }).transpose()
+        unsafe { self.read() }.map_err(|fault| fault.within("the discount curve"))
     }
 
-    pub(crate) unsafe fn read<'a>(&self) -> Result<Curve<'a>, Fault> {
+    /// None if it is empty.
+    pub(crate) unsafe fn read_forward<'a>(&self) -> Result<Option<Curve<'a>>, Fault> {
+        if self.times.count == 0 && self.discount_factors.count == 0 {
+            return Ok(None);
+        }
+        // SAFETY: the crate's rule.
+        unsafe { self.read() }.map(Some).map_err(|fault| fault.within("the forward curve"))
+    }
+
+    unsafe fn read<'a>(&self) -> Result<Curve<'a>, Fault> {
         // SAFETY: the crate's rule.
         unsafe {
             Ok(Curve::new(
@@ -204,63 +214,69 @@ impl BermudanCurve {
     }
 }
 
+impl BermudanVolatility {
+    unsafe fn read<'a>(&self) -> Result<Volatility<'a>, Fault> {
+        // SAFETY: the crate's rule.
+        let [times, tenors, strikes, vols] = unsafe {
+            [
+                self.times.read("volatility.times")?,
+                self.tenors.read("volatility.tenors")?,
+                self.strikes.read("volatility.strikes")?,
+                self.vols.read("volatility.vols")?,
+            ]
+        };
+        Ok(match (self.kind, times, tenors, strikes) {
+            (BERMUDAN_VOL_GRID, expiries, tenors, []) => Volatility::grid(expiries, tenors, vols)?,
+            (BERMUDAN_VOL_CUBE, expiries, tenors, offsets) => {
+                Volatility::cube(expiries, tenors, offsets, vols)?.at_deal_strike()
+            }
+            (BERMUDAN_VOL_QUOTES, [], [], strikes) => Volatility::quotes(strikes, vols)?,
+            (BERMUDAN_VOL_PIECEWISE, times, [], []) => Volatility::piecewise(times, vols)?,
+            _ => {
+                return Err(Fault::input(
+                    "volatility: needs a kind, and only the lists of that kind",
+                ));
+            }
+        })
+    }
+}
+
 impl BermudanMarket {
     pub(crate) unsafe fn read<'a>(&self) -> Result<Market<'a>, Fault> {
-        let BermudanVolatility { kind, times, tenors, strikes, vols } = self.volatility;
         // SAFETY: the crate's rule.
         unsafe {
-            let vols = vols.read("vols")?;
-            let volatility = match (
-                kind,
-                times.read("times")?,
-                tenors.read("tenors")?,
-                strikes.read("strikes")?,
-            ) {
-                (BERMUDAN_VOL_GRID, expiries, tenors, []) => {
-                    Volatility::grid(expiries, tenors, vols)?
-                }
-                (BERMUDAN_VOL_CUBE, expiries, tenors, offsets) => {
-                    Volatility::cube(expiries, tenors, offsets, vols)?.at_deal_strike()
-                }
-                (BERMUDAN_VOL_QUOTES, [], [], strikes) => Volatility::quotes(strikes, vols)?,
-                (BERMUDAN_VOL_PIECEWISE, times, [], []) => Volatility::piecewise(times, vols)?,
-                _ => {
-                    return Err(Fault::Input(
-                        "volatility: needs a kind, and only the lists of that kind",
-                    ));
-                }
-            };
-            let market = Market::new(self.discount.read()?, volatility, self.mean_reversion)?;
-            Ok(self.forward.read_if_any()?.map_or(market, |curve| market.with_forward_curve(curve)))
+            let volatility = self.volatility.read()?;
+            let market =
+                Market::new(self.discount.read_discount()?, volatility, self.mean_reversion)?;
+            Ok(self
+                .forward
+                .read_forward()?
+                .map_or(market, |curve| market.with_forward_curve(curve)))
         }
     }
 }
 
 impl BermudanDetails {
     unsafe fn write(&self, value: &Valuation<'_>, market: &BermudanMarket) -> Result<(), Fault> {
+        let Self { discount_delta, forward_delta, vega, quotes, quote_count } = *self;
+        let risk = BermudanRisk { discount_delta, forward_delta, vega };
         // SAFETY: the crate's rule.
-        unsafe {
-            if let Some(buckets) =
-                self.discount_delta.zeroed(market.discount.times.count, "discount_delta")?
-            {
-                value.discount_delta(buckets)?;
-            }
-            if let Some(buckets) =
-                self.forward_delta.zeroed(market.forward.times.count, "forward_delta")?
-            {
-                value.forward_delta(buckets)?;
-            }
-            if let Some(buckets) = self.vega.zeroed(market.volatility.vols.count, "vega")? {
-                value.vega_buckets(buckets)?;
-            }
+        let (buckets, places) = unsafe {
+            (
+                risk.zeroed(BucketCounts::of(market))?,
+                room_if_wanted(quotes, quote_count, value.quotes().len(), "quotes")?
+                    .unwrap_or_default(),
+            )
+        };
+        if !buckets.discount_delta.is_empty() {
+            value.discount_delta(buckets.discount_delta)?;
         }
-        if (!self.quotes.is_null() || self.quote_count > 0)
-            && self.quote_count != value.quotes().len()
-        {
-            return Err(Fault::Input("quote_count: must equal the number of calibrated exercises"));
+        if !buckets.forward_delta.is_empty() {
+            value.forward_delta(buckets.forward_delta)?;
         }
-        // SAFETY: the crate's rule.
-        let places = unsafe { room(self.quotes, self.quote_count, "quotes") }?;
+        if !buckets.vega.is_empty() {
+            value.vega_buckets(buckets.vega)?;
+        }
         for (place, quote) in places.iter_mut().zip(value.quotes()) {
             place.write(BermudanQuote {
                 expiry: quote.expiry,
@@ -308,11 +324,11 @@ pub unsafe extern "C" fn bermudan_live_exercises(
     count: *mut usize,
 ) -> BermudanStatus {
     // SAFETY: the crate's rule.
-    status_of(guarded(|| unsafe {
+    call_alone(|| unsafe {
         let count = output(count, 0, "count")?;
         *count = one(swaption, "swaption")?.read(&[])?.live_exercises();
         Ok(())
-    }))
+    })
 }
 
 /// Calibrates the model to `market`, and prices `swaption` with its risk. `details` may be null.

@@ -58,7 +58,6 @@ static void scenarios(void) {
     BermudanScenario batch[] = {good, good, good, good, good};
     BermudanPrice prices[5];
     batch[1].parameters.kappa = NAN, batch[2].side = 0, batch[3].t = 2, batch[4].parameters.d = 0.02;
-    EXPECT(bermudan_price_batch(pricer, batch, 5, prices, 4, workspace) == BERMUDAN_INVALID_INPUT);
     EXPECT(bermudan_price_batch(pricer, batch, 5, NULL, 5, workspace) == BERMUDAN_BAD_POINTER);
     EXPECT(bermudan_price_batch(pricer, NULL, 0, NULL, 0, workspace) == BERMUDAN_OK);
     EXPECT(bermudan_price_batch(pricer, batch, 5, prices, 5, workspace) == BERMUDAN_INVALID_INPUT);
@@ -69,20 +68,67 @@ static void scenarios(void) {
     EXPECT(prices[4].price > value.price && prices[4].engine == BERMUDAN_EXACT);
 }
 
+static void failed_batches_leave_no_good_price(void) {
+    BermudanScenario good = {BERMUDAN_PAYER, 0, {.kappa = 0.03, .d = 0.0075, .tau = 1}, 0, 0};
+    BermudanScenario batch[] = {good, good, good};
+    BermudanPrice prices[4] = {[3] = {.price = 7}};
+    struct {
+        const BermudanPricer *pricer;
+        const BermudanScenario *scenarios;
+        size_t room;
+        BermudanWorkspace *workspace;
+    } failures[] = {{NULL, batch, 3, workspace}, {pricer, NULL, 3, workspace},
+                    {pricer, batch, 3, NULL}, {pricer, batch, 2, workspace}};
+    for (int k = 0; k < 4; k++) {
+        EXPECT(bermudan_price_batch(pricer, batch, 3, prices, 4, workspace) == BERMUDAN_OK);
+        EXPECT(prices[2].price > 0 && prices[3].price == 7);
+        const BermudanStatus status = bermudan_price_batch(
+            failures[k].pricer, failures[k].scenarios, 3, prices, failures[k].room, failures[k].workspace);
+        for (size_t at = 0; at < failures[k].room; at++)
+            EXPECT(status && prices[at].status == status && !prices[at].price && !prices[at].engine);
+    }
+    EXPECT(says("result_count: is too small; it must be 3 or more"));
+}
+
+#ifndef BARE
+static void calls_with_no_workspace_have_their_own_message(void) {
+    BermudanScenario good = {BERMUDAN_PAYER, 0, {.kappa = 0.03, .d = 0.0075, .tau = 1}, 0, 0};
+    BermudanScenarioValue value;
+    BermudanSwaption backwards = {BERMUDAN_PAYER, .start = 1, .end = 3, .period = -1};
+    BermudanPricer *other;
+    size_t count;
+    EXPECT(bermudan_price_scenario(pricer, NULL, &value, workspace) && says("scenario: is null"));
+    EXPECT(bermudan_live_exercises(&backwards, &count) && says("is -1"));
+    EXPECT(bermudan_pricer_load(pricer, "BERMUDAN", 8) && says("cut short"));
+    EXPECT(bermudan_pricer_init(why, 1, BERMUDAN_AUTO, &other) && says("size: is too small"));
+    EXPECT(bermudan_error_message(NULL, why, sizeof why) && strstr(why, "size: is too small"));
+    EXPECT(bermudan_price_scenario(pricer, &good, &value, NULL) && says("workspace: is null"));
+    EXPECT(bermudan_price_scenario(pricer, NULL, &value, workspace) && says("scenario: is null"));
+    EXPECT(bermudan_pricer_load(pricer, "BERMUDAN", 8) && !bermudan_price_scenario(pricer, &good, &value, workspace));
+    EXPECT(bermudan_error_message(workspace, why, sizeof why) == 0);
+}
+#endif
+
 static void trades(void) {
     double times[] = {1, 12}, factors[] = {0.97, 0.7}, one[] = {1}, strike[] = {0.03};
-    double vols[] = {0.008}, edges[] = {1, 2, 3}, accruals[] = {1, 1}, delta[3];
+    double vols[] = {0.008}, edges[] = {1, 2, 3}, accruals[] = {1, 1}, delta[3] = {7, 7, 7};
     BermudanVolatility grid = {BERMUDAN_VOL_GRID, LIST(one), LIST(one), {0}, LIST(vols)};
     BermudanMarket market = {.discount = {LIST(times), LIST(factors)}, .volatility = grid};
     BermudanSwaption swaption = {BERMUDAN_RECEIVER, 1, 3, 1, .notionals = LIST(one), .strikes = LIST(strike)};
-    BermudanDetails details = {.discount_delta = LIST(delta)};
+    BermudanQuote quotes[3] = {[2] = {.expiry = 7}};
+    BermudanDetails details = {.discount_delta = LIST(delta), .quotes = quotes, .quote_count = 3};
     BermudanValue value, regular;
     size_t count;
 #define PRICE(details) bermudan_price(pricer, &swaption, &market, &value, details, workspace)
     EXPECT(bermudan_live_exercises(&swaption, &count) == BERMUDAN_OK && count == 2);
     EXPECT(PRICE(NULL) == BERMUDAN_OK && value.price > 0);
     regular = value;
-    EXPECT(PRICE(&details) == BERMUDAN_INVALID_INPUT && value.price == 0 && says("one bucket"));
+    EXPECT(PRICE(&details) == BERMUDAN_OK && fabs(delta[0] + delta[1] - value.dv01) < 1e-12);
+    EXPECT(delta[2] == 7 && quotes[1].expiry == 2 && quotes[2].expiry == 7);
+    details.quote_count = 1;
+    EXPECT(PRICE(&details) == BERMUDAN_INVALID_INPUT && says("quotes: is too small; it must be 2"));
+    details.discount_delta.count = 1;
+    EXPECT(PRICE(&details) && value.price == 0 && says("discount_delta: is too small; it must be 2"));
 
     swaption.edges = (BermudanNumbers)LIST(edges), swaption.accruals = (BermudanNumbers)LIST(accruals);
     EXPECT(PRICE(NULL) == BERMUDAN_INVALID_INPUT && says("not both"));
@@ -90,12 +136,16 @@ static void trades(void) {
     EXPECT(PRICE(NULL) == BERMUDAN_OK && value.price == regular.price);
 
     market.discount.times.count = 1;
-    EXPECT(PRICE(NULL) == BERMUDAN_INVALID_INPUT && says("number of times"));
+    EXPECT(PRICE(NULL) == BERMUDAN_INVALID_INPUT && says("the discount curve: the number of"));
     market.discount.times.count = SIZE_MAX;
-    EXPECT(PRICE(NULL) == BERMUDAN_INVALID_INPUT && says("count"));
+    EXPECT(PRICE(NULL) == BERMUDAN_INVALID_INPUT && says("the discount curve: times: its count"));
     market.discount.times = (BermudanNumbers){NULL, 2};
     EXPECT(PRICE(NULL) == BERMUDAN_BAD_POINTER && says("times"));
     market.discount.times = (BermudanNumbers)LIST(times);
+    double negative[] = {0.97, -0.7};
+    market.forward = (BermudanCurve){LIST(times), LIST(negative)};
+    EXPECT(PRICE(NULL) == BERMUDAN_INVALID_INPUT && says("the forward curve: discount_factor[1] is -0.7"));
+    market.forward = (BermudanCurve){0};
     market.volatility.kind = BERMUDAN_VOL_PIECEWISE;
     EXPECT(PRICE(NULL) == BERMUDAN_INVALID_INPUT && says("volatility"));
 
@@ -131,7 +181,7 @@ static void prepared_trades(void) {
     EXPECT(TICK(trade) == BERMUDAN_OK && fabs(tick.price - value.price) < 1e-8 && delta[2] == 7);
     EXPECT(TICK((void *)pricer) == BERMUDAN_BAD_POINTER && tick.price == 0 && says("trade"));
     risk.discount_delta.count = 1;
-    EXPECT(TICK(trade) == BERMUDAN_INVALID_INPUT && says("discount_delta needs is 2"));
+    EXPECT(TICK(trade) == BERMUDAN_INVALID_INPUT && says("discount_delta: is too small; it must be 2"));
 
     BermudanMarket markets[] = {market, market, market};
     BermudanPrice prices[3];
@@ -151,6 +201,10 @@ int main(void) {
     EXPECT(prctl(PR_SET_SECCOMP, SECCOMP_MODE_STRICT) == 0);
     handles();
     scenarios();
+    failed_batches_leave_no_good_price();
+#ifndef BARE
+    calls_with_no_workspace_have_their_own_message();
+#endif
     trades();
     prepared_trades();
     return syscall(SYS_exit, 0);

@@ -127,7 +127,8 @@ impl Caller<'_> {
         let (mut size, mut trade) = (0, null_mut());
         let (mut tick, mut value, mut prices) =
             (BermudanTick::default(), BermudanValue::default(), [BermudanPrice::default(); 2]);
-        let delta = BermudanRisk { vega: self.buckets(&mut []), ..*risk };
+        let delta =
+            BermudanRisk { vega: BermudanBuckets { values: null_mut(), count: 0 }, ..*risk };
         let (pricer, workspace, discount, forward) =
             (self.pricer, self.workspace, &market.discount, &market.forward);
         // SAFETY: each pointer is null, misaligned, or to as many values as its count.
