@@ -13,6 +13,9 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#define BERMUDAN_VERSION "0.1.0"
+#define BERMUDAN_VERSION_NUMBER 1000
+
 // The side that pays fixed. 0 is no side, so that a field left unset is an error.
 #define BERMUDAN_PAYER 1
 
@@ -490,6 +493,13 @@ BermudanStatus bermudan_price(const struct BermudanPricer *pricer,
                               struct BermudanValue *value,
                               const struct BermudanDetails *details,
                               struct BermudanWorkspace *workspace);
+
+// The version of the library in use, such as "1.2.3". The text is static.
+const char *bermudan_version(void);
+
+// The same as a number, such as 1002003. The library has all that a header declares if this is
+// that header's `BERMUDAN_VERSION_NUMBER` or more.
+int32_t bermudan_version_number(void);
 
 #ifdef __cplusplus
 }  // extern "C"

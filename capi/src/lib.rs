@@ -17,6 +17,7 @@ mod status;
 mod terms;
 mod thread_fault;
 mod trades;
+mod version;
 
 pub use handles::*;
 pub use pointers::{BermudanBuckets, BermudanNumbers};
@@ -27,6 +28,7 @@ pub use scenarios::*;
 pub use status::*;
 pub use terms::*;
 pub use trades::*;
+pub use version::*;
 
 #[cfg(not(feature = "std"))]
 #[panic_handler]

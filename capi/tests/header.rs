@@ -5,7 +5,10 @@ use std::{env, fs};
 #[test]
 fn the_header_is_what_cbindgen_generates() {
     let config = cbindgen::Config::from_file("cbindgen.toml").unwrap();
-    let builder = cbindgen::Builder::new().with_config(config);
+    let (text, number) = (env!("CARGO_PKG_VERSION"), bermudan_c::bermudan_version_number());
+    let version =
+        format!("\n#define BERMUDAN_VERSION {text:?}\n#define BERMUDAN_VERSION_NUMBER {number}");
+    let builder = cbindgen::Builder::new().with_config(config).with_after_include(version);
     let mut header = vec![];
     let sources = builder
         .with_src("src/lib.rs")
