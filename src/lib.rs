@@ -33,7 +33,7 @@
 //! | Feature | Adds |
 //! |---|---|
 //! | none | All of the above, in `no_std` with no allocator |
-//! | `alloc` | `Workspace::boxed`, still in `no_std` |
+//! | `alloc` | `Workspace::boxed` and `OwnedPricer`, still in `no_std` |
 //! | `cli` (default) | The `bermudan` command |
 //! | `desk` | Term sheets, calendars and curves from par rates, as the module `desk` |
 //! | `files` | Trades and markets from text, workbooks or memory, as the module `files` |
@@ -80,6 +80,9 @@ pub use market::curve::Curve;
 pub use market::volatility::Volatility;
 pub use model::Side;
 pub use parametric::scenario::{Parameters, Scenario};
+pub use pricer::in_use::WeightsInfo;
+#[cfg(all(feature = "alloc", target_has_atomic = "ptr"))]
+pub use pricer::owned::OwnedPricer;
 pub use pricer::prepared::{Buckets, PreparedTrade, Tick};
 pub use pricer::scenario::ScenarioValuation;
 pub use pricer::trade::Requote;

@@ -10,6 +10,11 @@ const CODING: Configuration<LittleEndian, Fixint> = bincode::config::legacy();
 /// The bytes before the body.
 const PREFIX: usize = 16;
 
+/// The checksum with which a file ends.
+pub(crate) fn stated_checksum(bytes: &[u8]) -> u32 {
+    bytes.last_chunk().map_or(0, |&last| u32::from_le_bytes(last))
+}
+
 /// One kind of file.
 pub(crate) struct Format {
     pub name: &'static str,
@@ -39,7 +44,7 @@ impl Format {
             return Err(cut_short);
         }
         let end = bytes.len() - 4;
-        if bytes.len() != length || word(end) != Some(crc32(&bytes[..end])) {
+        if bytes.len() != length || stated_checksum(bytes) != crc32(&bytes[..end]) {
             return Err(refuse(
                 ErrorKind::AlteredWeights,
                 "does not match its checksum; copy it again",

@@ -12,7 +12,7 @@ use crate::model::flows::{Flows, Gradient};
 impl<'w> Pricer<'w> {
     /// A profile network is there only if it was loaded, and so goes first.
     #[inline]
-    fn weights_for(&self, exercises: usize) -> Option<&Weights<'w>> {
+    pub(super) fn weights_for(&self, exercises: usize) -> Option<&Weights<'w>> {
         let kinds = [Kind::ShortProfile, Kind::LongProfile, Kind::ShortTrade, Kind::LongTrade];
         let fitting = kinds.into_iter().filter(|kind| kind.exercises().contains(&exercises));
         fitting.filter_map(|kind| self.weights(kind)).next()

@@ -2,6 +2,9 @@
 
 mod choice;
 pub(crate) mod domain;
+pub(crate) mod in_use;
+#[cfg(all(feature = "alloc", target_has_atomic = "ptr"))]
+pub(crate) mod owned;
 pub(crate) mod prepared;
 pub(crate) mod profile_network;
 pub(crate) mod scenario;
@@ -102,13 +105,15 @@ impl<'w> Pricer<'w> {
     /// # Errors
     /// If the file is damaged, of a later version, or no weights file. The pricer is then unchanged.
     pub fn load(&mut self, file: &'w [u8]) -> Result<(), Error> {
-        let weights = Weights::open(file)?;
+        Weights::open(file).map(|weights| self.install(weights))
+    }
+
+    fn install(&mut self, weights: Weights<'w>) {
         let kind = weights.header.kind;
         self.weights[kind as usize] = Some(weights);
         if kind.family() == Family::Scenario {
             self.scenarios_as_trades[usize::from(kind == Kind::Future)] = false;
         }
-        Ok(())
     }
 
     #[inline(always)]

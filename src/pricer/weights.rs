@@ -11,7 +11,7 @@ use super::profile_network::diagnostics::GUARD_INPUTS;
 use super::profile_network::features::{self, LONG, SHORT};
 use crate::error::{Error, ErrorKind};
 use crate::model::Side;
-use crate::network::file::Format;
+use crate::network::file::{Format, stated_checksum};
 use crate::network::recurrent::{self, Recurrent};
 use crate::network::{Network, Shape};
 
@@ -152,6 +152,7 @@ pub(crate) struct Weights<'a> {
     pub networks: [Option<Network<'a>>; 2],
     /// A trade network, which has none of the above.
     pub recurrent: Option<Recurrent<'a>>,
+    pub checksum: u32,
 }
 
 const MISSING: &str = "lacks a network that its kind needs";
@@ -198,12 +199,12 @@ fn dense_networks<'a>(
 
 impl<'a> Weights<'a> {
     pub fn open(bytes: &'a [u8]) -> Result<Self, Error> {
-        Self::of(FORMAT.open(bytes)?)
+        Self::of(FORMAT.open(bytes)?, stated_checksum(bytes))
             .map_err(|rule| Error::new(ErrorKind::InvalidWeights, FORMAT.name, rule))
     }
 
-    fn of(Body { header, networks }: Body<'a>) -> Result<Self, &'static str> {
-        let mut weights = Self { header, networks: [None; 2], recurrent: None };
+    fn of(Body { header, networks }: Body<'a>, checksum: u32) -> Result<Self, &'static str> {
+        let mut weights = Self { header, networks: [None; 2], recurrent: None, checksum };
         match (header.kind.family(), networks) {
             (Family::Trade, [Some(Stored { shape, numbers, .. }), None]) => {
                 weights.recurrent = Some(Recurrent::new(shape, numbers)?);

@@ -11,4 +11,6 @@ mod risk;
 mod scenarios;
 mod schedules;
 mod smile;
+#[cfg(feature = "alloc")]
+mod swapping;
 mod weights;

@@ -6,10 +6,10 @@ use bermudan::{Engine, ErrorKind, Parameters, Pricer, Scenario, Side};
 use crate::fixture::{Case, exact, with_workspace};
 
 /// Written at format version 1, and never to be written again.
-const PARAMETRIC: &[u8] = include_bytes!("../data/v1/parametric.bin");
-const BOOK: &[u8] = include_bytes!("../data/v1/book.bin");
+pub const PARAMETRIC: &[u8] = include_bytes!("../data/v1/parametric.bin");
+pub const BOOK: &[u8] = include_bytes!("../data/v1/book.bin");
 
-fn price(pricer: &Pricer<'_>, side: Side) -> (f64, Engine) {
+pub fn price(pricer: &Pricer<'_>, side: Side) -> (f64, Engine) {
     let parameters = Parameters {
         kappa: 0.03,
         a: 0.002,
@@ -26,7 +26,7 @@ fn price(pricer: &Pricer<'_>, side: Side) -> (f64, Engine) {
     (value.price, value.engine)
 }
 
-fn loaded(file: &[u8]) -> Pricer<'_> {
+pub fn loaded(file: &[u8]) -> Pricer<'_> {
     let mut pricer = Pricer::new();
     pricer.load(file).unwrap();
     pricer
