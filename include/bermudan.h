@@ -327,6 +327,25 @@ typedef struct BermudanDetails {
   size_t quote_count;
 } BermudanDetails;
 
+// What a weights file says of itself. Its errors were measured against the exact pricer, on fresh
+// points of its domain, in basis points of notional.
+typedef struct BermudanWeightsInfo {
+  // What it prices, such as "trade-10".
+  char kind[32];
+  // The name of the preset or the config that it was trained from.
+  char name[68];
+  // The CRC-32 with which the file ends.
+  uint32_t checksum;
+  // How many points the errors were measured on.
+  uint64_t points;
+  // The mean absolute error.
+  double mean_error_bp;
+  // The error that 99% of the points are within.
+  double percentile_99_error_bp;
+  // The largest error.
+  double largest_error_bp;
+} BermudanWeightsInfo;
+
 
 
 // Success.
@@ -500,6 +519,14 @@ const char *bermudan_version(void);
 // The same as a number, such as 1002003. The library has all that a header declares if this is
 // that header's `BERMUDAN_VERSION_NUMBER` or more.
 int32_t bermudan_version_number(void);
+
+// Describes each weights file that may answer a call, built in or loaded. It writes their number
+// to `count`, even if `room` is too small for them. To learn that alone, give a null `list` and no
+// room.
+BermudanStatus bermudan_weights_in_use(const struct BermudanPricer *pricer,
+                                       struct BermudanWeightsInfo *list,
+                                       size_t room,
+                                       size_t *count);
 
 #ifdef __cplusplus
 }  // extern "C"

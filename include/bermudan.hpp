@@ -2,7 +2,7 @@
 //
 // Trades, markets and results are the C structs. They point into the caller's lists, so that a
 // curve sees each new number written there, and must not outlive them. A failure throws
-// bermudan::Error. No call allocates but those that make an owner, load weights or throw.
+// bermudan::Error. No call allocates but those that make an owner, load or list weights, or throw.
 
 #ifndef BERMUDAN_HPP
 #define BERMUDAN_HPP
@@ -137,6 +137,14 @@ public:
         files_.reserve(files_.size() + 1);
         detail::check(bermudan_pricer_load(get(), copy.data(), size));
         files_.push_back(std::move(copy));
+    }
+
+    std::vector<BermudanWeightsInfo> weights_in_use() const {
+        std::size_t count;
+        detail::check(bermudan_weights_in_use(get(), nullptr, 0, &count));
+        std::vector<BermudanWeightsInfo> list(count);
+        detail::check(bermudan_weights_in_use(get(), list.data(), list.size(), &count));
+        return list;
     }
 
     BermudanValue price(const BermudanTerms &terms, const BermudanMarket &market,

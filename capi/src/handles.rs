@@ -54,6 +54,19 @@ impl<T> Tagged<T> {
     }
 }
 
+/// # Safety
+/// The crate's rule.
+#[inline]
+pub(crate) unsafe fn read_pricer<'a>(
+    pricer: *const BermudanPricer,
+) -> Result<&'a Pricer<'a>, Fault> {
+    // SAFETY: the handle is used only after its tag has been checked.
+    unsafe {
+        Tagged::<Pricer<'_>>::check(pricer.cast(), PRICER_TAG, "pricer")?;
+        Ok(&(*pricer).0.inner)
+    }
+}
+
 /// Runs a pricing call, and keeps its fault in the workspace.
 ///
 /// # Safety
@@ -70,10 +83,7 @@ pub(crate) unsafe fn call(
             return call_alone(|| Err(fault));
         }
         let scratch = &mut (*workspace).0.inner;
-        let outcome = guarded(|| {
-            Tagged::<Pricer<'_>>::check(pricer.cast(), PRICER_TAG, "pricer")?;
-            body(&(*pricer).0.inner, &mut scratch.workspace)
-        });
+        let outcome = guarded(|| body(read_pricer(pricer)?, &mut scratch.workspace));
         scratch.last_fault = outcome.err();
         scratch.thread_faults = thread_fault::count();
         status_of(outcome)
@@ -127,7 +137,7 @@ pub unsafe extern "C" fn bermudan_pricer_load(
 ) -> BermudanStatus {
     // SAFETY: the crate's rule; the handle is used only after its tag has been checked.
     call_alone(|| unsafe {
-        Tagged::<Pricer<'_>>::check(pricer.cast(), PRICER_TAG, "pricer")?;
+        read_pricer(pricer)?;
         Ok((*pricer).0.inner.load(list(file.cast(), size, "file")?)?)
     })
 }

@@ -18,6 +18,7 @@ mod terms;
 mod thread_fault;
 mod trades;
 mod version;
+mod weights;
 
 pub use handles::*;
 pub use pointers::{BermudanBuckets, BermudanNumbers};
@@ -29,6 +30,7 @@ pub use status::*;
 pub use terms::*;
 pub use trades::*;
 pub use version::*;
+pub use weights::*;
 
 #[cfg(not(feature = "std"))]
 #[panic_handler]

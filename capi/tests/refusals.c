@@ -43,6 +43,19 @@ static void handles(void) {
         EXPECT(strcmp(bermudan_status_message(status), bermudan_status_message(-1)) != 0);
 }
 
+static void weights_in_use(void) {
+    BermudanWeightsInfo list[8];
+    size_t count, needed;
+    EXPECT(bermudan_weights_in_use(pricer, NULL, 0, &needed) == BERMUDAN_OK && needed > 1);
+    EXPECT(bermudan_weights_in_use(pricer, list, 1, &count) == BERMUDAN_INVALID_INPUT && count == needed);
+    EXPECT(bermudan_weights_in_use(NULL, list, 8, &count) == BERMUDAN_BAD_POINTER && count == 0);
+    EXPECT(bermudan_weights_in_use(pricer, list, 8, &count) == BERMUDAN_OK && count == needed);
+    EXPECT(strcmp(list[0].kind, "parametric") == 0 && strcmp(list[0].name, "parametric") == 0);
+    EXPECT(list[0].checksum != list[1].checksum && list[0].points > 0 && list[0].mean_error_bp > 0);
+    EXPECT(list[0].mean_error_bp < list[0].percentile_99_error_bp);
+    EXPECT(list[0].percentile_99_error_bp < list[0].largest_error_bp);
+}
+
 static void scenarios(void) {
     BermudanScenario good = {BERMUDAN_PAYER, 0, {.kappa = 0.03, .d = 0.0075, .tau = 1}, 0, 0};
     BermudanScenarioValue value;
@@ -200,6 +213,7 @@ static void prepared_trades(void) {
 int main(void) {
     EXPECT(prctl(PR_SET_SECCOMP, SECCOMP_MODE_STRICT) == 0);
     handles();
+    weights_in_use();
     scenarios();
     failed_batches_leave_no_good_price();
 #ifndef BARE

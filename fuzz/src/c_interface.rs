@@ -1,6 +1,7 @@
 //! The C interface. With sound pointers it must agree with the Rust one; null pointers and wrong
 //! counts must be errors.
 
+use std::mem::MaybeUninit;
 use std::ptr::{self, null, null_mut};
 
 use bermudan::{Scenario, Side};
@@ -107,6 +108,21 @@ impl Caller<'_> {
             assert_eq!(statuses.map(|status| status == BERMUDAN_OK), [expected.is_some(); 2]);
             assert_eq!([value.price, prices[count - 1].price], [expected.unwrap_or(0.0); 2]);
         }
+    }
+
+    fn weights_in_use(&mut self) {
+        let (mut list, mut count) = ([MaybeUninit::<BermudanWeightsInfo>::uninit(); 8], 0);
+        // SAFETY: each pointer is null, misaligned, or to as many values as its count.
+        let status = unsafe {
+            bermudan_weights_in_use(
+                self.pointer(self.pricer),
+                self.pointer(list.as_mut_ptr()).cast_mut().cast(),
+                self.count(list.len()),
+                self.pointer(&raw mut count).cast_mut(),
+            )
+        };
+        assert_ne!(status, BERMUDAN_INTERNAL_ERROR);
+        assert!(self.spoilt || (status, count) == (BERMUDAN_OK, AUTO.weights_in_use().count()));
     }
 
     fn leg(&mut self, leg: &Leg) -> BermudanLeg {
@@ -321,5 +337,7 @@ pub fn check(bytes: &[u8]) -> bool {
     assert!((BERMUDAN_NOT_WEIGHTS..=BERMUDAN_INVALID_WEIGHTS).contains(&status));
     let mut caller = Caller { careless: draw.one_in(2), draw, spoilt: false, pricer, workspace };
     caller.scenarios();
-    caller.trade()
+    let priced = caller.trade();
+    caller.weights_in_use();
+    priced
 }

@@ -16,6 +16,10 @@ find_package(bermudan 0.1 REQUIRED)
 add_executable(ticks ticks.cpp)
 target_link_libraries(ticks bermudan::bermudan)
 
+find_package(Threads REQUIRED)
+add_executable(swap swap.cpp)
+target_link_libraries(swap bermudan::bermudan Threads::Threads)
+
 add_executable(owners owners.cpp)
 target_link_libraries(owners bermudan::static)
 
