@@ -6,6 +6,7 @@ pub mod fuzz;
 mod inputs;
 mod inspect;
 mod output;
+mod page;
 mod price;
 mod report;
 mod text;

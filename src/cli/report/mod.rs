@@ -1,12 +1,12 @@
 //! The page that `validate --report` writes.
 
-mod chart;
 pub(super) mod findings;
 
-use chart::{Mark, chart, histogram};
 use findings::{Check, Findings};
 
 use super::inspect::{domain, facts};
+use super::page::chart::{Mark, chart, histogram};
+use super::page::{frame, table};
 use super::text::html;
 use crate::Engine;
 use crate::parametric::domain::rough_deviation;
@@ -85,16 +85,6 @@ fn trade_curves(subject: &Subject<'_>) -> String {
             &overlay(&format!("{name}, bp"), across, &curve, |answer| 1e4 * answer.risks[risk][0]);
     }
     charts
-}
-
-fn table(rows: impl IntoIterator<Item = Vec<String>>, class: &str) -> String {
-    let row = |cells: Vec<String>| {
-        format!(
-            "<tr>{}</tr>",
-            cells.iter().map(|cell| format!("<td>{}</td>", html(cell))).collect::<String>()
-        )
-    };
-    format!("<table class=\"{class}\">{}</table>", rows.into_iter().map(row).collect::<String>())
 }
 
 fn error_charts(findings: &Findings<'_>) -> String {
@@ -198,16 +188,5 @@ fn summary(all: &[Findings<'_>], &Method { seed, points, climbs }: &Method) -> S
 
 pub(super) fn page(all: &[Findings<'_>], method: &Method) -> String {
     let sections = summary(all, method) + &all.iter().map(section).collect::<String>();
-    const STYLE: &str = "body{font:15px system-ui,sans-serif;color:#1c2430;background:#fff;max-width:1240px;margin:2em auto;padding:0 1em}\
-        h2{border-top:1px solid #ccd;padding-top:1em;margin-top:2em}td{padding:2px 14px 2px 0}\
-        .facts td:first-child,.figures tr:first-child{color:#667}.figures td+td{text-align:right;font-variant-numeric:tabular-nums}\
-        div{display:grid;grid-template-columns:repeat(auto-fill,minmax(280px,1fr));gap:10px;margin:1em 0}\
-        .cards{grid-template-columns:repeat(auto-fill,minmax(min(100%,480px),1fr))}.facts{margin-bottom:1em}td{vertical-align:top}\
-        .pass{color:#1a7f37}.fail{color:#c62828}\
-        text{font-size:11px;fill:#556;text-anchor:middle}.title{font-size:13px;font-weight:600;fill:#1c2430}.side{text-anchor:end}\
-        .grid{stroke:#e4e7ee}rect{fill:#2b6cb0}polyline{fill:none;stroke:#1c2430;stroke-width:1.4}circle{fill:#dd6b20}";
-    format!(
-        "<!doctype html>\n<html lang=\"en\"><meta charset=\"utf-8\"><meta name=\"viewport\" content=\"width=device-width\">\
-         <title>bermudan: validation</title><style>{STYLE}</style><h1>Networks against the exact pricer</h1>{sections}</html>\n"
-    )
+    frame("validation", "Networks against the exact pricer", &sections)
 }

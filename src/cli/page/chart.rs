@@ -5,12 +5,10 @@ use crate::cli::text::html;
 /// The plot's left, right, top and bottom, in a picture of 340 by 230.
 const BOX: [f64; 4] = [58.0, 330.0, 26.0, 190.0];
 
-pub(super) enum Mark {
+pub(in crate::cli) enum Mark {
     /// Bars of this width, in units of x.
     Bars(f64),
-    /// The exact pricer.
     Line,
-    /// The network.
     Dots,
 }
 
@@ -48,7 +46,7 @@ impl Axis {
     }
 }
 
-pub(super) fn chart(title: &str, across: &str, series: &[(Mark, Vec<[f64; 2]>)]) -> String {
+pub(in crate::cli) fn chart(title: &str, across: &str, series: &[(Mark, Vec<[f64; 2]>)]) -> String {
     let [left, right, top, bottom] = BOX;
     let mut extent = vec![];
     for (mark, points) in series {
@@ -105,7 +103,7 @@ pub(super) fn chart(title: &str, across: &str, series: &[(Mark, Vec<[f64; 2]>)])
     svg + &format!(r#"<text x="{middle}" y="222">{}</text></svg>"#, html(across))
 }
 
-pub(super) fn histogram(title: &str, errors: &[f64]) -> String {
+pub(in crate::cli) fn histogram(title: &str, errors: &[f64]) -> String {
     const BINS: usize = 41;
     let width = 2.0 * errors.iter().fold(1e-9, |reach: f64, error| reach.max(error.abs()))
         / (BINS - 1) as f64;
