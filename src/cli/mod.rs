@@ -2,6 +2,7 @@
 //! no part of the library's interface.
 
 mod bench;
+mod engines;
 pub mod fuzz;
 mod inputs;
 mod inspect;
