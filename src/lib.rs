@@ -35,7 +35,7 @@
 //! | none | All of the above, in `no_std` with no allocator |
 //! | `alloc` | `Workspace::boxed` and `OwnedPricer`, still in `no_std` |
 //! | `cli` (default) | The `bermudan` command |
-//! | `desk` | Term sheets, calendars and curves from par rates, as the module `desk` |
+//! | `desk` | Term sheets, calendars and curves from par rates, as the module `desk`; scenarios and exposure, as `risk` |
 //! | `files` | Trades and markets from text, workbooks or memory, as the module `files` |
 //! | `train` | Training, as the module `train` |
 //! | `opencl` | Training on an OpenCL device; links libOpenCL |
@@ -64,6 +64,8 @@ mod model;
 mod network;
 mod parametric;
 mod pricer;
+#[cfg(feature = "desk")]
+pub mod risk;
 #[cfg(feature = "train")]
 mod save;
 mod simd;

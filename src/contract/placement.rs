@@ -49,6 +49,14 @@ impl<'a> Placement<'a> {
         Ok(Self { pillars, places })
     }
 
+    /// The time of each edge.
+    pub fn times(&self) -> impl Iterator<Item = f64> {
+        self.places.iter().map(|place| {
+            let (left, right) = (self.pillars[place.index()], self.pillars[place.index() + 1]);
+            left.time + place.share() * (right.time - left.time)
+        })
+    }
+
     /// Writes the discount factors of `self.pillars` on `curve`, which has as many as before.
     /// Returns whether they stand where they did.
     #[inline(always)]

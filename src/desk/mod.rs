@@ -47,7 +47,7 @@ mod leg;
 pub(crate) mod naming;
 mod resolve;
 mod roll;
-mod swap;
+pub(crate) mod swap;
 mod term_sheet;
 mod timeline;
 mod trade;

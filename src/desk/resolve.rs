@@ -71,7 +71,8 @@ impl Resolver<'_> {
 
         let (decisions, mean_reversion) = if sheet.product == Product::Swap {
             warnings.extend(doubt_of_exercise_terms(sheet));
-            (vec![], 0.0)
+            // It bears on no price, but the paths of an exposure may take it.
+            (vec![], rate("mean_reversion").check(sheet.mean_reversion.unwrap_or(0.0))?)
         } else {
             let exercises =
                 Exercises { sheet, timeline, fixed: &fixed, frequency: frequencies.fixed };

@@ -63,7 +63,7 @@ pub(crate) struct SwapValue<'a> {
 }
 
 /// What one unit grows to over a floating period, and its derivatives to the forward curve.
-pub(super) struct Growth {
+pub(crate) struct Growth {
     pub value: f64,
     by_log_start: f64,
     by_log_end: f64,
@@ -132,7 +132,7 @@ impl Swap {
     }
 
     /// That of the floating period from `start`, given the logs of the forward curve at its edges.
-    pub(super) fn growth(&self, start: f64, log_start: f64, log_end: f64) -> Growth {
+    pub fn growth(&self, start: f64, log_start: f64, log_end: f64) -> Growth {
         match self.fixing.filter(|_| start <= -HOUR) {
             Some(Fixing::Set(value)) => Growth { value, by_log_start: 0.0, by_log_end: 0.0 },
             Some(Fixing::Compounded(so_far)) => {

@@ -206,9 +206,25 @@ impl Vols {
 
     /// As the core takes them, to calibrate at the money.
     pub(crate) fn borrowed(&self) -> Result<Volatility<'_>, crate::Error> {
+        self.borrowed_with(self.values())
+    }
+
+    /// Every cell of the cube, or the sigmas.
+    pub(crate) fn values(&self) -> &[f64] {
+        match &self.0 {
+            Source::Quoted(cube) => &cube.vols,
+            Source::HullWhite { sigmas, .. } => sigmas,
+        }
+    }
+
+    /// As [`Self::borrowed`], with other `vols` in place of its [`Self::values`].
+    pub(crate) fn borrowed_with<'a>(
+        &'a self,
+        vols: &'a [f64],
+    ) -> Result<Volatility<'a>, crate::Error> {
         match &self.0 {
             Source::Quoted(cube) => {
-                let Cube { expiries, tenors, offsets, vols, .. } = cube;
+                let Cube { expiries, tenors, offsets, .. } = cube;
                 match cube.black_shift {
                     Some(shift) => {
                         Volatility::lognormal_cube(expiries, tenors, offsets, vols, shift)
@@ -216,8 +232,8 @@ impl Vols {
                     None => Volatility::cube(expiries, tenors, offsets, vols),
                 }
             }
-            Source::HullWhite { times, sigmas } => {
-                Volatility::piecewise(&times[..times.len() - 1], sigmas)
+            Source::HullWhite { times, .. } => {
+                Volatility::piecewise(&times[..times.len() - 1], vols)
             }
         }
     }

@@ -95,6 +95,11 @@ impl<'w> Pricer<'w> {
         Self { only: Some(engine), ..self }
     }
 
+    /// Whether `engine` may answer.
+    pub(crate) fn allows(&self, engine: Engine) -> bool {
+        self.only.is_none_or(|only| only == engine)
+    }
+
     /// Replaces the network of the file's kind by that in a weights file.
     ///
     /// A file of the kind `parametric`, `future`, `book-10` or `book-30` is then the only network

@@ -1,0 +1,215 @@
+//! Works a trade out into tables by state: one for each decision, and a few for each date.
+
+use super::model::{Model, Moment};
+use super::paths::{Paths, Stops};
+use super::swap::{Flow, flows_of};
+use super::table::Table;
+use super::walk::{Choice, Coupon, Date, Holding, Tabulated};
+use crate::desk::{Desk, Product, Trade};
+use crate::error::HOUR;
+use crate::exact::{self, OVERFLOW};
+use crate::model::flows::Flows;
+use crate::risk::error::Error;
+use crate::risk::option::CalibratedOption;
+use crate::risk::parts::{in_parallel, with_workspace};
+
+/// The exact pricer's rounding, as a share of notional.
+const NOISE: f64 = 1e-7;
+/// Each exercise that is decided and has not begun needs a table at each date.
+const MOST_HOLDINGS: usize = 64;
+
+/// What a path has, given the exercise that it took, if any.
+#[derive(Clone, Copy, PartialEq)]
+enum Outcome {
+    Undecided,
+    Exercised {
+        /// The first period entered that still has a flow.
+        period: usize,
+        /// What the fee is worth today, if it is still to be paid.
+        fee: f64,
+    },
+}
+
+struct Tabulator<'a> {
+    desk: &'a Desk<'a>,
+    model: &'a Model<'a>,
+    trade: &'a Trade,
+    option: Option<CalibratedOption>,
+    flows: Vec<Flow>,
+}
+
+/// `desk` is on the exact pricer alone.
+pub(super) fn tabulate(
+    desk: &Desk<'_>,
+    model: &Model<'_>,
+    paths: &Paths,
+    dates: &[f64],
+    trade: &Trade,
+) -> Result<Tabulated, Error> {
+    let option = with_workspace(|workspace| CalibratedOption::new(desk, trade, workspace))?;
+    let tabulator =
+        Tabulator { desk, model, trade, option, flows: flows_of(&trade.swap, desk.curves) };
+    let last_payment = tabulator.flows.iter().map(|flow| flow.payment).fold(0.0, f64::max);
+    let dates = &dates[..dates.partition_point(|&date| date + HOUR <= last_payment)];
+    let mut dates = in_parallel(dates, |&time| tabulator.date(time, paths.row_from(time)))?;
+    let decisions = trade.live_decisions();
+    let losses = in_parallel(0..decisions.len(), |exercise| tabulator.loss_by_entering(exercise))?;
+
+    let mut stops = Stops::default();
+    let mut row_of = |time| stops.row_of(time, paths, &model.variance);
+    for coupon in dates.iter_mut().flat_map(|date| &mut date.coupons) {
+        coupon.reset_row = row_of(coupon.reset_time);
+    }
+    let choices = decisions
+        .iter()
+        .zip(losses)
+        .map(|(decision, loss)| Choice { row: row_of(decision.time), loss });
+    Ok(Tabulated { sign: trade.position.sign(), choices: choices.collect(), dates, stops })
+}
+
+impl Tabulator<'_> {
+    /// The value of the exercises from `first` on, with the trade's own mean reversion and
+    /// volatility, on the curve of each state.
+    fn option_from(&self, first: usize, moment: &Moment) -> Result<Table, Error> {
+        let Some(option) = self.option.as_ref().filter(|option| first < option.decisions.len())
+        else {
+            return Ok(Table::zero());
+        };
+        let (entry, variance) =
+            (&option.entry[first..], &option.variances_left(moment.time, first));
+        let growths: Vec<_> =
+            option.payments.iter().map(|&payment| moment.growth(payment)).collect();
+        let (mut tail, mut head) = (option.tail.clone(), vec![0.0; entry.len()]);
+        let mut grown = vec![0.0; growths.len()];
+        with_workspace(|workspace| {
+            Table::of_option(NOISE * option.unit, |state| {
+                for edge in entry[0]..growths.len() {
+                    grown[edge] = growths[edge].at(state);
+                    tail[edge] = option.tail[edge] * grown[edge];
+                }
+                for (exercise, head) in (first..).zip(&mut head) {
+                    *head = option.head[exercise] * grown[option.entry[exercise]];
+                }
+                let flows = Flows { tail: &tail, entry, head: &head, variance, ..option.flows() };
+                Ok(option.unit
+                    * exact::price(self.desk.pricer.isa, &flows, None, workspace.arena())?)
+            })
+        })
+    }
+
+    /// Holding on, less entering.
+    fn loss_by_entering(&self, exercise: usize) -> Result<Table, Error> {
+        let option = self.option.as_ref().expect("a trade with a live decision has an option");
+        let (moment, flows) = (self.model.at(option.decisions[exercise]), option.flows());
+        let mut loss = self.option_from(exercise + 1, &moment)?;
+        for edge in option.entry[exercise]..flows.edges {
+            loss.add_flow(
+                -option.unit * flows.amount(exercise, edge),
+                moment.growth(option.payments[edge]),
+            );
+        }
+        Ok(loss)
+    }
+
+    /// The side on which the long party has the flows of `period`: 1 to pay fixed, −1 to receive
+    /// it, or 0 if it has them not.
+    fn side_in(&self, period: usize, outcome: Outcome) -> f64 {
+        let is_entered =
+            matches!(outcome, Outcome::Exercised { period: first, .. } if period >= first);
+        // To enter a cancellable's option is to give those periods up.
+        if is_entered == (self.trade.product == Product::Swaption) {
+            self.trade.side.sign()
+        } else {
+            0.0
+        }
+    }
+
+    fn fee_payment(&self, period: usize) -> f64 {
+        self.trade.swap.fixed.lagged_edges()[period]
+    }
+
+    /// That of a path that has not exercised, and then of each exercise that is decided by `time`.
+    fn outcomes(&self, time: f64, unpaid: &[Flow]) -> Vec<Outcome> {
+        let first_unpaid = unpaid.iter().map(|flow| flow.period).min().unwrap_or(0);
+        let mut outcomes = vec![Outcome::Undecided];
+        for decision in
+            self.trade.live_decisions().iter().take_while(|decision| decision.time < time + HOUR)
+        {
+            let (payment, mut fee) = (self.fee_payment(decision.period), 0.0);
+            if payment >= time + HOUR {
+                let discount = self.desk.curves.discount.log_at(payment).exp();
+                fee = decision.fee * self.trade.swap.notional.at(decision.period) * discount;
+            }
+            outcomes.push(Outcome::Exercised { period: decision.period.max(first_unpaid), fee });
+        }
+        outcomes
+    }
+
+    fn date(&self, time: f64, row: usize) -> Result<Date, Error> {
+        let moment = self.model.at(time);
+        let unpaid: Vec<_> =
+            self.flows.iter().copied().filter(|flow| flow.payment >= time + HOUR).collect();
+        let outcomes = self.outcomes(time, &unpaid);
+        let (fixed_on_path, by_state): (Vec<Flow>, Vec<Flow>) = unpaid
+            .iter()
+            .partition(|flow| flow.reset.is_some_and(|reset| reset.time <= time - HOUR));
+
+        let mut date = Date { row, holdings: vec![], holding_of: vec![], coupons: vec![] };
+        date.coupons.extend(fixed_on_path.iter().filter_map(|flow| self.coupon(flow, &moment)));
+        for alike in outcomes.chunk_by(|one, next| one == next) {
+            if date.holdings.len() == MOST_HOLDINGS {
+                return Err(Error::new(format!(
+                    "notice: leaves more than {} exercises decided and not begun, which is the limit",
+                    MOST_HOLDINGS - 2
+                )));
+            }
+            let table = self.table(alike[0], outcomes.len() - 1, &by_state, &moment)?;
+            let coupons =
+                fixed_on_path.iter().map(|flow| flow.value * self.side_in(flow.period, alike[0]));
+            date.holding_of.extend(alike.iter().map(|_| date.holdings.len() as u8));
+            date.holdings.push(Holding { table, coupons: coupons.collect() });
+        }
+        Ok(date)
+    }
+
+    /// The part of an outcome's value that the state alone sets, once `decided` exercises are past.
+    fn table(
+        &self,
+        outcome: Outcome,
+        decided: usize,
+        flows: &[Flow],
+        moment: &Moment,
+    ) -> Result<Table, Error> {
+        let mut table = match outcome {
+            Outcome::Undecided => self.option_from(decided, moment)?,
+            Outcome::Exercised { period, fee } => {
+                let mut table = Table::zero();
+                table.add_flow(-fee, moment.growth(self.fee_payment(period)));
+                table
+            }
+        };
+        for flow in flows {
+            let side = self.side_in(flow.period, outcome);
+            if side != 0.0 {
+                let moves_as = flow.reset.map_or(flow.payment, |reset| reset.lagged);
+                table.add_flow(side * flow.value, moment.growth(moves_as));
+            }
+        }
+        if table.is_finite() { Ok(table) } else { Err(OVERFLOW.into()) }
+    }
+
+    /// At its reset, a floating flow is exchanged for bonds of its payment date, at their value then.
+    fn coupon(&self, flow: &Flow, moment: &Moment) -> Option<Coupon> {
+        let reset = flow.reset?;
+        let then = self.model.at(reset.time);
+        let (given, taken, now) =
+            (then.growth(reset.lagged), then.growth(flow.payment), moment.growth(flow.payment));
+        Some(Coupon {
+            reset_time: reset.time,
+            reset_row: 0,
+            level: given.level - taken.level + now.level,
+            reset_slope: given.slope - taken.slope,
+            slope: now.slope,
+        })
+    }
+}

@@ -1,0 +1,61 @@
+//! What lets work be split among threads or machines, with no trace in the result.
+
+use std::cell::RefCell;
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use super::error::Error;
+use crate::Workspace;
+use crate::desk::Trade;
+
+/// Is told of each piece of work as it ends, from any thread.
+pub(crate) type Progress<'a> = &'a (dyn Fn(u64) + Sync);
+
+/// Rounds amounts to multiples of one power of two, so that their sums are exact in any order.
+///
+/// That quantum is under 3e-14 of the trades' gross notional, and sums are exact up to 128 times it.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Quantum {
+    /// A number so large that its last bit is the quantum.
+    carrier: f64,
+}
+
+impl Quantum {
+    pub fn of<'a>(trades: impl Iterator<Item = &'a Trade>) -> Self {
+        let gross: f64 = trades.map(largest_notional).sum();
+        Self { carrier: libm::ldexp(1.5, libm::frexp(gross).1 + 6) }
+    }
+
+    #[inline(always)]
+    pub fn round(self, amount: f64) -> f64 {
+        (amount + self.carrier) - self.carrier
+    }
+}
+
+pub(super) fn largest_notional(trade: &Trade) -> f64 {
+    let periods = 0..trade.swap.fixed.periods();
+    periods.map(|period| trade.swap.notional.at(period)).fold(0.0, f64::max)
+}
+
+/// Refuses a part that is not within the `count` of its `items`.
+pub(super) fn check_part(items: &str, part: &Range<usize>, count: usize) -> Result<(), Error> {
+    if part.start <= part.end && part.end <= count {
+        return Ok(());
+    }
+    Err(Error::new(format!("the {items} {part:?} are not among the {count} that there are")))
+}
+
+/// Runs `work` on every core. Of several errors the first is given, whichever thread met it.
+pub(super) fn in_parallel<I: IntoParallelIterator, T: Send>(
+    items: I,
+    work: impl Fn(I::Item) -> Result<T, Error> + Sync + Send,
+) -> Result<Vec<T>, Error> {
+    items.into_par_iter().map(work).collect::<Vec<_>>().into_iter().collect()
+}
+
+/// Lends this thread's workspace. `work` must start no parallel work, which could ask for it again.
+pub(super) fn with_workspace<T>(work: impl FnOnce(&mut Workspace) -> T) -> T {
+    thread_local!(static WORKSPACE: RefCell<Box<Workspace>> = RefCell::new(Workspace::boxed()));
+    WORKSPACE.with_borrow_mut(|workspace| work(workspace))
+}

@@ -1,0 +1,6 @@
+//! Scenarios, exposure, gamma and theta, held to what finance and the other pricers say of them.
+
+mod exposure;
+mod fixture;
+mod scenarios;
+mod second_order;
