@@ -31,7 +31,8 @@ pub(crate) struct Form {
     pub(super) spare: &'static str,
 }
 
-pub(super) const ALL: [&Form; 6] = [&TRADES, &CURVE, &VOLS, &PARAMS, &SIGMAS, &HOLIDAYS];
+pub(super) const ALL: [&Form; 8] =
+    [&TRADES, &CURVE, &VOLS, &PARAMS, &SIGMAS, &HOLIDAYS, &SHIFTS, &HISTORY];
 
 pub(crate) const TRADES: Form = Form {
     name: "trades",
@@ -173,6 +174,23 @@ pub(super) const HOLIDAYS: Form = Form {
     ],
     needs: &[&["calendar"], &["date"]],
     spare: "name holiday description source",
+};
+
+/// Any column of [`SHIFTS`] or of a [`HISTORY`] whose heading says what it shifts.
+pub(super) const SHIFT: Column = main("shift", Rate, "");
+
+pub(super) const SHIFTS: Form = Form {
+    name: "shifts",
+    columns: &[column("scenario", Text, "scenario_name scenario_id")],
+    needs: &[&["scenario"]],
+    spare: "description comment source",
+};
+
+pub(super) const HISTORY: Form = Form {
+    name: "a history",
+    columns: &[column("date", Time, "as_of valuation_date observation_date")],
+    needs: &[&["date"]],
+    spare: "description comment source",
 };
 
 pub(crate) const PARAMS: Form = Form {

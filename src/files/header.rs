@@ -1,6 +1,7 @@
 //! Finds a table's header below its titles, and the place of each column in it.
 
 use super::csv::{Lines, Record, Splitter};
+use super::factors::factor;
 use super::forms::{self, Column, Form};
 use super::heading::{self, Heading, recognise};
 use super::input::Origin;
@@ -106,7 +107,9 @@ impl Search<'_> {
 
     /// Refuses the header of another kind of table: two files have changed places.
     fn check_kind(&self, record: &Record) -> Result<(), String> {
-        let fits = |form: &&'static Form| 4 * self.met(record, form) > 3 * form.needs.len();
+        // One heading alone, such as `date`, shows no kind.
+        let fits =
+            |form: &&'static Form| 4 * self.met(record, form) > (3 * form.needs.len()).max(4);
         match forms::ALL.into_iter().find(fits) {
             Some(other) => Err(self.wrong_kind(record.line, other)),
             None => Ok(()),
@@ -215,7 +218,8 @@ impl Search<'_> {
     /// The columns that a header names. Each heading that is not read earns a warning.
     pub fn place(&self, header: &Record, warnings: &mut Vec<Warning>) -> Result<Vec<Slot>, String> {
         let at = self.origin.at(header.line);
-        let (mut known, mut unknown) = (vec![], vec![]);
+        let (mut known, mut unknown, mut slots) = (vec![], vec![], Vec::<Slot>::new());
+        let has_shifts = [forms::SHIFTS.name, forms::HISTORY.name].contains(&self.form.name);
         for (place, text) in header.filled() {
             if self.options.renames.iter().any(|rename| rename.drops(text)) {
                 continue;
@@ -223,11 +227,13 @@ impl Search<'_> {
             match self.heading(text, self.form) {
                 Some(heading) => known.push((place, heading)),
                 None if heading::is_spare(text, self.form) => {}
-                None => unknown.push(text),
+                None => match has_shifts.then(|| factor(text)).flatten() {
+                    Some((_, stated)) => slots.push(Slot { place, column: &forms::SHIFT, stated }),
+                    None => unknown.push(text),
+                },
             }
         }
         known.sort_by_key(|(_, heading)| heading.rank);
-        let mut slots = Vec::<Slot>::new();
         for (index, &(place, Heading { column, stated, rank })) in known.iter().enumerate() {
             let name = column.name;
             let Some((first, better)) =

@@ -8,7 +8,6 @@ use super::options::Options;
 use super::points::read_points;
 use super::table::Table;
 use super::time;
-use crate::desk::Date;
 
 fn one_calendar(text: &str, style: Style) -> Result<String, String> {
     if text.contains('+') {
@@ -17,16 +16,15 @@ fn one_calendar(text: &str, style: Style) -> Result<String, String> {
     cell::text(text, style)
 }
 
-fn date(text: &str, style: Style) -> Result<Date, String> {
-    time::date(text, style)?.ok_or("is not a date; write one such as 2027-03-15".into())
-}
-
 impl Options {
     /// Reads a table of `calendar, date`, under the column names given so far.
     pub fn holidays(mut self, holidays: Input) -> Result<Self, Error> {
         let mut table = Table::open(holidays, &HOLIDAYS, &self)?;
         let days = read_points(&mut table, &self.today, |cells, days| {
-            days.push((cells.required("calendar", one_calendar)?, cells.required("date", date)?));
+            days.push((
+                cells.required("calendar", one_calendar)?,
+                cells.required("date", time::required_date)?,
+            ));
             Ok(())
         })?;
         self.holidays.extend(days);

@@ -167,6 +167,10 @@ pub(super) fn date(text: &str, style: Style) -> Result<Option<Date>, String> {
     dates::parse(text, orders.into_iter().flatten().reduce(DayOrder::merge))
 }
 
+pub(super) fn required_date(text: &str, style: Style) -> Result<Date, String> {
+    date(text, style)?.ok_or("is not a date; write one such as 2027-03-15".into())
+}
+
 /// The days to the end of a money market's shortest terms: overnight, tom-next and spot-next.
 pub(super) fn short_term(text: &str) -> Option<f64> {
     if !text.starts_with(char::is_alphabetic) {
