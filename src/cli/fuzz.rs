@@ -62,6 +62,7 @@ pub fn price_trades(
         reader: TradeReader::new(&market, pricer, options)?,
         options,
         exercises: false,
+        second_order: false,
         details: false,
     };
     let to_holder = |cells: &Cells<'_>, price: f64| match job.reader.read(cells) {

@@ -87,15 +87,18 @@ impl Inputs {
         "basket",
     ];
 
+    pub fn files(&self) -> impl Iterator<Item = &PathBuf> {
+        [&self.trades, &self.curve, &self.vols, &self.forward_curve, &self.holidays]
+            .into_iter()
+            .flatten()
+    }
+
     /// Refuses a call in which two of these files, or of the command's `others`, are `-`.
     pub fn check_standard_input<'a>(
         &'a self,
         others: impl IntoIterator<Item = &'a PathBuf>,
     ) -> Outcome {
-        let own = [&self.trades, &self.curve, &self.vols, &self.forward_curve, &self.holidays]
-            .into_iter()
-            .flatten();
-        if own.chain(others).filter(|path| *path == Path::new("-")).count() > 1 {
+        if self.files().chain(others).filter(|path| *path == Path::new("-")).count() > 1 {
             return Err(Stop::WrongCall("only one file can come from standard input".into()));
         }
         Ok(())

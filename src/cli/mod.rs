@@ -10,6 +10,7 @@ mod output;
 mod page;
 mod price;
 mod report;
+mod risk;
 mod text;
 mod train;
 mod validate;
@@ -25,6 +26,10 @@ use clap::Parser;
 enum Command {
     /// Price a book of trades, or rows of the parametric product
     Price(Box<price::Arguments>),
+    /// Reprice a book under shifts or a history of its market: P&L, VaR and expected shortfall
+    Scenarios(risk::scenarios::Arguments),
+    /// Simulate a book's exposure by netting set: EE, ENE, PFE and CVA
+    Exposure(risk::exposure::Arguments),
     /// Train a network, and write its weights file
     Train(train::Arguments),
     /// List the devices that training can use
@@ -82,6 +87,8 @@ fn print(text: &str) -> Outcome {
 pub fn main() -> ExitCode {
     let outcome = match Command::parse() {
         Command::Price(arguments) => price::run(&arguments),
+        Command::Scenarios(arguments) => risk::scenarios::run(&arguments),
+        Command::Exposure(arguments) => risk::exposure::run(&arguments),
         Command::Train(arguments) => train::run(&arguments),
         Command::Devices => train::list_devices(),
         Command::Validate(arguments) => validate::run(&arguments),

@@ -44,6 +44,16 @@ fn with_thousands(number: f64, decimals: usize) -> String {
     text
 }
 
+/// Enough for six digits of a figure of this size, and for cents.
+fn decimals_for(size: f64) -> usize {
+    (5.0 - size.max(1e-3).log10().floor()).max(2.0) as usize
+}
+
+/// As a table shows it, among amounts of up to `size`.
+pub(super) fn money(amount: f64, size: f64) -> String {
+    with_thousands(amount + 0.0, decimals_for(size))
+}
+
 impl Value {
     /// The shortest digits that read back as the same number.
     fn in_full(number: f64) -> String {
@@ -73,7 +83,7 @@ impl Value {
         }
     }
 
-    fn for_json(&self) -> String {
+    pub fn for_json(&self) -> String {
         match self {
             Self::Empty => "null".into(),
             Self::Text(text) => inert(&serde_json::json!(text).to_string(), "").into(),
@@ -119,8 +129,7 @@ impl Output {
             let values = || lines.iter().map(|line| &line.values[k]);
             let size = values()
                 .map(|value| if let Value::Number(number) = value { number.abs() } else { 0.0 });
-            let decimals =
-                (5.0 - size.clone().fold(1e-3, f64::max).log10().floor()).max(2.0) as usize;
+            let decimals = decimals_for(size.clone().fold(0.0, f64::max));
             // Leave room for a total.
             let total = Value::Number(-size.sum::<f64>());
             let right = values().any(|value| matches!(value, Value::Number(_) | Value::Count(_)));

@@ -1,5 +1,6 @@
 //! The `bermudan` command, run as users run it.
 
+mod books;
 mod case;
 mod doubts;
 mod flags;

@@ -15,9 +15,14 @@ fn agree(shown: &str, found: &str) -> bool {
 
 #[test]
 fn commands_print_what_the_manual_shows() {
-    for page in
-        ["README.md", "docs/commands.md", "docs/files.md", "docs/term-sheets.md", "docs/weights.md"]
-    {
+    for page in [
+        "README.md",
+        "docs/commands.md",
+        "docs/files.md",
+        "docs/term-sheets.md",
+        "docs/risk.md",
+        "docs/weights.md",
+    ] {
         let text = fs::read_to_string(page).unwrap().replace("\\\n", "");
         let blocks: Vec<_> = text.split("```console\n$ ").skip(1).collect();
         assert!(!blocks.is_empty(), "{page}");

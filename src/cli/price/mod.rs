@@ -33,6 +33,9 @@ pub(super) struct Arguments {
     /// Add each exercise's probability and the value over the dearest European, from the exact pricer
     #[arg(long)]
     exercises: bool,
+    /// Add gamma, the change in dv01 for 1 bp, and theta, the change in value over a day
+    #[arg(long, conflicts_with = "params")]
+    second_order: bool,
     /// Show what was understood of this one trade: its periods, decisions and calibration
     #[arg(long, value_name = "ID", allow_hyphen_values = true, conflicts_with = "params")]
     explain: Option<String>,
@@ -61,6 +64,7 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
                 reader: TradeReader::new(&market, pricer, options)?,
                 options,
                 exercises: arguments.exercises,
+                second_order: arguments.second_order,
                 details: *format == Format::Json,
             };
             let table = Table::open(Input::open(path)?, &TRADES, options)?;

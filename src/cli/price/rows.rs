@@ -52,7 +52,7 @@ pub(crate) trait Job: Sync {
 
 /// What standard error has been told, so that a large book does not flood it.
 #[derive(Default)]
-struct Log {
+pub(in crate::cli) struct Log {
     faults: usize,
     /// The count of each label and topic.
     remarks: BTreeMap<(&'static str, &'static str), usize>,
@@ -69,8 +69,13 @@ impl Log {
         }
     }
 
+    pub fn remarks(&mut self, warnings: &[Warning], note: Option<&Warning>) {
+        warnings.iter().for_each(|warning| self.remark("warning", warning));
+        note.into_iter().for_each(|note| self.remark("note", note));
+    }
+
     /// Returns whether the fault is shown.
-    fn fault(&mut self, fault: &str) -> bool {
+    pub fn fault(&mut self, fault: &str) -> bool {
         self.faults += 1;
         if self.faults <= MOST_FAULTS {
             self.waiting.push(format!("error: {fault}"));
@@ -78,7 +83,11 @@ impl Log {
         self.faults <= MOST_FAULTS
     }
 
-    fn sum_up(&self) {
+    pub fn tell_waiting(&mut self) {
+        self.waiting.drain(..).for_each(tell);
+    }
+
+    pub fn sum_up(&self) {
         for (&(label, topic), count) in
             self.remarks.iter().filter(|(_, count)| **count > MOST_REMARKS)
         {
@@ -99,8 +108,7 @@ impl Lines {
     fn of(&mut self, layout: &Layout, row: &Row, answer: Result<Answer, String>) -> Line {
         let (mut line, error) = match answer {
             Ok(Answer { line, warnings, note }) => {
-                warnings.iter().for_each(|warning| self.log.remark("warning", warning));
-                note.iter().for_each(|note| self.log.remark("note", note));
+                self.log.remarks(&warnings, note.as_ref());
                 (line, Value::Empty)
             }
             Err(fault) => {
@@ -119,7 +127,7 @@ impl Lines {
 }
 
 /// Prints the warnings that a table has gathered.
-pub(super) fn tell_warnings(table: &mut Table, options: &Options) -> Result<(), String> {
+pub(in crate::cli) fn tell_warnings(table: &mut Table, options: &Options) -> Result<(), String> {
     options.screen(std::mem::take(&mut table.warnings))?.iter().for_each(warn);
     Ok(())
 }
@@ -170,8 +178,7 @@ pub(super) fn run_job(
             .collect();
         let lot: Vec<_> =
             rows.iter().zip(answers).map(|(row, answer)| lines.of(layout, row, answer)).collect();
-        progress
-            .suspend(|| output.write(&lot).map(|()| lines.log.waiting.drain(..).for_each(tell)))?;
+        progress.suspend(|| output.write(&lot).map(|()| lines.log.tell_waiting()))?;
         for (sum, value) in lot.iter().flat_map(|line| line.values.iter().enumerate()) {
             sums[sum] += if let Value::Number(number) = value { *number } else { 0.0 };
         }

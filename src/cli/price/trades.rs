@@ -10,6 +10,7 @@ use crate::desk::{self, Error};
 use crate::files::row::{Cells, Layout, Row};
 use crate::files::trades::TradeReader;
 use crate::files::{Options, Warning};
+use crate::risk::SecondOrder;
 use crate::{Exercise, Quote, Workspace};
 
 /// A lot of JSON holds about this many buckets of risk, and no more rows than this, as a row may
@@ -27,6 +28,7 @@ pub(crate) struct Trades<'a> {
     pub reader: TradeReader<'a>,
     pub options: &'a Options,
     pub exercises: bool,
+    pub second_order: bool,
     pub details: bool,
 }
 
@@ -41,6 +43,24 @@ fn list(items: impl Iterator<Item = impl Serialize>) -> String {
 /// A list of `{label: …, figure: …}`.
 fn labelled(label: &str, labels: &[f64], figure: &str, figures: &[f64]) -> String {
     list(labels.iter().zip(figures).map(|(at, value)| json!({label: at, figure: value})))
+}
+
+/// The note on any variance that is held level. One that looks like a mistake goes to `warnings`.
+pub(in crate::cli) fn held_level(
+    value: &desk::Value<'_>,
+    cells: &Cells<'_>,
+    options: &Options,
+    warnings: &mut Vec<Warning>,
+) -> Result<Option<Warning>, String> {
+    let mut note = value.warning().map(|held| cells.doubt(&held));
+    let is_suspect =
+        |quote: Quote| quote.held_level && quote.model_price > SUSPECT_MISS * quote.market_price;
+    if let Some(misses) = note.take_if(|_| value.quotes().any(is_suspect)) {
+        let message = format!("{misses}; check the vols and the mean reversion");
+        let warning = Warning::new("a quote far out of the model's reach", message);
+        warnings.extend(options.screen(vec![warning])?);
+    }
+    Ok(note)
 }
 
 impl Trades<'_> {
@@ -120,21 +140,18 @@ impl Trades<'_> {
 
 impl Job for Trades<'_> {
     fn columns(&self) -> Vec<String> {
-        let all = [
-            "price",
-            "engine",
-            "dv01",
-            "vega",
-            "d_mean_reversion",
-            "held_level",
-            "over_european",
-            "exercise_probabilities",
-        ];
-        all[..if self.exercises { 8 } else { 6 }].iter().map(|&name| name.into()).collect()
+        let mut names = vec!["price", "engine", "dv01", "vega", "d_mean_reversion", "held_level"];
+        if self.exercises {
+            names.extend(["over_european", "exercise_probabilities"]);
+        }
+        if self.second_order {
+            names.extend(["gamma", "theta"]);
+        }
+        names.into_iter().map(String::from).collect()
     }
 
     fn totalled(&self) -> &[&str] {
-        &["price", "dv01", "vega", "d_mean_reversion", "over_european"]
+        &["price", "dv01", "vega", "d_mean_reversion", "over_european", "gamma", "theta"]
     }
 
     fn lot(&self) -> usize {
@@ -152,16 +169,14 @@ impl Job for Trades<'_> {
     fn price(&self, cells: &Cells<'_>, workspace: &mut Workspace) -> Result<Answer, String> {
         let (trade, refuse) = (self.reader.read(cells)?, |error| cells.refuse(error));
         let mut value = self.reader.desk.price(&trade.resolved, workspace).map_err(refuse)?;
-        let line = self.line(&mut value).map_err(refuse)?;
-        let (mut warnings, mut note) =
-            (trade.warnings, value.warning().map(|held| cells.doubt(&held)));
-        let is_suspect = |quote: Quote| {
-            quote.held_level && quote.model_price > SUSPECT_MISS * quote.market_price
-        };
-        if let Some(misses) = note.take_if(|_| value.quotes().any(is_suspect)) {
-            let message = format!("{misses}; check the vols and the mean reversion");
-            let warning = Warning::new("a quote far out of the model's reach", message);
-            warnings.extend(self.options.screen(vec![warning])?);
+        let (mut line, mut warnings) = (self.line(&mut value).map_err(refuse)?, trade.warnings);
+        let note = held_level(&value, cells, self.options, &mut warnings)?;
+        if self.second_order {
+            let SecondOrder { gamma, theta } =
+                SecondOrder::of(&self.reader.desk, &trade.resolved, workspace).map_err(
+                    |error| cells.fault("id", &format!("has no gamma or theta: {error}")),
+                )?;
+            line.values.extend([gamma, theta].map(Value::Number));
         }
         Ok(Answer { line, warnings, note })
     }
