@@ -46,11 +46,12 @@ typedef JOIN(float, LANES) vec;
 #define INLINE static inline __attribute__((always_inline))
 #define UNROLL _Pragma("unroll")
 
-// Runs the body for each row r, and each column c at which a vector starts.
-#define EACH(rows, columns, ...)                                                     \
+// Runs the body for each row r, and each column c at which a vector starts. OpenCL 1.2 has no
+// variadic macros, so that a body may have no comma outside parentheses.
+#define EACH(rows, columns, body)                                                    \
     for (int cell = ITEM; cell < (rows) * ((columns) / LANES); cell += GROUP) {      \
         const int r = cell / ((columns) / LANES), c = cell % ((columns) / LANES) * LANES; \
-        __VA_ARGS__                                                                  \
+        body                                                                         \
     }                                                                                \
     SYNC()
 
@@ -59,7 +60,7 @@ typedef JOIN(float, LANES) vec;
 
 // A matrix product. Runs the body as EACH does, with sum = Σ over k < inner of left · right, where
 // `left` is a number that depends on r and k, and `right` a vector that depends on k and c.
-#define PRODUCT(rows, columns, inner, left, right, ...)                              \
+#define PRODUCT(rows, columns, inner, left, right, body)                             \
     for (int block = ITEM; block < (rows) / ROWS * ((columns) / LANES / SPAN(columns)); block += GROUP) { \
         const int across = (columns) / LANES / SPAN(columns);                        \
         const int r0 = block / across * ROWS, c0 = block % across * SPAN(columns) * LANES; \
@@ -77,14 +78,14 @@ typedef JOIN(float, LANES) vec;
             UNROLL for (int j = 0; j < SPAN(columns); j++) {                         \
                 const long r = (long)r0 + i, c = (long)c0 + j * LANES;               \
                 const vec sum = sums[i][j];                                          \
-                __VA_ARGS__                                                          \
+                body                                                                 \
             }                                                                        \
     }                                                                                \
     SYNC()
 
 // Weights: for each layer a row of biases, then a row for each input. From WEIGHTS on they stand
 // again, transposed. A share is laid out as the first copy, but for its transposed output layer,
-// and ends with each work-item's part of the loss.
+// and ends with the group's loss, in room for each work-item's part of it.
 #define LAYER(l) ((l) == 0 ? 0 : (IN + 1) * WIDTH + ((l) - 1) * (WIDTH + 1) * WIDTH)
 #define WEIGHTS (LAYER(DEPTH) + (WIDTH + 1) * OUT)
 #define SHARE (WEIGHTS + GROUP * LANES)
@@ -115,8 +116,10 @@ INLINE float lane_sum(vec v) {
 INLINE void activate(SPACE float *scratch, int l) {
     EACH(TILE, WIDTH, {
         const int at = r * WIDTH + c;
-        const vec z = AT(HIDDEN(l, ACTIVE) + at), root = 1.0f / sqrt(z * z + 2.0f);
-        const vec ratio = z * root, square = root * root;
+        const vec z = AT(HIDDEN(l, ACTIVE) + at);
+        const vec root = 1.0f / sqrt(z * z + 2.0f);
+        const vec ratio = z * root;
+        const vec square = root * root;
         AT(HIDDEN(l, ACTIVE) + at) = 0.5f * (z + z * ratio);
         AT(HIDDEN(l, SLOPE) + at) = 0.5f + ratio * (0.5f + square);
         AT(HIDDEN(l, CURVATURE) + at) = root * square * (2.0f - 3.0f * ratio * ratio);
@@ -132,9 +135,9 @@ INLINE void activate(SPACE float *scratch, int l) {
             AT(HIDDEN(l, ACTIVE) + r * WIDTH + c) = sum + GLOBAL_AT(weights + LAYER(l) + c);); \
     activate(scratch, l)
 
-#define BACK(l, from, stride, ...)                                                   \
+#define BACK(l, from, stride, body)                                                  \
     PRODUCT(TILE, stride, WIDTH, (from)[r * WIDTH + k],                              \
-            GLOBAL_AT(weights + WEIGHTS + LAYER(l) + WIDTH + k * (stride) + c), __VA_ARGS__)
+            GLOBAL_AT(weights + WEIGHTS + LAYER(l) + WIDTH + k * (stride) + c), body)
 
 #define ADD_TO_GRADIENT(l, from, stride, by)                                         \
     PRODUCT(stride, WIDTH, TILE, (from)[k * (stride) + r], AT((by) + k * WIDTH + c), \
@@ -167,6 +170,15 @@ INLINE void add_column_sums(__global float *to, SPACE float *matrix, int columns
         for (int k = 0; k < TILE; k++) sum += AT(matrix + k * columns + c);
         GLOBAL_AT(to + c) += sum;
     });
+}
+
+// Leaves the sum of all work-items' parts in parts[0]. It adds them pair by pair, in a fixed order.
+INLINE void sum_over_group(float part, __global float *parts) {
+    parts[ITEM] = part;
+    for (int gap = 1; gap < GROUP; gap *= 2) {
+        SYNC();
+        if (ITEM % (2 * gap) == 0 && ITEM + gap < GROUP) parts[ITEM] += parts[ITEM + gap];
+    }
 }
 
 // A sample: its weight, inputs, values, directions and slopes. Past the end of the batch the last
@@ -270,5 +282,5 @@ void twin(__global const float *restrict data, ulong offset, __global float *res
         add_column_sums(share, HIDDEN(0, SECOND_ORDER), WIDTH);
         ADD_TO_GRADIENT(0, inputs, IN, HIDDEN(0, SECOND_ORDER));
     }
-    GLOBAL_AT(share + WEIGHTS + ITEM * LANES) = loss;
+    sum_over_group(lane_sum(loss), share + WEIGHTS);
 }

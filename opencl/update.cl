@@ -9,10 +9,9 @@ INLINE void place(int k, float weight, __global const int *places, __global floa
 
 // Shares are summed in a fixed order, so that a run repeats bit for bit. Item COUNT sums the loss.
 INLINE float reduce(int k, __global const int *places, __global const float *shares) {
-    const int start = k < COUNT ? places[2 * COUNT + k] : WEIGHTS, end = k < COUNT ? start + 1 : SHARE;
+    const int at = k < COUNT ? places[2 * COUNT + k] : WEIGHTS;
     float sum = 0.0f;
-    for (int at = start; at < end; at++)
-        for (int group = 0; group < GROUPS; group++) sum += shares[group * (long)SHARE + at];
+    for (int group = 0; group < GROUPS; group++) sum += shares[group * (long)SHARE + at];
     return sum;
 }
 

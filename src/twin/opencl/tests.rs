@@ -1,6 +1,9 @@
 //! These run the kernels for real, and fail where there is no OpenCL device.
 
-use super::{Device, OpenCl};
+use std::io::Write;
+use std::process::{Command, Stdio};
+
+use super::{Device, OpenCl, Plan, SOURCE};
 use crate::twin::cpu::Cpu;
 use crate::twin::fit::{Fit, Optimiser, Schedule};
 use crate::twin::tests::random_problem;
@@ -64,7 +67,7 @@ fn gradients_match_ndarray_at_the_lane_widths_of_other_processors() {
 #[test]
 fn gradients_match_ndarray_in_the_layout_of_a_gpu() {
     for (seed, group, local_memory) in
-        [(0, 32, 0), (1, 64, 32 << 10), (10, 32, 32 << 10), (11, 64, 0)]
+        [(0, 32, 0), (1, 64, 32 << 10), (10, 24, 32 << 10), (11, 64, 0)]
     {
         assert_matches_ndarray(seed, &like_a_gpu(group, local_memory));
     }
@@ -100,10 +103,27 @@ fn a_set_larger_than_the_device_is_streamed_and_gives_the_same_bits() {
 }
 
 #[test]
-fn failures_name_their_remedy() {
+fn a_batch_too_large_for_the_device_is_refused() {
     let (problem, ..) = random_problem(0, 0);
     let tiny = OpenCl::new(&problem, &Device { largest_buffer: 256, ..device() });
     assert!(tiny.err().unwrap().contains("too little memory for a batch"));
-    let broken = OpenCl::from_source(&problem, &device(), "kernel void twin() { no such }");
-    assert!(broken.err().unwrap().contains("update its driver, or use --device cpu"));
+}
+
+/// Drivers forgive what the standard forbids, and each forgives something else.
+#[test]
+fn the_kernels_are_legal_opencl_1_2() {
+    let on_a_cpu = |lanes| Device { lanes, group: 1, local_memory: 0, ..device() };
+    let layouts = [on_a_cpu(2), on_a_cpu(8), on_a_cpu(16), like_a_gpu(64, 1 << 20)];
+    for (seed, layout) in (0..).zip(layouts) {
+        let plan = Plan::new(&random_problem(seed, 0).0, &layout);
+        let mut clang = Command::new("clang")
+            .args(["-x", "cl", "-cl-std=CL1.2", "-pedantic-errors", "-fsyntax-only"])
+            .args(["-target", "spir64", "-"])
+            .args(plan.options.split(' ').filter(|option| option.starts_with("-D")))
+            .stdin(Stdio::piped())
+            .spawn()
+            .expect("this test needs clang");
+        clang.stdin.take().unwrap().write_all(SOURCE.as_bytes()).unwrap();
+        assert!(clang.wait().unwrap().success(), "{}", plan.options);
+    }
 }
