@@ -74,6 +74,18 @@ fn inherit(file: &File, old: &Metadata) -> io::Result<()> {
     file.set_permissions(old.permissions())
 }
 
+/// A file's new name outlasts a power cut once its folder is synced, and only then may a checkpoint
+/// of it go. Where a folder cannot be opened or synced at all, there is no more to be done.
+fn sync_folder(folder: &Path) -> io::Result<()> {
+    use io::ErrorKind::{InvalidInput, PermissionDenied, Unsupported};
+    match File::open(folder).and_then(|folder| folder.sync_all()) {
+        Err(error) if matches!(error.kind(), InvalidInput | PermissionDenied | Unsupported) => {
+            Ok(())
+        }
+        outcome => outcome,
+    }
+}
+
 fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
     let old = old_file(path)?;
     let (mut file, draft) = create_draft(path)?;
@@ -86,9 +98,7 @@ fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
         fs::rename(&draft, path)
     };
     fill_and_rename().inspect_err(|_| drop(fs::remove_file(&draft)))?;
-    // The new name outlasts a power cut once its folder is synced. Not every system can do that.
-    File::open(folder_of(path)).and_then(|folder| folder.sync_all()).ok();
-    Ok(())
+    sync_folder(folder_of(path))
 }
 
 fn cannot_write(path: &Path, error: &io::Error) -> String {

@@ -3,6 +3,7 @@
 mod books;
 mod case;
 mod doubts;
+mod faults;
 mod flags;
 mod formats;
 mod manual;
