@@ -31,8 +31,8 @@ use std::fmt;
 use std::path::PathBuf;
 
 pub use config::Config;
+use device::Choice;
 pub use device::Device;
-use device::Hardware;
 use fitted::Stored;
 use rand::SeedableRng;
 use rand_xoshiro::Xoshiro256PlusPlus;
@@ -70,7 +70,7 @@ impl std::error::Error for TrainError {}
 
 /// Trains on one device. The same config and seed on the same device give the same file.
 pub struct Trainer<'a> {
-    hardware: Hardware,
+    choice: Choice,
     /// Whether OpenCL was asked for by name, so that nothing may fall back from it.
     insists: bool,
     seed: u64,
@@ -84,9 +84,9 @@ impl<'a> Trainer<'a> {
     /// # Errors
     /// If OpenCL is asked for by name, and is not there.
     pub fn new(device: Device) -> Result<Self, TrainError> {
-        let hardware = Hardware::choose(device).map_err(TrainError)?;
+        let choice = Choice::of(device).map_err(TrainError)?;
         let insists = matches!(device, Device::OpenCl | Device::OpenClAt(_));
-        Ok(Self { hardware, insists, seed: 1, checkpoint: None, report: Box::new(|_| ()) })
+        Ok(Self { choice, insists, seed: 1, checkpoint: None, report: Box::new(|_| ()) })
     }
 
     /// Sets the seed of every random number.
@@ -108,9 +108,9 @@ impl<'a> Trainer<'a> {
         Self { report: Box::new(report), ..self }
     }
 
-    /// The device in use, in words.
+    /// The device in use and any that were passed over, in words.
     pub fn device(&self) -> String {
-        self.hardware.to_string()
+        self.choice.to_string()
     }
 
     /// Trains, measures the error against the exact pricer, and returns the bytes of a weights file.

@@ -107,7 +107,7 @@ impl<'t, 'a> Run<'t, 'a> {
         if let Some(fitted) = self.saved.finished.get(name) {
             return Ok(fitted.clone());
         }
-        let mut course = course(&self.trainer.hardware)?;
+        let mut course = course(&self.trainer.choice.hardware)?;
         let mut state = self.resume(name, effort, &course);
         let steps = effort.steps();
         let schedule = Schedule { steps, peak_rate: effort.learning_rate, batches: effort.batches };

@@ -29,3 +29,26 @@ fn the_checkpoint_stays_until_the_weights_are_safely_on_the_disk() {
     desk.run(&train).says(0, &["resuming from"]);
     assert!(!desk.path("w.bin.checkpoint").exists());
 }
+
+#[cfg(feature = "opencl")]
+#[test]
+fn auto_passes_over_a_faulty_device_and_says_why_but_opencl_stops() {
+    let desk = desk();
+    for (fault, why_passed_over, why_stopped) in [
+        ("unavailable", "which is not available", "is not available"),
+        ("old", "which is older than OpenCL 1.2", "is older than OpenCL 1.2"),
+        ("build", "which fails to build", "the kernels did not build"),
+    ] {
+        let train = |device| Ran::of(&mut with_fault(&desk, fault, &format!("{TRAIN} {device}")));
+        train("opencl").says(1, &[why_stopped, "update its driver, or use --device cpu"]);
+        train("auto").says(0, &["training with ndarray", "passed over opencl:0", why_passed_over]);
+    }
+}
+
+#[cfg(feature = "opencl")]
+#[test]
+fn with_no_driver_the_answer_comes_without_a_sleep() {
+    let desk = desk();
+    let mut command = with_fault(&desk, "sleep", "devices");
+    Ran::of(command.env("OCL_ICD_VENDORS", desk.path(""))).says(0, &["no OpenCL platform"]);
+}

@@ -10,7 +10,7 @@ use super::scenarios::{multiply_adds, scenarios, weights};
 use super::timing::{INPUTS, Times, Timing};
 use crate::pricer::weights::Kind;
 use crate::simd::{Simd, Vector, dispatch};
-use crate::train::device::Hardware;
+use crate::train::device::Choice;
 use crate::train::fitted::Fitted;
 use crate::train::{Device, stream};
 use crate::twin::cpu::Pass;
@@ -95,14 +95,18 @@ pub(super) fn timings(pricer: &Pricer<'_>) -> Vec<Timing> {
 pub(super) fn training(device: Device) -> Result<Vec<Timing>, String> {
     const BATCH: usize = 4096;
     const BATCHES: usize = 16;
-    let (hardware, mut random) = (Hardware::choose(device)?, stream(1, "bench", 2));
-    crate::cli::text::tell(format_args!("timing on {hardware}"));
+    let (choice, mut random) = (Choice::of(device)?, stream(1, "bench", 2));
+    crate::cli::text::tell(format_args!("timing on {choice}"));
     let timing = |outputs: usize| {
         let architecture = Architecture { inputs: 10, width: 32, depth: 4, outputs };
         let columns = Columns { inputs: 10, outputs, differentials: Differentials::Jacobian };
         let importance = vec![1.0 / (11 * outputs) as f32; 11 * outputs];
-        let mut backend =
-            hardware.backend(&Problem { architecture, columns, batch: BATCH, importance })?;
+        let mut backend = choice.hardware.backend(&Problem {
+            architecture,
+            columns,
+            batch: BATCH,
+            importance,
+        })?;
         backend.add((0..BATCHES * BATCH * columns.count()).map(|_| random.random()).collect())?;
         let mut fit =
             Fit::new(architecture, architecture.random_weights(&mut random), Optimiser::Adam);

@@ -68,14 +68,9 @@ fn run(kernel: &Kernel) -> ocl::Result<()> {
 
 impl OpenCl {
     pub fn new(problem: &Problem, device: &Device) -> Result<Self, Failure> {
-        Self::from_source(problem, device, SOURCE)
-    }
-
-    pub(super) fn from_source(
-        problem: &Problem,
-        device: &Device,
-        source: &str,
-    ) -> Result<Self, Failure> {
+        if let Some(flaw) = device.flaw {
+            return Err(format!("{} {flaw}; update its driver, or use --device cpu", device.name));
+        }
         let (plan, batch_floats) =
             (Plan::new(problem, device), problem.batch * problem.columns.count());
         // An eighth of the memory takes the streamed part, and five eighths the resident ones.
@@ -94,7 +89,7 @@ impl OpenCl {
             .build()
             .map_err(explain)?;
         let program = Program::builder()
-            .src(source)
+            .src(SOURCE)
             .cmplr_opt(&*plan.options)
             .devices(device.id)
             .build(&context);
