@@ -1,12 +1,16 @@
 //! The envelope of a stored file: magic, format version, length, a `bincode` body and a checksum.
 
-use bincode::config::{Configuration, Fixint, LittleEndian};
+use bincode::config::{Configuration, Fixint, Limit, LittleEndian};
 use serde::Deserialize;
 
 use super::checksum::crc32;
 use crate::error::{Error, ErrorKind};
 
-const CODING: Configuration<LittleEndian, Fixint> = bincode::config::legacy();
+/// Several times the largest checkpoint. A text's stated length is allocated before the text is read,
+/// so that with no limit an absurd one would abort the process.
+const MOST_BYTES: usize = 64 << 20;
+const CODING: Configuration<LittleEndian, Fixint, Limit<MOST_BYTES>> =
+    bincode::config::legacy().with_limit();
 /// The bytes before the body.
 const PREFIX: usize = 16;
 

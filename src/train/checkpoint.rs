@@ -10,10 +10,13 @@ use serde::{Deserialize, Serialize};
 use super::fitted::Fitted;
 use crate::network::file::Format;
 use crate::save::write_atomically;
-use crate::twin::Failure;
 use crate::twin::fit::Fit;
+use crate::twin::{Architecture, Failure};
 
 const FORMAT: Format = Format { name: "the checkpoint", magic: *b"BERMCKPT", version: 1 };
+
+/// Far above any weight of a fit, and low enough that its product with a scale is finite.
+const LARGEST_WEIGHT: f32 = 1e15;
 
 /// A network in training.
 #[derive(Clone, Serialize, Deserialize)]
@@ -30,6 +33,14 @@ pub(super) struct Checkpoint {
     identity: String,
     pub finished: BTreeMap<String, Fitted>,
     pub unfinished: Option<Unfinished>,
+}
+
+fn bounded(weights: &[f32]) -> bool {
+    weights.iter().all(|weight| weight.abs() < LARGEST_WEIGHT)
+}
+
+fn malformed(name: &str) -> Failure {
+    format!("the checkpoint's network {name:?} is malformed. Remove the checkpoint to start afresh")
 }
 
 impl Checkpoint {
@@ -55,10 +66,36 @@ impl Checkpoint {
         if saved.identity != fresh.identity {
             return Err(refuse(&"this checkpoint is of a run with another seed or config"));
         }
-        if !saved.finished.values().all(Fitted::is_whole) {
-            return Err(refuse(&"a network in this checkpoint is malformed"));
-        }
         Ok(saved)
+    }
+
+    /// The network `name`, if its training has ended.
+    pub fn finished(
+        &self,
+        name: &str,
+        architecture: Architecture,
+    ) -> Result<Option<Fitted>, Failure> {
+        let Some(fitted) = self.finished.get(name) else { return Ok(None) };
+        let sound =
+            fitted.architecture == architecture && fitted.is_whole() && bounded(&fitted.weights);
+        if sound { Ok(Some(fitted.clone())) } else { Err(malformed(name)) }
+    }
+
+    /// The state of the network `name`, if it was part of the way through its `steps`.
+    pub fn take_unfinished(
+        &mut self,
+        name: &str,
+        architecture: Architecture,
+        steps: usize,
+    ) -> Result<Option<Unfinished>, Failure> {
+        let Some(state) = self.unfinished.take() else { return Ok(None) };
+        let sound = state.name == name
+            && state.fit.fits(architecture)
+            && state.fit.step <= steps
+            && state.round_weights.len() == architecture.weights()
+            && bounded(&state.fit.weights)
+            && bounded(&state.round_weights);
+        if sound { Ok(Some(state)) } else { Err(malformed(name)) }
     }
 
     pub fn save(&self, path: &Path) -> Result<(), Failure> {

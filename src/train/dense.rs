@@ -55,6 +55,11 @@ struct Dense<'a> {
     checks: Vec<Check>,
 }
 
+fn architecture(&Effort { width, depth, .. }: &Effort, source: &dyn Source) -> Architecture {
+    let Columns { inputs, outputs, .. } = source.columns();
+    Architecture { inputs, width, depth, outputs }
+}
+
 impl Run<'_, '_> {
     /// Trains the network `name`, unless the run already has. Sources that share a `family` see the
     /// same random numbers.
@@ -65,7 +70,8 @@ impl Run<'_, '_> {
         source: &dyn Source,
     ) -> Result<Fitted, Failure> {
         let seed = self.seed();
-        self.follow(name, effort, |hardware| Dense::new(hardware, (seed, family), effort, source))
+        let course = |hardware: &Hardware| Dense::new(hardware, (seed, family), effort, source);
+        self.follow(name, effort, architecture(effort, source), course)
     }
 }
 
@@ -76,9 +82,8 @@ impl<'a> Dense<'a> {
         effort: &'a Effort,
         source: &'a dyn Source,
     ) -> Result<Self, Failure> {
-        let (columns, Effort { width, depth, batch, .. }) = (source.columns(), *effort);
-        let architecture =
-            Architecture { inputs: columns.inputs, width, depth, outputs: columns.outputs };
+        let (columns, batch) = (source.columns(), effort.batch);
+        let architecture = architecture(effort, source);
         let mut pilot = vec![0.0; (2 * effort.samples()).min(1 << 13) * columns.count()];
         source.fill(&mut stream(seed, &format!("{family} pilot"), 0), None, &mut pilot)?;
         let scaling = source.start().map_or_else(
@@ -94,10 +99,6 @@ impl<'a> Dense<'a> {
 }
 
 impl Course for Dense<'_> {
-    fn architecture(&self) -> Architecture {
-        self.architecture
-    }
-
     fn first_weights(&self) -> Vec<f32> {
         let mut random = stream(self.seed, &format!("{} weights", self.family), 0);
         let start = self.source.start().map(|start| start.weights.clone());

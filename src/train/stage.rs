@@ -59,8 +59,6 @@ impl Effort {
 
 /// What one network learns, and from which samples.
 pub(crate) trait Course {
-    fn architecture(&self) -> Architecture;
-
     fn first_weights(&self) -> Vec<f32>;
 
     /// Makes the training set of `round`. `weights` are the fit so far.
@@ -102,14 +100,20 @@ impl<'t, 'a> Run<'t, 'a> {
         &mut self,
         name: &str,
         effort: &Effort,
+        architecture: Architecture,
         course: impl FnOnce(&Hardware) -> Result<C, Failure>,
     ) -> Result<Fitted, Failure> {
-        if let Some(fitted) = self.saved.finished.get(name) {
-            return Ok(fitted.clone());
+        if let Some(fitted) = self.saved.finished(name, architecture)? {
+            return Ok(fitted);
         }
-        let mut course = course(&self.trainer.choice.hardware)?;
-        let mut state = self.resume(name, effort, &course);
         let steps = effort.steps();
+        let saved = self.saved.take_unfinished(name, architecture, steps)?;
+        let mut course = course(&self.trainer.choice.hardware)?;
+        let mut state = saved.unwrap_or_else(|| {
+            let weights = course.first_weights();
+            let fit = Fit::new(architecture, weights.clone(), effort.optimiser);
+            Unfinished { name: name.into(), fit, round_weights: weights }
+        });
         let schedule = Schedule { steps, peak_rate: effort.learning_rate, batches: effort.batches };
         let (per_round, began, first_step) =
             (effort.epochs * effort.batches, Instant::now(), state.fit.step);
@@ -142,20 +146,5 @@ impl<'t, 'a> Run<'t, 'a> {
         self.saved.unfinished = None;
         self.saved.finished.insert(name.into(), fitted.clone());
         self.save().map(|()| fitted)
-    }
-
-    /// The saved state of the network `name`, or a fresh one.
-    fn resume(&mut self, name: &str, effort: &Effort, course: &impl Course) -> Unfinished {
-        let architecture = course.architecture();
-        let saved = self.saved.unfinished.take().filter(|state| {
-            state.name == name
-                && state.fit.fits(architecture)
-                && state.round_weights.len() == architecture.weights()
-        });
-        saved.unwrap_or_else(|| {
-            let weights = course.first_weights();
-            let fit = Fit::new(architecture, weights.clone(), effort.optimiser);
-            Unfinished { name: name.into(), fit, round_weights: weights }
-        })
     }
 }

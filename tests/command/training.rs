@@ -51,6 +51,32 @@ fn a_config_and_a_checkpoint_of_version_1_still_open() {
 }
 
 #[test]
+fn nonsense_in_a_checkpoint_under_a_valid_checksum_is_refused() {
+    let saved = include_bytes!("../data/v1/checkpoint");
+    // The body starts with the length of a text. After the network's name come its four sizes, its
+    // step, and the length of its weights.
+    let name = saved.windows(13).position(|bytes| bytes == b"\x05\0\0\0\0\0\0\0payer").unwrap();
+    let step = name + 13 + 4 * 8;
+    let absurd = (1u64 << 60).to_le_bytes();
+    let faults: [(usize, &[u8], &str); 6] = [
+        (16, &absurd, "malformed body"),
+        (name, &absurd, "malformed body"),
+        (step + 8, &absurd, "malformed body"),
+        (step - 8, &absurd, "\"payer\" is malformed"),
+        (step, &absurd, "\"payer\" is malformed"),
+        (step + 16, &f32::NAN.to_le_bytes(), "\"payer\" is malformed"),
+    ];
+    for (offset, bytes, cause) in faults {
+        let mut file = saved[..saved.len() - 4].to_vec();
+        file[offset..][..bytes.len()].copy_from_slice(bytes);
+        file.extend(crc32fast::hash(&file).to_le_bytes());
+        let desk = desk(CONFIG).with("w.bin.checkpoint", &file);
+        desk.run(&train("w.bin", "cpu")).says(1, &[cause, "to start afresh"]);
+        assert!(desk.read("w.bin.checkpoint") == file);
+    }
+}
+
+#[test]
 fn a_diverging_run_leaves_good_weights_alone() {
     let desk =
         desk(&CONFIG.replace("learning_rate = 0.01", "learning_rate = 1e6")).with("w.bin", "good");

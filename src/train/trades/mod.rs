@@ -81,12 +81,8 @@ fn make_samples(
 }
 
 impl Course for Trades {
-    fn architecture(&self) -> Architecture {
-        architecture(&self.effort)
-    }
-
     fn first_weights(&self) -> Vec<f32> {
-        let architecture = self.architecture();
+        let architecture = architecture(&self.effort);
         let mut weights = architecture.random_weights(&mut stream(self.seed, "trade weights", 0));
         // Outputs near zero are already near a usual boundary.
         let outputs = architecture.layers()[architecture.depth].range.clone();
@@ -95,7 +91,8 @@ impl Course for Trades {
     }
 
     fn start_round(&mut self, round: usize, weights: &[f32]) -> Result<(), Failure> {
-        let (name, stored) = (format!("trade round {round}"), store(self.architecture(), weights));
+        let (name, stored) =
+            (format!("trade round {round}"), store(architecture(&self.effort), weights));
         // Up to one group of each number of exercises is left unfilled.
         let count = self.effort.samples() + GROUP * self.space.exercises.clone().count();
         let (parts, hard_share) =
@@ -128,11 +125,11 @@ impl Course for Trades {
     }
 
     fn fitted(&self, weights: &[f32]) -> Fitted {
-        Fitted::unscaled(self.architecture(), weights)
+        Fitted::unscaled(architecture(&self.effort), weights)
     }
 
     fn error_bp(&self, weights: &[f32]) -> Option<f64> {
-        let stored = store(self.architecture(), weights);
+        let stored = store(architecture(&self.effort), weights);
         let network = network(&stored);
         let total: f64 = self.checks.iter().map(|check| check.error(&network).abs()).sum();
         Some(1e4 * total / self.checks.len() as f64)
@@ -163,11 +160,6 @@ pub(super) fn train(run: &mut Run<'_, '_>, settings: &Settings) -> Result<Stored
             loss: Loss::new(architecture(&effort), effort.batch, effort.differential_weight),
         })
     };
-    let fitted = run.follow("both sides", &effort, course)?;
-    if fitted.architecture != architecture(&effort) {
-        return Err(
-            "the checkpoint's network is not the config's. Remove it to start afresh".into()
-        );
-    }
+    let fitted = run.follow("both sides", &effort, architecture(&effort), course)?;
     Ok(store(fitted.architecture, &fitted.weights))
 }
