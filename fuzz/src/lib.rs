@@ -1,6 +1,8 @@
 //! The fuzz targets. Each takes any bytes, and panics if the product breaks a promise.
 
 pub mod c_interface;
+pub mod checkpoints;
+pub mod configs;
 mod deal;
 mod draw;
 mod legs;
@@ -32,6 +34,17 @@ fn with_workspace<T>(work: impl FnOnce(&mut Workspace) -> T) -> T {
 fn assert_sound(price: f64, risks: &[f64]) {
     assert!(price.is_finite() && price >= 0.0, "the price is {price}");
     assert!(risks.iter().all(|risk| risk.is_finite()), "the risks are {risks:?}");
+}
+
+/// A weights file or a checkpoint, with the length and the checksum that its bytes should have.
+fn mended(bytes: &[u8]) -> Vec<u8> {
+    let mut mended = bytes.to_vec();
+    if let Some(end) = bytes.len().checked_sub(4).filter(|&end| end >= 16) {
+        mended[12..16].copy_from_slice(&(bytes.len() as u32).to_le_bytes());
+        let checksum = crc32fast::hash(&mended[..end]);
+        mended[end..].copy_from_slice(&checksum.to_le_bytes());
+    }
+    mended
 }
 
 /// Under `cargo fuzz`, the entry point of a target. Otherwise, a command that replays files.

@@ -5,7 +5,7 @@ use bermudan::{
     Workspace,
 };
 
-use crate::{AUTO, assert_sound, scenarios, with_workspace};
+use crate::{AUTO, assert_sound, mended, scenarios, with_workspace};
 
 /// What each kind of network gives, for each side. It must be sound, however bad the weights.
 fn prices(pricer: Pricer<'_>, workspace: &mut Workspace) -> Vec<Option<f64>> {
@@ -46,12 +46,7 @@ fn loads(file: &[u8], workspace: &mut Workspace) -> bool {
 
 /// Returns whether the mended file loads.
 pub fn check(bytes: &[u8]) -> bool {
-    let mut mended = bytes.to_vec();
-    if let Some(end) = bytes.len().checked_sub(4).filter(|&end| end >= 16) {
-        mended[12..16].copy_from_slice(&(bytes.len() as u32).to_le_bytes());
-        let checksum = crc32fast::hash(&mended[..end]);
-        mended[end..].copy_from_slice(&checksum.to_le_bytes());
-    }
+    let mended = mended(bytes);
     with_workspace(|workspace| {
         assert!(mended == bytes || !loads(bytes, workspace), "an altered file loaded");
         loads(&mended, workspace)

@@ -2,14 +2,15 @@
 
 use std::fs;
 
-use bermudan_fuzz::{c_interface, readers, scenarios, term_sheets, trades, weights};
+use bermudan_fuzz::{
+    c_interface, checkpoints, configs, readers, scenarios, term_sheets, trades, weights,
+};
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 /// Half the inputs are random bytes, and half are corpus files with a few bytes changed. Some
-/// must get as far as a price, or the target would be testing only the first checks.
-fn run(name: &str, check: fn(&[u8]) -> bool) {
-    const INPUTS: usize = 4000;
+/// must get as far as a result, or the target would be testing only the first checks.
+fn run(name: &str, check: fn(&[u8]) -> bool, inputs: usize) {
     let mut paths: Vec<_> = fs::read_dir(format!("corpus/{name}"))
         .unwrap()
         .map(|entry| entry.unwrap().path())
@@ -30,36 +31,46 @@ fn run(name: &str, check: fn(&[u8]) -> bool) {
         }
         file
     };
-    let deep = (0..INPUTS).map(input).filter(|input| check(input)).count();
-    assert!(deep > INPUTS / 20, "{deep}");
+    let deep = (0..inputs).map(input).filter(|input| check(input)).count();
+    assert!(deep > inputs / 20, "{deep}");
 }
 
 #[test]
 fn the_weights_loader() {
-    run("weights", weights::check);
+    run("weights", weights::check, 4000);
 }
 
 #[test]
 fn scenarios() {
-    run("scenarios", scenarios::check);
+    run("scenarios", scenarios::check, 4000);
 }
 
 #[test]
 fn trades() {
-    run("trades", trades::check);
+    run("trades", trades::check, 4000);
 }
 
 #[test]
 fn the_c_interface() {
-    run("c_interface", c_interface::check);
+    run("c_interface", c_interface::check, 4000);
 }
 
 #[test]
 fn the_file_readers() {
-    run("readers", readers::check);
+    run("readers", readers::check, 4000);
 }
 
 #[test]
 fn term_sheets() {
-    run("term_sheets", term_sheets::check);
+    run("term_sheets", term_sheets::check, 4000);
+}
+
+#[test]
+fn checkpoints() {
+    run("checkpoints", checkpoints::check, 200);
+}
+
+#[test]
+fn configs() {
+    run("configs", configs::check, 60);
 }

@@ -1,4 +1,4 @@
-//! The way into the file readers for the fuzzer, which gives them bytes in place of files.
+//! The way into training and the file readers for the fuzzer, which gives them bytes for files.
 
 use super::output::Value;
 use super::price::rows::Job;
@@ -9,6 +9,7 @@ use crate::files::row::Cells;
 use crate::files::table::Table;
 use crate::files::trades::TradeReader;
 use crate::files::{Error, Input, MarketFiles, Options};
+pub use crate::train::rehearsal::rehearse;
 use crate::{Pricer, Workspace};
 
 /// Each row's price or fault, unless the whole is refused.

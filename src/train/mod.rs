@@ -18,6 +18,8 @@ pub(crate) mod fitted;
 pub(crate) mod markets;
 pub(crate) mod paper;
 mod profiles;
+#[cfg(feature = "cli")]
+pub(crate) mod rehearsal;
 pub(crate) mod scenarios;
 pub(crate) mod search;
 mod stage;
@@ -124,10 +126,9 @@ impl<'a> Trainer<'a> {
                 "a trade network trains on the CPU alone; use --device cpu".into(),
             ));
         }
-        let identity = config.0.canonical();
-        Run::start(self, &identity)
-            .and_then(|mut run| train(&mut run, &config.0))
-            .map_err(TrainError)
+        let mut run = Run::start(self, &config.0.canonical()).map_err(TrainError)?;
+        let (domain, networks) = train_networks(&mut run, &config.0).map_err(TrainError)?;
+        seal(&config.0, run.seed(), domain, &networks).map_err(TrainError)
     }
 }
 
@@ -140,8 +141,12 @@ impl fmt::Debug for Trainer<'_> {
     }
 }
 
-fn train(run: &mut Run<'_, '_>, settings: &config::Settings) -> Result<Vec<u8>, Failure> {
-    let (domain, networks) = match settings.kind.family() {
+/// The networks of a weights file, and the domain in which they may answer.
+fn train_networks(
+    run: &mut Run<'_, '_>,
+    settings: &config::Settings,
+) -> Result<(Domain, [Option<Stored>; 2]), Failure> {
+    Ok(match settings.kind.family() {
         Family::Trade => (settings.trade_domain(), [Some(trades::train(run, settings)?), None]),
         Family::Profile => {
             let (domain, networks) = profiles::train(run, settings)?;
@@ -158,8 +163,7 @@ fn train(run: &mut Run<'_, '_>, settings: &config::Settings) -> Result<Vec<u8>, 
             }
             (settings.narrowed_scenario_domain(), networks)
         }
-    };
-    seal(settings, run.seed(), domain, &networks)
+    })
 }
 
 /// The weights file for these networks, with their error measured.
