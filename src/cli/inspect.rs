@@ -86,8 +86,13 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
     let file = small_file(&arguments.file)?;
     let weights =
         Weights::open(&file).map_err(|error| format!("{}: {error}", arguments.file.display()))?;
-    let mut text =
-        format!("{:12}version {}, {} bytes, checksum good\n", "format", FORMAT.version, file.len());
+    let mut text = format!(
+        "{:12}version {}, {} bytes, checksum good ({:08x})\n",
+        "format",
+        FORMAT.version,
+        file.len(),
+        weights.checksum
+    );
     for (label, fact) in facts(&weights) {
         text += &format!("{label:12}{fact}\n");
     }
