@@ -21,3 +21,19 @@ fn the_header_is_what_cbindgen_generates() {
     let current = fs::read("../include/bermudan.h").unwrap() == header;
     assert!(current, "run: UPDATE_HEADER=1 cargo test -p bermudan-c header");
 }
+
+/// The structs, constants and functions of a header, without their comments.
+fn declarations(header: &str) -> Vec<String> {
+    let code = |paragraph: &str| {
+        paragraph.lines().map(str::trim).filter(|line| !line.starts_with("//")).collect()
+    };
+    header.split("\n\n").map(code).collect()
+}
+
+#[test]
+fn all_that_was_released_is_still_declared_as_it_was() {
+    let current = declarations(include_str!("../../include/bermudan.h"));
+    for released in declarations(include_str!("released/bermudan.h")) {
+        assert!(current.contains(&released), "{released}");
+    }
+}
