@@ -2,6 +2,7 @@
 
 use super::model::Moment;
 use super::normals::{REPLICATES, Row};
+use super::table::ROUNDER;
 use crate::risk::error::Error;
 use crate::simd::math::exp;
 use crate::simd::{Simd, Vector};
@@ -74,6 +75,8 @@ pub(super) struct Sample {
     values: Vec<f64>,
     /// Under the date's forward measure, up to a common factor.
     weights: Vec<f64>,
+    /// Of the values, in a histogram.
+    bins: Vec<u8>,
 }
 
 /// Weighted sums over the paths of each replicate.
@@ -126,22 +129,35 @@ impl Sample {
 
     /// The least value, 0 or more, above which the paths weigh no more than `tail`. A histogram up
     /// to the `largest` finds its bin, so that only that bin is sorted.
-    fn quantile(&self, mut tail: f64, largest: f64) -> f64 {
-        const BINS: usize = 512;
-        let scale = (BINS - 1) as f64 / largest;
-        let bin_of = |value: f64| ((value * scale) as i32).clamp(0, BINS as i32 - 1) as usize;
-        let paths = || self.values.iter().copied().zip(self.weights.iter().copied());
-        let mut histogram = [0.0; BINS];
-        for (value, weight) in paths() {
-            histogram[bin_of(value)] += weight;
+    #[inline(always)]
+    fn quantile(&mut self, mut tail: f64, largest: f64) -> f64 {
+        const BINS: usize = 1 << u8::BITS;
+        /// Many paths in a row may share a bin. Sums that are kept apart do not wait on each other.
+        const COPIES: usize = 4;
+        let scale = (BINS - 1) as f64 / largest.max(1e-300);
+        self.bins.resize(self.values.len(), 0);
+        for (bin, value) in self.bins.iter_mut().zip(&self.values) {
+            *bin = (value.max(0.0) * scale + ROUNDER).to_bits() as u8;
         }
-        let mut bin = BINS - 1;
-        while bin > 0 && histogram[bin] <= tail {
-            tail -= histogram[bin];
+        let mut histogram = [[0.0; COPIES]; BINS];
+        let weights = self.weights.as_chunks::<COPIES>().0;
+        for (bins, weights) in self.bins.as_chunks::<COPIES>().0.iter().zip(weights) {
+            for copy in 0..COPIES {
+                histogram[usize::from(bins[copy])][copy] += weights[copy];
+            }
+        }
+        let weight_in = |bin: u8| histogram[usize::from(bin)].iter().sum::<f64>();
+        let mut bin = u8::MAX;
+        while bin > 0 && weight_in(bin) <= tail {
+            tail -= weight_in(bin);
             bin -= 1;
         }
-        let mut members: Vec<_> =
-            paths().filter(|&(value, _)| bin_of(value) == bin && value > 0.0).collect();
+        let mut members = vec![];
+        for (path, &own) in self.bins.iter().enumerate() {
+            if own == bin && self.values[path] > 0.0 {
+                members.push((self.values[path], self.weights[path]));
+            }
+        }
         members.sort_unstable_by(|(one, _), (other, _)| other.total_cmp(one));
         for &(value, weight) in &members {
             tail -= weight;
@@ -154,7 +170,7 @@ impl Sample {
     }
 
     #[inline(always)]
-    pub fn exposure(&self, moment: &Moment, confidence: f64) -> Exposure {
+    pub fn exposure(&mut self, moment: &Moment, confidence: f64) -> Exposure {
         let sums = self.sums();
         let weight: f64 = sums.weight.iter().sum();
         let [ee, ene] =

@@ -11,6 +11,8 @@ const DENSITY: usize = 32;
 const CELLS: usize = 2 * REACH * DENSITY;
 /// What a cubic may miss by near the middle state, as a share of the size of its function.
 const TOLERANCE: f64 = 1e-3;
+/// Adding this leaves the nearest whole number in the low bits. Unlike a cast, it vectorises.
+pub(super) const ROUNDER: f64 = (3u64 << 51) as f64;
 
 /// Values at evenly spaced states, so close that a straight line serves between them.
 pub(super) struct Table(Box<[f64; CELLS + 1]>);
@@ -36,8 +38,10 @@ impl Cubic {
     /// Through the samples from `first` on, or the last four.
     fn new(samples: &[Sample], first: usize) -> Self {
         let samples = &samples[first.min(samples.len() - 4)..];
-        let nodes: [f64; 4] = std::array::from_fn(|k| samples[k].node as f64);
-        let mut differences: [f64; 4] = std::array::from_fn(|k| samples[k].value);
+        let (mut nodes, mut differences) = ([0.0; 4], [0.0; 4]);
+        for k in 0..4 {
+            (nodes[k], differences[k]) = (samples[k].node as f64, samples[k].value);
+        }
         for order in 1..4 {
             for k in (order..4).rev() {
                 differences[k] =
@@ -62,8 +66,8 @@ fn importance(node: usize) -> f64 {
 fn doubtful_nodes(samples: &[Sample], tolerance: f64) -> Vec<usize> {
     let doubtful = |(gap, pair): (usize, &[Sample])| {
         let middle = (pair[0].node + pair[1].node) / 2;
-        let [leftward, centred, rightward] =
-            [2, 1, 0].map(|back| Cubic::new(samples, gap.saturating_sub(back)).at(middle));
+        let cubic_from = |back| Cubic::new(samples, gap.saturating_sub(back)).at(middle);
+        let (leftward, centred, rightward) = (cubic_from(2), cubic_from(1), cubic_from(0));
         let doubt = (leftward - centred).abs().max((rightward - centred).abs());
         (middle > pair[0].node && doubt * importance(middle) > tolerance).then_some(middle)
     };
@@ -134,6 +138,29 @@ impl Table {
     }
 }
 
+/// Copies of the tables that are about to be read, end to end. Memory streams them in far sooner
+/// than it would answer each path's jump into them.
+#[derive(Default)]
+pub(super) struct Shelf(Vec<f64>);
+
+impl Shelf {
+    pub fn fill<'a>(&mut self, tables: impl Iterator<Item = &'a Table>) {
+        self.0.clear();
+        tables.for_each(|table| self.0.extend_from_slice(&*table.0));
+    }
+
+    /// Reads each path's value from its own one of the tables.
+    #[inline(always)]
+    pub fn read(&self, tables: &[u8; BLOCK], places: &Places, values: &mut Row) {
+        let nodes = self.0.as_slice();
+        for path in 0..BLOCK {
+            let node = usize::from(tables[path]) * (CELLS + 1) + usize::from(places.cells[path]);
+            let (right, left) = (nodes[node + 1], nodes[node]);
+            values[path] = left + places.shares[path] * (right - left);
+        }
+    }
+}
+
 /// Where the paths of a block stand in any table.
 pub(super) struct Places {
     cells: [u16; BLOCK],
@@ -148,8 +175,6 @@ impl Places {
 
     #[inline(always)]
     pub fn find(&mut self, states: &Row) {
-        // Adding this leaves the nearest whole number in the low bits. Unlike a cast, it vectorises.
-        const ROUNDER: f64 = (3u64 << 51) as f64;
         const LAST: f64 = CELLS as f64 - 1e-9;
         for path in 0..BLOCK {
             let place = ((states[path] + REACH as f64) * DENSITY as f64).clamp(0.0, LAST);

@@ -2,7 +2,7 @@
 
 use super::normals::{BLOCK, Row};
 use super::paths::{Paths, States, Stops};
-use super::table::{Places, Table};
+use super::table::{Places, Shelf, Table};
 use crate::risk::parts::Quantum;
 use crate::simd::math::exp;
 use crate::simd::{Simd, Vector, dispatch};
@@ -76,7 +76,9 @@ impl Tabulated {
         // On each path, the exercise that was taken, counted from 1; or 0.
         let (mut taken, mut decided) = ([0u16; BLOCK], 0);
         let (mut places, mut values, mut growths) = (Places::new(), [0.0; BLOCK], [0.0; BLOCK]);
-        let mut held = [0u8; BLOCK];
+        // On each path, its place among the date's holdings; and the list that this was read from.
+        let (mut held, mut holding_of) = ([0u8; BLOCK], [].as_slice());
+        let mut shelf = Shelf::default();
         for (date, netted) in self.dates.iter().zip(netted) {
             for choice in &self.choices[decided..date.holding_of.len() - 1] {
                 decided += 1;
@@ -86,12 +88,16 @@ impl Tabulated {
                     *taken = std::hint::select_unpredictable(enters, decided as u16, *taken);
                 }
             }
+            if holding_of != date.holding_of {
+                holding_of = &date.holding_of;
+                for (held, &taken) in held.iter_mut().zip(&taken) {
+                    *held = holding_of[usize::from(taken)];
+                }
+            }
             let now = states.row(date.row);
             places.find(now);
-            for path in 0..BLOCK {
-                held[path] = date.holding_of[usize::from(taken[path])];
-                values[path] = date.holdings[usize::from(held[path])].table.at(&places, path);
-            }
+            shelf.fill(date.holdings.iter().map(|holding| &holding.table));
+            shelf.read(&held, &places, &mut values);
             for (place, coupon) in date.coupons.iter().enumerate() {
                 coupon.write_growths::<S>(states.row(coupon.reset_row), now, &mut growths);
                 let mut amounts = [0.0; 1 << u8::BITS];
