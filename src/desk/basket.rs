@@ -16,8 +16,9 @@ use super::index::Index;
 use super::leg::{DateRules, Leg};
 use super::roll::Roll;
 use super::swap::{PerPeriod, Swap};
-use super::time::{date_at, days_between, years_between};
+use super::time::{DAYS_A_YEAR, date_at, years_between};
 use crate::CalibrationSwap;
+use crate::error::HOUR;
 
 /// Where each calibration swap ends.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -78,6 +79,8 @@ struct StandardLeg<'a> {
     /// Unadjusted.
     dates: Cow<'a, [Date]>,
     leg: usize,
+    /// The period in which the last swap started. The next starts no earlier.
+    reached: usize,
     /// The trade's own leg, if this is a copy of that.
     original: Option<&'a Leg>,
 }
@@ -140,17 +143,19 @@ impl CalibrationSwaps {
                     .filter(|(dates, _)| dates.ends_with(&[end]));
                 swaps.standard_leg(terms, &rules, start..end, own)
             };
-            let fixed = leg(12, standard.fixed_day_count)?;
+            let mut fixed = leg(12, standard.fixed_day_count)?;
             // With no spread, a yearly floating leg differs from the fixed one in nothing.
-            let floating = match standard.floating_months {
+            let mut floating = match standard.floating_months {
                 12 => None,
                 months => Some(leg(months, standard.floating_day_count)?),
             };
             for start in group.iter().map(start_of) {
-                let mut tail = |leg| swaps.tail_from(leg, &rules, date_at(rules.today, start));
-                let tails = match (tail(&fixed), &floating) {
-                    (fixed, Some(leg)) => Tails { fixed, floating: tail(leg) },
-                    (fixed, None) => Tails { fixed, floating: fixed },
+                let tail = swaps.tail_from(&mut fixed, &rules, start);
+                let tails = match &mut floating {
+                    Some(leg) => {
+                        Tails { fixed: tail, floating: swaps.tail_from(leg, &rules, start) }
+                    }
+                    None => Tails { fixed: tail, floating: tail },
                 };
                 are_own &= fixed.is_own(tails.fixed, &swap.fixed, start)
                     && floating.as_ref().unwrap_or(&fixed).is_own(
@@ -175,11 +180,12 @@ impl CalibrationSwaps {
     ) -> Result<StandardLeg<'a>, Error> {
         if let Some((dates, leg)) = own {
             let copy = self.keep(leg.clone()).leg;
-            return Ok(StandardLeg { terms, dates: dates.into(), leg: copy, original: Some(leg) });
+            let (dates, original) = (dates.into(), Some(leg));
+            return Ok(StandardLeg { terms, dates, leg: copy, reached: 0, original });
         }
         let dates = terms.roll.dates("end", start, end)?.dates;
         let leg = self.keep(rules.leg(&dates, terms.day_count)).leg;
-        Ok(StandardLeg { terms, dates: dates.into(), leg, original: None })
+        Ok(StandardLeg { terms, dates: dates.into(), leg, reached: 0, original: None })
     }
 
     fn keep(&mut self, leg: Leg) -> Tail {
@@ -190,20 +196,28 @@ impl CalibrationSwaps {
     /// What `standard` would have been, had it been rolled back only as far as `start`.
     fn tail_from(
         &mut self,
-        standard: &StandardLeg<'_>,
+        standard: &mut StandardLeg<'_>,
         rules: &DateRules<'_>,
-        start: Date,
+        start: f64,
     ) -> Tail {
         let (dates, leg) = (&standard.dates, &self.legs[standard.leg]);
-        let is_passed = |&date: &Date| days_between(start, date) <= standard.terms.roll.grace();
-        let first = dates[1..dates.len() - 1].partition_point(is_passed);
-        if leg.edges[first] == years_between(rules.today, rules.adjust(start)) {
-            return Tail { leg: standard.leg, first };
+        let end_of_grace = start + f64::from(standard.terms.roll.grace()) / DAYS_A_YEAR + HOUR;
+        let is_passed = |&&date: &&Date| years_between(rules.today, date) < end_of_grace;
+        let later = &dates[standard.reached + 1..dates.len() - 1];
+        standard.reached += later.iter().take_while(is_passed).count();
+
+        let first = standard.reached;
+        let tail = Tail { leg: standard.leg, first };
+        if leg.edges[first] == start {
+            return tail;
         }
-        let stub = rules.leg(&[start, dates[first + 1]], standard.terms.day_count);
+        // A business day of the trade may be none of the index.
+        let start = date_at(rules.today, start);
+        if leg.edges[first] == years_between(rules.today, rules.adjust(start)) {
+            return tail;
+        }
         let mut leg = leg.tail(first);
-        leg.move_edge(0, &stub, 0);
-        leg.accruals[0] = stub.accruals[0];
+        rules.restart(&mut leg, start, dates[first + 1], standard.terms.day_count);
         self.keep(leg)
     }
 
@@ -221,6 +235,10 @@ impl CalibrationSwaps {
             let is_shared = tails.floating == tails.fixed;
             CalibrationSwap::new(fixed, if is_shared { fixed } else { schedule(tails.floating)? })
         };
-        self.swaps.iter().map(borrow).collect()
+        let mut swaps = Vec::with_capacity(self.swaps.len());
+        for tails in &self.swaps {
+            swaps.push(borrow(tails)?);
+        }
+        Ok(swaps)
     }
 }

@@ -4,30 +4,36 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 use std::sync::LazyLock;
 
-use jiff::civil::Date;
+use jiff::civil::{Date, date};
 
 use super::holidays::Centre;
-use super::time::is_weekend;
+use super::time::{add_days, day_number, is_weekend};
 
 /// The years for which the centres' holidays are laid out.
 pub(super) const YEARS: Range<i16> = 1900..2300;
 
-/// For each day, a bit for each centre that is closed.
+/// The bit of a weekend, above those of the centres.
+const WEEKEND: u8 = 1 << 6;
+const _: () = assert!(Centre::ALL.len() <= 6);
+
+/// For each day of the [`YEARS`], a bit for each centre that is closed, and that of a weekend.
 static CLOSED: LazyLock<Vec<u8>> = LazyLock::new(|| {
-    let mut closed = vec![0; YEARS.len() * 12 * 31];
+    let days = day_number(date(YEARS.start, 1, 1))..day_number(date(YEARS.end, 1, 1));
+    let mut closed: Vec<_> = days.map(|day| WEEKEND * u8::from(is_weekend(day))).collect();
     for centre in Centre::ALL {
-        for place in YEARS.flat_map(|year| centre.holidays(year)).filter_map(place_in_table) {
-            closed[place] |= 1 << centre as u8;
+        for holiday in YEARS.flat_map(|year| centre.holidays(year)) {
+            if let Some(day) = closed.get_mut(place_in_table(day_number(holiday))) {
+                *day |= 1 << centre as u8;
+            }
         }
     }
     closed
 });
 
-fn place_in_table(date: Date) -> Option<usize> {
-    YEARS.contains(&date.year()).then(|| {
-        let months = 12 * (date.year() - YEARS.start) as usize + date.month() as usize - 1;
-        31 * months + date.day() as usize - 1
-    })
+/// Past the table's end, for a day that is not in it.
+#[inline]
+fn place_in_table(day: i32) -> usize {
+    usize::try_from(day - day_number(const { date(YEARS.start, 1, 1) })).unwrap_or(usize::MAX)
 }
 
 /// A name in capitals, without its spaces and punctuation.
@@ -112,48 +118,75 @@ impl Calendar<'_> {
     }
 
     fn is_open(&self, date: Date) -> bool {
-        !is_weekend(date)
-            && place_in_table(date).is_none_or(|place| CLOSED[place] & self.centres == 0)
+        let day = day_number(date);
+        !is_weekend(day)
+            && CLOSED.get(place_in_table(day)).is_none_or(|closed| closed & self.centres == 0)
             && !self.added.iter().any(|days| days.contains(&date))
     }
 
-    fn following(&self, mut date: Date) -> Date {
-        while !self.is_open(date)
-            && let Ok(next) = date.tomorrow()
-        {
-            date = next;
-        }
-        date
+    /// A byte for each of eight days from `first` on, lowest first, which is not 0 if the day is
+    /// open. To ask day by day would cost a book a wrongly guessed branch at each weekend.
+    /// None if all are closed, or the table alone cannot say.
+    #[inline]
+    fn open_days(&self, first: i32) -> Option<u64> {
+        let in_each_byte = |byte: u8| u64::from_le_bytes([byte; 8]);
+        let days = u64::from_le_bytes(*CLOSED.get(place_in_table(first)..)?.first_chunk()?);
+        // Any reason to be closed carries into its byte's top bit.
+        let closed = (days & in_each_byte(self.centres | WEEKEND)) + in_each_byte(0x7f);
+        Some(!closed & in_each_byte(0x80)).filter(|&open| open != 0 && self.added.is_empty())
     }
 
-    fn preceding(&self, mut date: Date) -> Date {
-        while !self.is_open(date)
-            && let Ok(before) = date.yesterday()
-        {
-            date = before;
+    /// Walks by `step` from `days` after `date`, up to a business day or an end of the calendar.
+    #[cold]
+    fn walk(&self, date: Date, mut days: i32, step: i32) -> i32 {
+        let stops = |date| self.is_open(date) || date == Date::MIN || date == Date::MAX;
+        while !stops(add_days(date, days)) {
+            days += step;
         }
-        date
+        days
     }
 
+    /// The days from `date` to the first business day that is `days` or more after it.
+    #[inline]
+    fn following(&self, date: Date, days: i32) -> i32 {
+        match self.open_days(day_number(date) + days) {
+            Some(open) => days + (open.trailing_zeros() / 8) as i32,
+            None => self.walk(date, days, 1),
+        }
+    }
+
+    /// As [`Self::following`], backwards. `days` and the result are 0 or less.
+    #[inline]
+    fn preceding(&self, date: Date, days: i32) -> i32 {
+        match self.open_days(day_number(date) + days - 7) {
+            Some(open) => days - (open.leading_zeros() / 8) as i32,
+            None => self.walk(date, days, -1),
+        }
+    }
+
+    #[inline]
     pub fn adjust(&self, date: Date, adjustment: Adjustment) -> Date {
+        let moved = |days| add_days(date, days);
         match adjustment {
             Adjustment::Unadjusted => date,
-            Adjustment::Following => self.following(date),
-            Adjustment::Preceding => self.preceding(date),
-            Adjustment::ModifiedFollowing => match self.following(date) {
+            Adjustment::Following => moved(self.following(date, 0)),
+            Adjustment::Preceding => moved(self.preceding(date, 0)),
+            Adjustment::ModifiedFollowing => match moved(self.following(date, 0)) {
                 next if next.month() == date.month() => next,
-                _ => self.preceding(date),
+                _ => moved(self.preceding(date, 0)),
             },
         }
     }
 
     /// `count` business days after `date`. A count of 0 moves nothing, even off a holiday.
+    #[inline]
     pub fn after(&self, date: Date, count: u16) -> Date {
-        (0..count).fold(date, |date, _| self.following(date.tomorrow().unwrap_or(date)))
+        add_days(date, (0..count).fold(0, |days, _| self.following(date, days + 1)))
     }
 
     /// As [`Self::after`], backwards.
+    #[inline]
     pub fn before(&self, date: Date, count: u16) -> Date {
-        (0..count).fold(date, |date, _| self.preceding(date.yesterday().unwrap_or(date)))
+        add_days(date, (0..count).fold(0, |days, _| self.preceding(date, days - 1)))
     }
 }

@@ -21,6 +21,7 @@ pub enum DayCount {
 }
 
 impl DayCount {
+    #[inline]
     pub(super) fn accrual(self, from: Date, to: Date) -> f64 {
         match self {
             Self::BondBasis if from.day() < 30 => thirty_360(from, to, to.day()),

@@ -104,8 +104,19 @@ pub(super) struct DateRules<'a> {
 }
 
 impl DateRules<'_> {
+    #[inline]
     pub fn adjust(&self, date: Date) -> Date {
         self.calendar.adjust(date, self.adjustment)
+    }
+
+    /// Makes `leg` start on `start`, with a first period up to `end`. Both are unadjusted.
+    pub fn restart(&self, leg: &mut Leg, start: Date, end: Date, day_count: DayCount) {
+        let start = self.adjust(start);
+        leg.edges[0] = years_between(self.today, start);
+        if let Some(lagged) = leg.lagged.first_mut() {
+            *lagged = years_between(self.today, self.calendar.after(start, self.payment_lag));
+        }
+        leg.accruals[0] = day_count.accrual(start, self.adjust(end));
     }
 
     /// Adjusts `dates`, and lets each period accrue between its adjusted dates.

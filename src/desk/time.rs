@@ -108,31 +108,35 @@ impl Step {
     }
 
     /// `count` steps from `date`, in one move, so that a short month on the way leaves no trace.
+    #[inline]
     pub fn from(self, date: Date, count: i32) -> Date {
-        add_days(add_months(date, count * self.months), count * self.days)
+        let moved = add_months(date, count * self.months);
+        if self.days == 0 { moved } else { add_days(moved, count * self.days) }
     }
 }
 
-/// Days from 1 March of the year 0, which was a Wednesday. A book asks this of every date several
-/// times, and `jiff`'s durations would cost it a tenth of its time.
-fn day_number(date: Date) -> i32 {
+/// Days from 1 March of the year −10,000: a Wednesday, and before any date. A book asks this of
+/// every date several times, and `jiff`'s durations would cost it a tenth of its time.
+#[inline]
+pub(super) fn day_number(date: Date) -> i32 {
     // A year that starts in March has its leap day last, and months of 30.6 days.
-    let (year, month) = match (i32::from(date.year()), i32::from(date.month())) {
-        (year, month @ ..3) => (year - 1, month + 9),
-        (year, month) => (year, month - 3),
-    };
-    let leap_days = year.div_euclid(4) - year.div_euclid(100) + year.div_euclid(400);
-    365 * year + leap_days + (306 * month + 5) / 10 + i32::from(date.day()) - 1
+    let months = (12 * (i32::from(date.year()) + 10_000) + i32::from(date.month()) - 3) as u32;
+    let (year, month) = (months / 12, months % 12);
+    let leap_days = year / 4 - year / 100 + year / 400;
+    (365 * year + leap_days + (306 * month + 5) / 10) as i32 + i32::from(date.day()) - 1
 }
 
-pub(super) fn is_weekend(date: Date) -> bool {
-    matches!(day_number(date).rem_euclid(7), 3 | 4)
+/// Of a [`day_number`].
+pub(super) fn is_weekend(day: i32) -> bool {
+    matches!(day % 7, 3 | 4)
 }
 
+#[inline]
 pub(super) fn days_between(from: Date, to: Date) -> i32 {
     day_number(to) - day_number(from)
 }
 
+#[inline]
 pub(super) fn years_between(from: Date, to: Date) -> f64 {
     f64::from(days_between(from, to)) / DAYS_A_YEAR
 }
@@ -143,15 +147,19 @@ pub(super) fn date_at(today: Date, time: f64) -> Date {
 }
 
 /// Stops at the ends of the calendar.
+#[inline]
 pub(super) fn add_days(date: Date, days: i32) -> Date {
-    match days {
-        0 => date,
-        _ => date.saturating_add(SignedDuration::from_hours(24 * i64::from(days))),
+    // Most moves stay within the month.
+    let day = i8::try_from(days.saturating_add(date.day().into())).unwrap_or(0);
+    if (1..=date.days_in_month()).contains(&day) {
+        return jiff::civil::date(date.year(), date.month(), day);
     }
+    date.saturating_add(SignedDuration::from_hours(24 * i64::from(days)))
 }
 
 /// Clamps to the month's last day, and stops at the ends of the calendar. Rolling a book spends
 /// its time here, which is why this builds no `jiff::Span`.
+#[inline]
 fn add_months(date: Date, months: i32) -> Date {
     let count = 12 * i32::from(date.year()) + i32::from(date.month() - 1) + months;
     let (year, month) = (i16::try_from(count.div_euclid(12)), count.rem_euclid(12) as i8 + 1);

@@ -54,6 +54,27 @@ fn dates_move_to_business_days() {
 }
 
 #[test]
+fn dates_move_as_they_would_day_by_day() {
+    let mut calendars = Calendars::new();
+    // Holidays of one's own are looked up a day at a time, and these change nothing.
+    calendars.add("own", [day("2027-03-13")]);
+    // Tokyo was closed for ten days in 2019. The others are the ends of the years that are known.
+    for first in ["2018-12-01", "1899-12-01", "2299-12-01"].map(day) {
+        for name in ["JPTO", "USGS+GBLO"] {
+            let moves = |name: &str| {
+                let calendar = calendars.joined(name).unwrap();
+                let of_date = |date| {
+                    let adjusted = calendar.adjust(date, Adjustment::ModifiedFollowing);
+                    [adjusted, calendar.after(date, 3), calendar.before(date, 3)]
+                };
+                first.series(jiff::Span::new().days(1)).take(400).map(of_date).collect::<Vec<_>>()
+            };
+            assert_eq!(moves(name), moves(&format!("{name}+own")));
+        }
+    }
+}
+
+#[test]
 fn day_counts_accrue_as_isda_defines_them() {
     let cases = [
         (DayCount::ActualActual, "2003-11-01", "2004-05-01", 61.0 / 365.0 + 121.0 / 366.0),

@@ -7,7 +7,9 @@ use proptest::test_runner::{Config, RngSeed};
 use super::{TODAY, on, resolve_with, sheet};
 use crate::desk::leg::Leg;
 use crate::desk::roll::Roll;
-use crate::desk::time::{Step, add_days, date_at, days_between, ends_month, is_weekend};
+use crate::desk::time::{
+    Step, add_days, date_at, day_number, days_between, ends_month, is_weekend,
+};
 use crate::desk::{Adjustment, Basket, DayCount, Index, Lag, Stub, Tenor, TermSheet, Time};
 
 fn seeded() -> Config {
@@ -64,7 +66,7 @@ proptest! {
     fn days_and_weekends_are_counted_as_jiff_counts_them(days in -3_000_000..2_900_000) {
         let date = add_days(TODAY, days);
         prop_assert_eq!(days_between(TODAY, date), days);
-        prop_assert_eq!(is_weekend(date), date.weekday().to_monday_one_offset() > 5);
+        prop_assert_eq!(is_weekend(day_number(date)), date.weekday().to_monday_one_offset() > 5);
     }
 
     #[test]
