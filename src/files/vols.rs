@@ -13,9 +13,11 @@ use super::table::Table;
 use super::text::words;
 use super::time::{self, Time};
 use crate::desk::{self, Vols};
+use crate::error::HOUR;
 
 /// The business days in a year, by which a daily vol becomes a yearly one.
 const TRADING_DAYS: f64 = 252.0;
+const MOST_BLANKS: usize = 100_000;
 
 pub(super) struct VolQuote {
     pub line: usize,
@@ -45,6 +47,13 @@ fn strike_offset(text: &str, style: Style) -> Result<f64, String> {
     Ok(parse(text, style)? + 0.0)
 }
 
+/// A place for a vol that was left empty. Times are years.
+struct Blank {
+    line: usize,
+    expiry: f64,
+    tenor: f64,
+}
+
 /// Reads the rows of one file.
 struct Reader<'a> {
     options: &'a Options,
@@ -53,6 +62,8 @@ struct Reader<'a> {
     is_black: bool,
     /// That of the flag, or of the rows so far.
     shift: Option<f64>,
+    /// Up to [`MOST_BLANKS`].
+    blanks: Vec<Blank>,
 }
 
 impl<'a> Reader<'a> {
@@ -62,7 +73,13 @@ impl<'a> Reader<'a> {
         let has = |name| table.layout.has(name);
         let by_column = has("lognormal_vol") && (told || !has("normal_vol"));
         let column = if by_column { "lognormal_vol" } else { "normal_vol" };
-        Self { options, column, is_black: told || by_column, shift: options.vol_shift }
+        Self {
+            options,
+            column,
+            is_black: told || by_column,
+            shift: options.vol_shift,
+            blanks: vec![],
+        }
     }
 
     fn vol(&self, text: &str, style: Style) -> Result<f64, String> {
@@ -106,11 +123,22 @@ impl<'a> Reader<'a> {
         })
     }
 
+    fn note_blank(&mut self, cells: &Cells<'_>, expiry: Time, tenor: Time) {
+        if self.blanks.len() < MOST_BLANKS {
+            self.blanks.push(Blank {
+                line: cells.line(),
+                expiry: expiry.years,
+                tenor: tenor.years,
+            });
+        }
+    }
+
     fn row(&mut self, cells: &Cells<'_>, quotes: &mut Vec<VolQuote>) -> Result<(), String> {
         let slot = cells.qualified(cells.slot(self.column)?, &["unit", "vol_type"], &[])?;
         let expiry = cells.required("expiry", future(&self.options.today))?;
         let tenor = cells.required("tenor", tenor)?;
         if cells.text_at(&slot).is_empty() {
+            self.note_blank(cells, expiry, tenor);
             return Ok(());
         }
         if self.is_black && cells.layout.has("shift") {
@@ -125,7 +153,7 @@ impl<'a> Reader<'a> {
     }
 
     fn matrix_row(
-        &self,
+        &mut self,
         cells: &Cells<'_>,
         matrix: &Matrix,
         quotes: &mut Vec<VolQuote>,
@@ -134,13 +162,17 @@ impl<'a> Reader<'a> {
             Axis::Expiry => cells.required("expiry", future(&self.options.today))?,
             Axis::Tenor => cells.required("tenor", tenor)?,
         };
-        let columns = cells.layout.slots[1..].iter().zip(&matrix.across);
-        for (slot, &heading) in columns.filter(|(slot, _)| !cells.text_at(slot).is_empty()) {
-            let heading = in_range(heading.into()).map_err(|remedy| {
-                cells.fault_at(slot.place, &format!("its heading {remedy}; write months as 360M"))
-            })?;
+        for (slot, &heading) in cells.layout.slots[1..].iter().zip(&matrix.across) {
+            let heading = Time::from(heading);
             let (expiry, tenor) =
                 if matrix.down == Axis::Expiry { (label, heading) } else { (heading, label) };
+            if cells.text_at(slot).is_empty() {
+                self.note_blank(cells, expiry, tenor);
+                continue;
+            }
+            in_range(heading).map_err(|remedy| {
+                cells.fault_at(slot.place, &format!("its heading {remedy}; write months as 360M"))
+            })?;
             quotes.push(self.quote(cells, slot, expiry, tenor)?);
         }
         Ok(())
@@ -225,8 +257,24 @@ impl VolFile {
             quotes,
         };
         file.sort()?;
+        warnings.extend(reader.blanks.iter().find_map(|blank| file.doubt_blank(blank)));
         file.check_units(&at_header, options, warnings)?;
         Ok(file)
+    }
+
+    /// An expiry or a tenor with no vol at all is no part of the grid, and so leaves no hole to
+    /// refuse a trade at. Its vols may have been lost in an export.
+    fn doubt_blank(&self, blank: &Blank) -> Option<Warning> {
+        let axes = [("expiry", blank.expiry, &self.expiries), ("tenor", blank.tenor, &self.tenors)];
+        let (name, years, _) = axes.into_iter().find(|(_, years, axis)| {
+            let next = axis.partition_point(|&node| node <= years - HOUR);
+            axis.get(next).is_none_or(|&node| node >= years + HOUR)
+        })?;
+        let message = format!(
+            "{}: the {name} of {years:.2} years has no vol at all, so its neighbours' stand in; fill it in, or remove it",
+            self.origin.at(blank.line)
+        );
+        Some(Warning::new("vols left empty", message))
     }
 
     /// Puts the quotes in order, and drops repeats.

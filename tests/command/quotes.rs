@@ -109,6 +109,13 @@ fn a_matrix_may_have_holes_that_the_trade_does_not_need() {
 }
 
 #[test]
+fn an_expiry_or_a_tenor_with_no_vol_at_all_earns_a_warning() {
+    vols("expiry (bp),1Y,5Y,10Y\n1Y,100,,70\n10Y,90,,60\n").warns(&["line 2", "tenor of 5.00"]);
+    vols("expiry (bp),1Y,10Y\n1Y,100,70\n5Y,,\n10Y,90,60\n").warns(&["line 3", "expiry of 5.00"]);
+    vols("expiry,tenor,normal_vol\n1Y,5Y,90bp\n1Y,10Y,\n").warns(&["line 3", "tenor of 10.00"]);
+}
+
+#[test]
 fn a_file_of_sigmas_has_a_bucket_for_each() {
     let sigmas = || vols("time,sigma\n10,70bp\n5,90bp\n");
     assert_eq!(column(&json(&sigmas(), "")[0]["vega_buckets"], "time"), [5.0, 10.0]);
