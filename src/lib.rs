@@ -66,6 +66,9 @@ mod parametric;
 mod pricer;
 #[cfg(feature = "desk")]
 pub mod risk;
+#[cfg(feature = "run")]
+#[doc(hidden)]
+pub mod run;
 #[cfg(feature = "train")]
 mod save;
 mod simd;

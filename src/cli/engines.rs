@@ -3,9 +3,9 @@
 use std::path::PathBuf;
 
 use super::Stop;
-use crate::files::small_file;
-use crate::pricer::weights::{Family, Kind, Weights};
-use crate::{Engine, Pricer};
+use crate::pricer::weights::Kind;
+use crate::run::{WeightsFile, engines};
+use crate::{Engine, OwnedPricer};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
 enum Choice {
@@ -29,44 +29,19 @@ pub(super) struct Engines {
 }
 
 impl Engines {
-    /// The files that [`Self::pricer`] borrows.
-    pub fn read_weights(&self) -> Result<Vec<Vec<u8>>, Stop> {
-        if self.engine == Choice::Exact && !self.weights.is_empty() {
-            return Err(Stop::WrongCall(
-                "--weights has no effect with --engine exact; drop one of them".into(),
-            ));
+    /// The one engine that may answer, if there is only one.
+    pub fn only(&self) -> Option<Engine> {
+        match self.engine {
+            Choice::Auto => None,
+            Choice::Network => Some(Engine::Network),
+            Choice::Exact => Some(Engine::Exact),
         }
-        Ok(self.weights.iter().map(|path| small_file(path)).collect::<Result<_, _>>()?)
     }
 
     /// The pricer that the flags ask for, and the kinds of the weights that they load.
-    pub fn pricer<'a>(
-        &self,
-        files: &'a [Vec<u8>],
-        for_trades: bool,
-    ) -> Result<(Pricer<'a>, Vec<Kind>), Stop> {
-        let (mut pricer, mut kinds) = (Pricer::new(), vec![]);
-        for (path, file) in self.weights.iter().zip(files) {
-            let weights = pricer.load(file).and_then(|()| Weights::open(file));
-            let kind = weights.map_err(|error| format!("{}: {error}", path.display()))?.header.kind;
-            let (path, name) = (path.display(), kind.name());
-            if (kind.family() == Family::Scenario) == for_trades {
-                let flag = if for_trades { "--params" } else { "--trades" };
-                return Err(Stop::Fault(format!(
-                    "{path}: is the wrong kind of weights: a {name} network, which prices {flag}"
-                )));
-            }
-            if kinds.contains(&kind) {
-                return Err(Stop::WrongCall(format!(
-                    "--weights gives two {name} networks; keep one"
-                )));
-            }
-            kinds.push(kind);
-        }
-        match self.engine {
-            Choice::Auto => Ok((pricer, kinds)),
-            Choice::Network => Ok((pricer.only(Engine::Network), kinds)),
-            Choice::Exact => Ok((pricer.only(Engine::Exact), kinds)),
-        }
+    pub fn pricer(&self, for_trades: bool) -> Result<(OwnedPricer, Vec<Kind>), Stop> {
+        engines::check_choice(self.only(), !self.weights.is_empty())?;
+        let files = self.weights.iter().map(|path| WeightsFile::read(path));
+        Ok(engines::pricer(self.only(), &files.collect::<Result<Vec<_>, _>>()?, for_trades)?)
     }
 }

@@ -1,14 +1,14 @@
 //! The way into training and the file readers for the fuzzer, which gives them bytes for files.
 
-use super::output::Value;
-use super::price::rows::Job;
-use super::price::scenarios::Scenarios;
-use super::price::trades::Trades;
 use crate::files::forms::{PARAMS, TRADES};
 use crate::files::row::Cells;
 use crate::files::table::Table;
 use crate::files::trades::TradeReader;
 use crate::files::{Error, Input, MarketFiles, Options};
+use crate::run::line::Value;
+use crate::run::parameters::Parametric;
+use crate::run::rows::Job;
+use crate::run::trades::Trades;
 pub use crate::train::rehearsal::rehearse;
 use crate::{Pricer, Workspace};
 
@@ -41,7 +41,7 @@ fn prices(
 /// The prices of these parameters.
 pub fn price_params(pricer: Pricer<'_>, params: &[u8], workspace: &mut Workspace) -> Prices {
     let table = Table::open(input(params), &PARAMS, &Options::new())?;
-    prices(&Scenarios { pricer, future: true }, table, |_, price| price, workspace)
+    prices(&Parametric { pricer, future: true }, table, |_, price| price, workspace)
 }
 
 /// The prices of these trades on this curve and these vols on 2026-06-15.

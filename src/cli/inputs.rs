@@ -2,16 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use super::text::warn;
 use super::{Outcome, Stop};
-use crate::files::{Error, Input, MarketFiles, Options};
-
-type Setter = fn(Options, &str) -> Result<Options, Error>;
-
-/// Makes a wrong call of a flag that `set` refuses.
-fn checked(set: Result<Options, Error>) -> Result<Options, Stop> {
-    set.map_err(|error| Stop::WrongCall(error.to_string()))
-}
+use crate::run::{self, Source};
 
 #[derive(Debug, clap::Args)]
 #[command(group(clap::ArgGroup::new("volatility").args(["vols", "sigma"])))]
@@ -104,51 +96,35 @@ impl Inputs {
         Ok(())
     }
 
-    pub fn options(&self) -> Result<Options, Stop> {
-        let mut options = Options::new().strict(self.strict);
-        let words: [(&Option<String>, Setter); 6] = [
-            (&self.date, Options::date),
-            (&self.index, Options::index),
-            (&self.vol_unit, Options::vol_unit),
-            (&self.vol_type, Options::vol_type),
-            (&self.calibration, Options::calibration),
-            (&self.basket, Options::basket),
+    /// These flags as a run takes them, with the command's own `tables`.
+    pub fn for_run(&self, tables: &[(&str, &Option<PathBuf>)]) -> run::Inputs {
+        let own_tables = [
+            ("trades", &self.trades),
+            ("curve", &self.curve),
+            ("vols", &self.vols),
+            ("forward_curve", &self.forward_curve),
+            ("holidays", &self.holidays),
         ];
-        for (word, set) in words {
-            if let Some(word) = word {
-                options = checked(set(options, word))?;
-            }
+        let flags = [
+            ("date", &self.date),
+            ("index", &self.index),
+            ("vol_unit", &self.vol_unit),
+            ("vol_type", &self.vol_type),
+            ("vol_shift", &self.vol_shift),
+            ("calibration", &self.calibration),
+            ("basket", &self.basket),
+            ("sigma", &self.sigma),
+            ("mean_reversion", &self.mean_reversion),
+            ("strict", &self.strict.then(String::new)),
+        ];
+        let table = |&(name, path): &(&str, &Option<PathBuf>)| {
+            Some((name.into(), Source::Path(path.clone()?)))
+        };
+        let flag = |(name, text): (&str, &Option<String>)| Some((name.into(), text.clone()?));
+        run::Inputs {
+            tables: own_tables.iter().chain(tables).filter_map(table).collect(),
+            flags: flags.into_iter().filter_map(flag).collect(),
+            columns: self.column.clone(),
         }
-        for pair in &self.column {
-            let wrong = || {
-                Stop::WrongCall(format!("--column {pair}: write THEIRS=OURS, such as Kupon=strike"))
-            };
-            let (theirs, ours) = pair.rsplit_once('=').ok_or_else(wrong)?;
-            options = checked(options.column(theirs.trim(), ours.trim()))?;
-        }
-        // These are market data, and so a bad one is bad input.
-        if let Some(sigma) = &self.sigma {
-            options = options.sigma(sigma)?;
-        }
-        if let Some(rate) = &self.mean_reversion {
-            options = options.mean_reversion(rate)?;
-        }
-        if let Some(shift) = &self.vol_shift {
-            options = options.vol_shift(shift)?;
-        }
-        if let Some(path) = &self.holidays {
-            options = options.holidays(Input::open(path)?)?;
-        }
-        Ok(options)
-    }
-
-    /// Reads the market, and prints its warnings.
-    pub fn market(&self, options: &Options) -> Result<MarketFiles, Stop> {
-        let open = |path: &Option<PathBuf>| path.as_ref().map(Input::open).transpose();
-        let curve = open(&self.curve)?.ok_or_else(|| Stop::WrongCall("give --curve".into()))?;
-        let market =
-            MarketFiles::read(curve, open(&self.forward_curve)?, open(&self.vols)?, options)?;
-        market.warnings().iter().for_each(warn);
-        Ok(market)
     }
 }

@@ -20,6 +20,8 @@ use std::process::ExitCode;
 
 use clap::Parser;
 
+use crate::run::Refusal;
+
 /// The price and risk of Bermudan swaptions, from small neural networks backed by an exact pricer
 #[derive(Debug, Parser)]
 #[command(name = "bermudan", version)]
@@ -66,6 +68,15 @@ impl From<String> for Stop {
 impl From<crate::files::Error> for Stop {
     fn from(error: crate::files::Error) -> Self {
         Self::Fault(error.to_string())
+    }
+}
+
+impl From<Refusal> for Stop {
+    fn from(refusal: Refusal) -> Self {
+        match refusal {
+            Refusal::Fault(message) => Self::Fault(message),
+            Refusal::WrongCall(message) => Self::WrongCall(message),
+        }
     }
 }
 

@@ -5,6 +5,7 @@ use std::io::{self, BufWriter, StdoutLock, Write};
 use unicode_width::UnicodeWidthStr;
 
 use super::text::{csv_cell, inert};
+pub(super) use crate::run::line::{Line, Value};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
 pub(super) enum Format {
@@ -15,22 +16,6 @@ pub(super) enum Format {
     Csv,
     /// Full precision, with every detail
     Json,
-}
-
-#[derive(Clone, Debug)]
-pub(super) enum Value {
-    Empty,
-    Text(String),
-    Count(usize),
-    Number(f64),
-    Numbers(Vec<f64>),
-}
-
-#[derive(Clone, Debug, Default)]
-pub(super) struct Line {
-    pub values: Vec<Value>,
-    /// Further members of the row's JSON object, already as JSON.
-    pub details: Vec<(&'static str, String)>,
 }
 
 fn with_thousands(number: f64, decimals: usize) -> String {
@@ -83,7 +68,7 @@ impl Value {
         }
     }
 
-    pub fn for_json(&self) -> String {
+    pub(super) fn for_json(&self) -> String {
         match self {
             Self::Empty => "null".into(),
             Self::Text(text) => inert(&serde_json::json!(text).to_string(), "").into(),

@@ -4,6 +4,7 @@ use std::fmt::Display;
 use std::io::{self, Write};
 
 pub(super) use crate::files::text::inert;
+use crate::run::Log;
 
 /// A CSV cell that a spreadsheet will not take for a formula.
 pub(super) fn csv_cell(text: &str) -> String {
@@ -30,4 +31,17 @@ pub(super) fn tell(message: impl Display) {
 
 pub(super) fn warn(message: impl Display) {
     tell(format_args!("warning: {message}"));
+}
+
+/// Tells the remarks that wait in `log`.
+pub(super) fn tell_waiting(log: &mut Log) {
+    log.drain().for_each(|(level, text)| tell(format_args!("{level}: {text}")));
+}
+
+/// Does `work`, and tells its remarks even if it fails.
+pub(super) fn telling<T>(work: impl FnOnce(&mut Log) -> T) -> T {
+    let mut log = Log::default();
+    let outcome = work(&mut log);
+    tell_waiting(&mut log);
+    outcome
 }

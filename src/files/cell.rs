@@ -6,6 +6,8 @@ use super::stated::{Scale, Stated, Unit};
 use super::text::plain;
 use crate::Side;
 
+/// A rate of this size, with no unit, is more likely in percent.
+pub(super) const LARGE_RATE: f64 = 0.25;
 const NEGATIVE_VOL: &str = "a vol cannot be negative";
 
 /// What a cell's surroundings say about how to read it.
@@ -97,7 +99,7 @@ pub(super) fn modest(text: &str, style: Style, limit: f64) -> Result<f64, String
 
 /// An interest rate, or a trade's mean reversion.
 pub(super) fn rate(text: &str, style: Style) -> Result<f64, String> {
-    modest(text, style, 0.25)
+    modest(text, style, LARGE_RATE)
 }
 
 pub(super) fn normal_vol(text: &str, style: Style) -> Result<f64, String> {

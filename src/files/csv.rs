@@ -24,7 +24,25 @@ pub(super) struct Record {
     ends: Vec<usize>,
 }
 
+pub(super) fn trimmed(cell: &str) -> &str {
+    cell.trim_matches(|c: char| {
+        c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}' | '\u{1a}')
+    })
+}
+
 impl Record {
+    /// `write` adds each of the `cells` to the text that it is given.
+    pub fn of<T>(line: usize, cells: &[T], write: impl Fn(&T, &mut String)) -> Self {
+        const USUAL_CELL: usize = 16;
+        let mut text = String::with_capacity(USUAL_CELL * cells.len());
+        let end = |cell| {
+            write(cell, &mut text);
+            text.len()
+        };
+        let ends = cells.iter().map(end).collect();
+        Self { line, text, ends, ..Self::default() }
+    }
+
     /// Cells past the last are empty.
     pub fn cell(&self, index: usize) -> &str {
         let start =
@@ -107,9 +125,7 @@ impl Splitter {
                     if cell.contains('\n') {
                         record.wrapped.push(record.ends.len());
                     }
-                    record.text += cell.trim_matches(|c: char| {
-                        c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}' | '\u{1a}')
-                    });
+                    record.text += trimmed(&cell);
                     record.ends.push(record.text.len());
                     start = end;
                 }

@@ -111,6 +111,12 @@ pub(super) fn parse(text: &str, order: Option<DayOrder>) -> Result<Option<Date>,
     })
 }
 
+/// Whether `text` is a date, and then a time on the clock.
+pub(super) fn has_time_of_day(text: &str) -> bool {
+    let clock = text.rsplit_once([' ', 'T']).filter(|(_, clock)| clock.contains(':'));
+    clock.is_some_and(|(date, _)| parts(date).is_some())
+}
+
 /// What a date with a two-digit year would be, if that year came first.
 pub(super) fn with_year_first(text: &str) -> Option<Date> {
     use Part::Number;

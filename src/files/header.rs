@@ -97,6 +97,14 @@ impl Search<'_> {
         form.needs.len() - unmet(form, |name| names.contains(&name)).len()
     }
 
+    /// The column that tells the form's rows apart, if none of the `headings` names it.
+    pub fn label(&self, headings: &[String]) -> Option<&'static str> {
+        let known = headings.iter().filter_map(|text| self.heading(text, self.form));
+        let names: Vec<_> = known.map(|heading| heading.column.name).collect();
+        let mut missing = unmet(self.form, |name| names.contains(&name)).into_iter().flatten();
+        missing.find(|name| ["id", "time", "date", "scenario"].contains(name)).copied()
+    }
+
     /// A Hull-White volatility may stand in for vols.
     fn form_of(&self, candidate: &Candidate) -> &'static Form {
         let may_be_sigmas = self.form.name == forms::VOLS.name && candidate.met < 2;
@@ -169,7 +177,9 @@ impl Search<'_> {
                 if looks_like_matrix && titles.len() < 3 && best.is_none() {
                     matrix_line = matrix_line.or(Some(line));
                 }
-                if candidate.met > best.as_ref().map_or(0, |best| best.met) {
+                let heads_frame =
+                    self.origin.place_in_frame(line + 1).is_some() && !candidate.record.is_empty();
+                if heads_frame || candidate.met > best.as_ref().map_or(0, |best| best.met) {
                     best = Some(candidate);
                 }
             }

@@ -4,8 +4,10 @@ use std::fmt;
 use std::fs::File;
 use std::io::{self, Cursor, Read};
 use std::path::Path;
+use std::sync::Arc;
 
 use super::csv::Lines;
+use super::frame::{Column, Frame};
 use super::message::Error;
 use super::value::Value;
 use super::workbook;
@@ -14,7 +16,8 @@ use super::workbook;
 enum Medium {
     Text,
     Sheet,
-    Memory,
+    /// With this many lines above its first row.
+    Memory(usize),
 }
 
 /// A table's name and medium, by which messages point into it.
@@ -35,8 +38,18 @@ impl Origin {
         match (self.medium, line) {
             (Medium::Text, _) => format!("line {line}"),
             (Medium::Sheet, _) => format!("row {line}"),
-            (Medium::Memory, ..=1) => "header".into(),
-            (Medium::Memory, _) => format!("row {}", line - 1),
+            (Medium::Memory(_), _) => match self.place_in_frame(line) {
+                Some(place) => format!("row {}", place + 1),
+                None => "header".into(),
+            },
+        }
+    }
+
+    /// The row that a line holds, from 0, if the table is a frame.
+    pub(super) fn place_in_frame(&self, line: usize) -> Option<usize> {
+        match self.medium {
+            Medium::Memory(lines_above) => line.checked_sub(lines_above + 1),
+            Medium::Text | Medium::Sheet => None,
         }
     }
 
@@ -51,10 +64,15 @@ impl fmt::Display for Origin {
     }
 }
 
+enum Content {
+    Bytes(Box<dyn Read>),
+    Frame(Arc<Frame>),
+}
+
 /// A table that is yet to be read.
 pub struct Input {
-    origin: Origin,
-    bytes: Box<dyn Read>,
+    pub(super) origin: Origin,
+    content: Content,
     sheet: Option<String>,
 }
 
@@ -65,7 +83,7 @@ impl fmt::Debug for Input {
 }
 
 /// The file and the sheet of `FILE:Sheet`, unless a file has that whole name.
-fn split_sheet(path: &Path) -> (&Path, Option<&str>) {
+pub(crate) fn split_sheet(path: &Path) -> (&Path, Option<&str>) {
     match path.to_str().and_then(|text| text.rsplit_once(':')) {
         Some((file, sheet)) if !path.exists() && Path::new(file).exists() => {
             (file.as_ref(), Some(sheet))
@@ -84,24 +102,35 @@ fn open(path: &Path) -> Result<(String, Box<dyn Read>), String> {
     Ok((path.display().to_string(), Box::new(file)))
 }
 
-/// The whole of a weights or config file.
-pub(crate) fn small_file(path: &Path) -> Result<Vec<u8>, String> {
-    const LARGEST: usize = 16 << 20;
+/// All of a file. One of more than `largest` bytes is refused, with the words `too_large`.
+pub(crate) fn whole_file(path: &Path, largest: usize, too_large: &str) -> Result<Vec<u8>, String> {
     let ((name, input), mut bytes) = (open(path)?, vec![]);
     input
-        .take(LARGEST as u64 + 1)
+        .take(largest as u64 + 1)
         .read_to_end(&mut bytes)
         .map_err(|error| format!("cannot read {name}: {error}"))?;
-    if bytes.len() > LARGEST {
-        Err(format!("{name}: is over 16 MB, and so is no weights or config file"))
-    } else {
-        Ok(bytes)
-    }
+    if bytes.len() > largest { Err(format!("{name}: {too_large}")) } else { Ok(bytes) }
+}
+
+/// The whole of a weights or config file.
+pub(crate) fn small_file(path: &Path) -> Result<Vec<u8>, String> {
+    whole_file(path, 16 << 20, "is over 16 MB, and so is no weights or config file")
 }
 
 impl Input {
-    fn new(name: &str, medium: Medium, bytes: Box<dyn Read>) -> Self {
-        Self { origin: Origin { name: name.into(), medium }, bytes, sheet: None }
+    fn of_file(name: &str, bytes: Box<dyn Read>) -> Self {
+        let origin = Origin { name: name.into(), medium: Medium::Text };
+        Self { origin, content: Content::Bytes(bytes), sheet: None }
+    }
+
+    pub(crate) fn of_frame(frame: Arc<Frame>) -> Self {
+        let origin =
+            Origin { name: frame.name.clone(), medium: Medium::Memory(frame.lines_above()) };
+        Self { origin, content: Content::Frame(frame), sheet: None }
+    }
+
+    pub(crate) fn with_sheet(self, sheet: Option<&str>) -> Self {
+        Self { sheet: sheet.map(String::from), ..self }
     }
 
     /// A text file, a workbook of one sheet, `FILE:Sheet`, or `-` for standard input.
@@ -111,12 +140,12 @@ impl Input {
     pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
         let (file, sheet) = split_sheet(path.as_ref());
         let (name, bytes) = open(file)?;
-        Ok(Self { sheet: sheet.map(String::from), ..Self::new(&name, Medium::Text, bytes) })
+        Ok(Self::of_file(&name, bytes).with_sheet(sheet))
     }
 
     /// What such a file would hold. Messages call it `name`.
     pub fn from_bytes(name: &str, bytes: impl Into<Vec<u8>>) -> Self {
-        Self::new(name, Medium::Text, Box::new(Cursor::new(bytes.into())))
+        Self::of_file(name, Box::new(Cursor::new(bytes.into())))
     }
 
     /// Columns, each under its heading. Messages call the table `name`, and count rows from 1.
@@ -127,32 +156,24 @@ impl Input {
         name: &str,
         columns: &[(impl AsRef<str>, Vec<Value>)],
     ) -> Result<Self, Error> {
-        let rows = columns.first().map_or(0, |(_, values)| values.len());
-        let mut text = String::new();
-        for (heading, values) in columns {
-            let (heading, count) = (heading.as_ref(), values.len());
-            if count != rows {
-                return Err(format!(
-                    "{name}: the column {heading} has {count} values, and the first has {rows}"
-                )
-                .into());
-            }
-            Value::Text(heading.into()).write_to(&mut text);
-            text.push(',');
-        }
-        for row in 0..rows {
-            text.push('\n');
-            for (_, values) in columns {
-                values[row].write_to(&mut text);
-                text.push(',');
-            }
-        }
-        Ok(Self::new(name, Medium::Memory, Box::new(Cursor::new(text))))
+        let columns = columns
+            .iter()
+            .map(|(heading, values)| (heading.as_ref().into(), Column::Values(values.clone())));
+        Ok(Self::of_frame(Arc::new(Frame::new(name, None, columns.collect())?)))
+    }
+
+    pub(super) fn frame(&self) -> Option<&Arc<Frame>> {
+        if let Content::Frame(frame) = &self.content { Some(frame) } else { None }
     }
 
     /// The table as lines of text. Its first bytes, not its name, say whether it is a workbook.
-    pub(super) fn lines(self) -> Result<(Origin, Lines), String> {
-        let Self { mut origin, mut bytes, sheet } = self;
+    /// A frame gives only its [`Frame::head`], with this `label`.
+    pub(super) fn lines(self, label: Option<&str>) -> Result<(Origin, Lines), String> {
+        let Self { mut origin, content, sheet } = self;
+        let mut bytes = match content {
+            Content::Bytes(bytes) => bytes,
+            Content::Frame(frame) => Box::new(Cursor::new(frame.head(label))),
+        };
         let mut start = vec![];
         bytes
             .by_ref()

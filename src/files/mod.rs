@@ -27,6 +27,7 @@
 
 // From bytes to records.
 mod csv;
+pub(crate) mod frame;
 mod input;
 mod spool;
 mod value;
@@ -70,7 +71,7 @@ mod vols;
 
 pub use book::Book;
 pub use input::Input;
-pub(crate) use input::small_file;
+pub(crate) use input::{small_file, split_sheet, whole_file};
 pub use market::MarketFiles;
 pub use message::{Error, Warning};
 pub use options::Options;

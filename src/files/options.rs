@@ -120,6 +120,11 @@ impl Options {
 
     /// Once all is read, a warning for each option that nothing has needed. If strict, an error.
     pub fn unused(&self) -> Result<Vec<Warning>, Error> {
+        Ok(self.screen(self.needless())?)
+    }
+
+    /// A warning for each option that nothing has needed so far.
+    pub(crate) fn needless(&self) -> Vec<Warning> {
         let mut unused = vec![];
         if self.today.was_needless() && self.index.is_none() {
             unused.push("--date has no effect: no file holds a date".into());
@@ -139,7 +144,7 @@ impl Options {
             ));
         }
         let warning = |message| Warning::new("a flag with no effect", message);
-        Ok(self.screen(unused.into_iter().map(warning).collect())?)
+        unused.into_iter().map(warning).collect()
     }
 
     /// Whether an option stands in for a column, so that a header need not have it.

@@ -1,24 +1,29 @@
 //! Rows of the parametric product.
 
-use super::cell::{self, Style};
-use super::row::Cells;
+use super::cell::{self, LARGE_RATE, Style};
+use super::frame::{Column, Frame};
+use super::row::{Cells, Layout};
+use super::stated::Stated;
+use super::value::Value;
 use crate::parametric::scenario::INPUTS;
-use crate::{Parameters, Scenario};
+use crate::{Parameters, Scenario, Side};
 
-fn kappa(text: &str, style: Style) -> Result<f64, String> {
-    cell::modest(text, style, 1.0)
+/// The size from which a parameter needs a unit.
+fn bare_limit(name: &str) -> f64 {
+    match name {
+        "kappa" => 1.0,
+        "beta0" | "beta1" | "beta2" | "strike_spread" => LARGE_RATE,
+        _ => f64::INFINITY,
+    }
 }
 
 pub(crate) fn scenario(cells: &Cells<'_>) -> Result<Scenario, String> {
     let mut inputs = [0.0; 12];
     for (input, name) in inputs.iter_mut().zip(INPUTS[..10].iter().map(|input| input.field)) {
-        let parse = match name {
-            "kappa" => kappa,
-            "tau" => cell::number,
-            "beta0" | "beta1" | "beta2" | "strike_spread" => cell::rate,
-            _ => cell::fraction,
-        };
-        *input = cells.required(name, parse)?;
+        *input = cells.required(name, |text, style| match name {
+            "tau" => cell::number(text, style),
+            _ => cell::modest(text, style, bare_limit(name)),
+        })?;
     }
     let (side, parameters) =
         (cells.required("side", cell::side)?, Parameters::from_inputs(&inputs));
@@ -29,5 +34,61 @@ pub(crate) fn scenario(cells: &Cells<'_>) -> Result<Scenario, String> {
             if t.is_some() { "x" } else { "t" },
             "t and x come together; fill in both, or neither",
         )),
+    }
+}
+
+/// A frame whose parameters are arrays of numbers with no unit, which need no reading.
+pub(crate) struct PlainRows<'a> {
+    /// The column of each parameter, and its [`bare_limit`].
+    parameters: Vec<(&'a [f64], f64)>,
+    /// The columns `t` and `x`.
+    future: Option<(&'a [f64], &'a [f64])>,
+    /// What each distinct cell of the column `side` means.
+    sides: Vec<Option<Side>>,
+    /// Each row's place among those.
+    side_codes: &'a [u32],
+}
+
+impl<'a> PlainRows<'a> {
+    pub fn of(frame: &'a Frame, layout: &Layout) -> Option<Self> {
+        let column = |name| {
+            let slot = layout.slot(name).filter(|slot| slot.stated == Stated::default())?;
+            frame.columns.get(slot.place)
+        };
+        let numbers = |name| match column(name)? {
+            Column::Numbers(numbers) => Some(&numbers[..]),
+            _ => None,
+        };
+        let Column::Coded { values, codes } = column("side")? else { return None };
+        let side = |value: &Value| match value {
+            Value::Text(text) => cell::side(text, Style::default()).ok(),
+            _ => None,
+        };
+        let names = INPUTS[..10].iter().map(|input| input.field);
+        Some(Self {
+            parameters: names
+                .map(|name| Some((numbers(name)?, bare_limit(name))))
+                .collect::<Option<_>>()?,
+            future: if layout.has("t") { Some((numbers("t")?, numbers("x")?)) } else { None },
+            sides: values.iter().map(side).collect(),
+            side_codes: codes,
+        })
+    }
+
+    /// What [`scenario`] would give. None for a row that it would refuse.
+    #[inline]
+    pub fn scenario(&self, row: usize) -> Option<Scenario> {
+        let mut inputs = [0.0; 12];
+        for (input, &(column, limit)) in inputs.iter_mut().zip(&self.parameters) {
+            *input = Some(column[row]).filter(|number| number.abs() < limit)?;
+        }
+        let side = (*self.sides.get(self.side_codes[row] as usize)?)?;
+        let parameters = Parameters::from_inputs(&inputs);
+        let (t, x) = self.future.map_or((f64::NAN, f64::NAN), |(t, x)| (t[row], x[row]));
+        match (t.is_nan(), x.is_nan()) {
+            (true, true) => Some(Scenario::today(side, parameters)),
+            (false, false) => Some(Scenario::future(side, parameters, t, x)),
+            _ => None,
+        }
     }
 }

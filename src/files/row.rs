@@ -45,6 +45,16 @@ impl Layout {
         self.slot(name).is_some()
     }
 
+    /// That of a column among all the table's, from 0.
+    pub fn place(&self, name: &str) -> Option<usize> {
+        self.slot(name).map(|slot| slot.place)
+    }
+
+    /// That of a row, from 0, if the table is a frame.
+    pub fn place_in_frame(&self, Row(record): &Row) -> Option<usize> {
+        self.origin.place_in_frame(record.line)
+    }
+
     /// A cell's text, whatever is wrong with its row. It is empty if there is no such column.
     pub fn text<'a>(&self, Row(record): &'a Row, name: &str) -> &'a str {
         self.slot(name).map_or("", |slot| record.cell(slot.place))

@@ -3,6 +3,7 @@
 use super::csv::{Lines, Record, Splitter};
 use super::dates::DayOrder;
 use super::forms::Form;
+use super::frame::Records;
 use super::header::{Header, Search};
 use super::input::Input;
 use super::matrix::{self, Matrix};
@@ -22,6 +23,8 @@ pub(crate) struct Table {
     pub warnings: Vec<Warning>,
     lines: Lines,
     splitter: Splitter,
+    /// The rows of a frame, whose `lines` end with its header.
+    frame: Option<Records>,
     /// A record that has been read, and not yet given out.
     waiting: Option<Record>,
     any_rows: bool,
@@ -30,7 +33,10 @@ pub(crate) struct Table {
 
 impl Table {
     pub fn open(input: Input, form: &'static Form, options: &Options) -> Result<Self, String> {
-        let (origin, mut lines) = input.lines()?;
+        let (frame, origin) = (input.frame(), &input.origin);
+        let label = frame.and_then(|frame| Search { origin, form, options }.label(&frame.headings));
+        let frame = frame.map(Records::of);
+        let (origin, mut lines) = input.lines(label)?;
         let (search, mut warnings) = (Search { origin: &origin, form, options }, vec![]);
         let Header { record: header, delimiter, titles, is_matrix, form } =
             search.find(&mut lines, matrix::heads_matrix)?;
@@ -47,6 +53,7 @@ impl Table {
             warnings,
             lines,
             splitter: Splitter::new(delimiter),
+            frame,
             waiting: None,
             any_rows: false,
             any_garbled: false,
@@ -57,9 +64,10 @@ impl Table {
     }
 
     fn record(&mut self) -> Result<Option<Record>, String> {
-        match self.waiting.take() {
-            Some(record) => Ok(Some(record)),
-            None => self
+        match (self.waiting.take(), &mut self.frame) {
+            (Some(record), _) => Ok(Some(record)),
+            (None, Some(frame)) => Ok(frame.next()),
+            (None, None) => self
                 .lines
                 .record(&mut self.splitter)
                 .map_err(|why| format!("{}, {why}", self.layout.origin)),
@@ -160,6 +168,7 @@ impl Table {
             order = layout.day_order_of(record).into_iter().fold(order, DayOrder::merge)
         };
         self.waiting.iter().for_each(&mut look);
+        self.frame.clone().into_iter().flatten().for_each(|record| look(&record));
         self.lines.look_ahead(layout.delimiter, look).map_err(|why| {
             format!("{}: to find the order of its dates, it {why}", layout.origin)
         })?;

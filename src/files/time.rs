@@ -44,6 +44,8 @@ impl Length {
 }
 
 const NO_LENGTH: &str = "is not a time; write years (2.5) or a tenor (6M, 30D)";
+const TIME_OF_DAY: &str =
+    "has a time of day, and so may be another day in the market's time zone; give the date alone";
 
 /// A number in the stated unit, else in years; or a tenor such as `6M`, `30 days` or `1Y6M`.
 pub(super) fn length(text: &str, style: Style) -> Result<Length, String> {
@@ -168,7 +170,10 @@ pub(super) fn date(text: &str, style: Style) -> Result<Option<Date>, String> {
 }
 
 pub(super) fn required_date(text: &str, style: Style) -> Result<Date, String> {
-    date(text, style)?.ok_or("is not a date; write one such as 2027-03-15".into())
+    date(text, style)?.ok_or_else(|| match dates::has_time_of_day(text) {
+        true => TIME_OF_DAY.into(),
+        false => "is not a date; write one such as 2027-03-15".into(),
+    })
 }
 
 /// The days to the end of a money market's shortest terms: overnight, tom-next and spot-next.
@@ -192,6 +197,7 @@ pub(super) fn time(text: &str, style: Style, today: &Today) -> Result<Time, Stri
         return Ok(Length { days, ..Length::default() }.into());
     }
     let length = length(text, style).map_err(|remedy| match &*remedy {
+        _ if dates::has_time_of_day(text) => TIME_OF_DAY.into(),
         NO_LENGTH => {
             "is not a time; write years (2.5), a tenor (6M, 30D) or a date (2027-03-15)".into()
         }

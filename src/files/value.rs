@@ -3,6 +3,7 @@
 
 use std::fmt::Write;
 
+use super::csv::trimmed;
 use super::number::reads_two_ways;
 
 /// A cell of a table in memory.
@@ -17,17 +18,40 @@ pub enum Value {
     Text(String),
 }
 
-/// A number's shortest digits, but never with the three decimals that could pass for thousands.
+/// Adds a number's shortest digits to `text`, but never with the three decimals that could pass for
+/// thousands.
+fn write_number(number: f64, text: &mut String) {
+    let start = text.len();
+    // That is several times faster than `Display`, but has exponents and a needless decimal.
+    match zmij::Buffer::new().format(number) {
+        digits if digits.contains('e') => _ = write!(text, "{number}"),
+        digits => *text += digits.strip_suffix(".0").unwrap_or(digits),
+    }
+    let digits = &text[start..];
+    if digits.bytes().nth_back(3) == Some(b'.') && reads_two_ways(digits, '.') {
+        text.push('0');
+    }
+}
+
 pub(super) fn spell(number: f64) -> String {
-    let text = number.to_string();
-    if reads_two_ways(&text, '.') { text + "0" } else { text }
+    let mut text = String::new();
+    write_number(number, &mut text);
+    text
 }
 
 impl Value {
+    /// Adds the cell to `text`, as a reader of CSV would give it.
+    pub(super) fn write_bare(&self, text: &mut String) {
+        match self {
+            Self::Text(own) => *text += trimmed(own),
+            _ => self.write_to(text),
+        }
+    }
+
     /// Adds the cell to a line of CSV, on which it stays.
     pub(super) fn write_to(&self, line: &mut String) {
         match self {
-            Self::Number(number) if !number.is_nan() => *line += &spell(*number),
+            Self::Number(number) if !number.is_nan() => write_number(*number, line),
             Self::Text(text) if !text.is_empty() => {
                 write!(line, "\"{}\"", text.replace('"', "\"\"").replace(['\r', '\n'], " ")).ok();
             }

@@ -44,6 +44,7 @@ mod variance;
 pub use error::Error;
 pub(crate) use error::check_confidence;
 pub use exposure::{Exposure, Profile, Settings, Simulation};
+pub(crate) use parts::{Progress, with_workspace};
 pub use scenarios::{Revaluation, Summary};
 pub use second_order::SecondOrder;
 pub use shifts::{Factor, Shifts};

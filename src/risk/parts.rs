@@ -9,7 +9,7 @@ use super::error::Error;
 use crate::Workspace;
 use crate::desk::Trade;
 
-/// Is told of each piece of work as it ends, from any thread.
+/// Is told of each piece of work, from any thread. It may unwind, to stop the run.
 pub(crate) type Progress<'a> = &'a (dyn Fn(u64) + Sync);
 
 /// Rounds amounts to multiples of one power of two, so that their sums are exact in any order.
@@ -55,7 +55,7 @@ pub(super) fn in_parallel<I: IntoParallelIterator, T: Send>(
 }
 
 /// Lends this thread's workspace. `work` must start no parallel work, which could ask for it again.
-pub(super) fn with_workspace<T>(work: impl FnOnce(&mut Workspace) -> T) -> T {
+pub(crate) fn with_workspace<T>(work: impl FnOnce(&mut Workspace) -> T) -> T {
     thread_local!(static WORKSPACE: RefCell<Box<Workspace>> = RefCell::new(Workspace::boxed()));
     WORKSPACE.with_borrow_mut(|workspace| work(workspace))
 }

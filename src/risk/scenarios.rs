@@ -56,7 +56,7 @@ pub struct Summary {
     /// The change in the book's value, in each scenario.
     pub pnl: Vec<f64>,
     /// Whether each scenario was repriced on the exact pricer, as it could have been in the tail.
-    repriced: Vec<bool>,
+    pub(crate) repriced: Vec<bool>,
 }
 
 /// `⌈scenarios × (1 − confidence)⌉`. In binary, `1 − 0.99` is a little over 0.01.
@@ -171,10 +171,19 @@ impl<'a> Revaluation<'a> {
     /// As for [`Self::pnl`].
     pub fn by_trade(&self, summary: &Summary, scenarios: Range<usize>) -> Result<Vec<f64>, Error> {
         check_part("scenarios", &scenarios, self.shifts.scenarios().min(summary.repriced.len()))?;
+        self.by_trade_on(|scenario| summary.repriced[scenario], scenarios)
+    }
+
+    /// As [`Self::by_trade`], where `is_repriced` says which scenarios are for the exact pricer.
+    pub(crate) fn by_trade_on(
+        &self,
+        is_repriced: impl Fn(usize) -> bool,
+        scenarios: Range<usize>,
+    ) -> Result<Vec<f64>, Error> {
         let trades = self.book.len();
         let mut table = vec![0.0; trades * scenarios.len()];
         let (repriced, others): (Vec<_>, Vec<_>) =
-            scenarios.clone().partition(|&scenario| summary.repriced[scenario]);
+            scenarios.clone().partition(|&scenario| is_repriced(scenario));
         for (pricer, chosen) in [(&self.exact, repriced), (&self.desk.pricer, others)] {
             for lot in chosen.chunks(self.lot()) {
                 let columns = self.on_markets(lot, |markets| {
@@ -271,6 +280,7 @@ impl<'a> Revaluation<'a> {
         scenarios: &[usize],
         markets: &[Market<'_>],
     ) -> Result<Vec<f64>, Error> {
+        (self.progress)(markets.len() as u64);
         let (trade, today) = (&self.book[place], &self.today[place]);
         let mean_reversion = trade.mean_reversion;
         let markets: Vec<_> =
@@ -290,7 +300,6 @@ impl<'a> Revaluation<'a> {
             let change = (price - before) + (swap_value(trade, market) - today.swap);
             Ok::<_, Error>(trade.position.sign() * change + 0.0)
         };
-        (self.progress)(markets.len() as u64);
         let column =
             prices.into_iter().zip(&markets).zip(scenarios).map(|((price, market), &scenario)| {
                 pnl(price, market).map_err(|error| error.at_trade(place).at_scenario(scenario))

@@ -2,16 +2,16 @@
 
 use std::io::{self, Write};
 
-use super::rows::{Answer, Job, tell_warnings};
-use super::trades::Trades;
 use crate::cli::output::{Format, Line, Output, Value, json_members};
-use crate::cli::text::{tell, warn};
+use crate::cli::text::{tell, telling, warn};
 use crate::cli::{Outcome, Stop};
 use crate::desk::explain::{Call, Period, QuotedSwap, When};
 use crate::desk::{self, Position, Product};
 use crate::files::row::Row;
 use crate::files::table::Table;
 use crate::files::text::quoted;
+use crate::run::rows::{Answer, Job};
+use crate::run::trades::Trades;
 use crate::{Quote, Workspace};
 
 struct Section {
@@ -132,7 +132,7 @@ fn print(sections: &[Section], format: Format) -> io::Result<()> {
 fn find(job: &Trades<'_>, table: &mut Table, id: &str) -> Result<Row, String> {
     let mut found = None;
     while let Some(row) = table.next()? {
-        tell_warnings(table, job.options)?;
+        telling(|log| log.warn_of(table, job.options))?;
         let admitted = job.admit(&table.layout, &row);
         if table.layout.text(&row, "id") != id {
             continue;

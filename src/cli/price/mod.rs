@@ -1,20 +1,21 @@
 //! `bermudan price`: its flags, and the choice of what to price.
 
 mod explain;
-pub(super) mod rows;
-pub(super) mod scenarios;
-pub(super) mod trades;
+mod rows;
 
 use std::path::PathBuf;
 
 use super::engines::Engines;
 use super::inputs::Inputs;
 use super::output::Format;
+use super::text::telling;
 use super::{Outcome, Stop};
 use crate::files::Input;
-use crate::files::forms::TRADES;
+use crate::files::forms::{PARAMS, TRADES};
 use crate::files::table::Table;
 use crate::files::trades::TradeReader;
+use crate::run::parameters::Parametric;
+use crate::run::trades::Trades;
 
 #[derive(Debug, clap::Args)]
 #[command(after_help = "\
@@ -53,14 +54,18 @@ pub(super) struct Arguments {
 pub(super) fn run(arguments: &Arguments) -> Outcome {
     let Arguments { inputs, params, engines, format, .. } = arguments;
     inputs.check_standard_input(params.iter().chain(&engines.weights))?;
-    let files = engines.read_weights()?;
-    let (pricer, kinds) = engines.pricer(&files, inputs.trades.is_some())?;
-    let options = &inputs.options()?;
+    let (pricer, loaded) = engines.pricer(inputs.trades.is_some())?;
+    let (pricer, given) = (pricer.pricer().clone(), inputs.for_run(&[]));
+    let options = &given.options()?;
     match (params, &inputs.trades) {
-        (Some(path), _) => scenarios::run(path, pricer, &kinds, options, *format),
+        (Some(path), _) => {
+            let table = Table::open(Input::open(path)?, &PARAMS, options)?;
+            let job = Parametric::new(pricer, &loaded, &table.layout)?;
+            rows::run_job(&job, table, options, *format)
+        }
         (None, Some(path)) => {
-            let market = inputs.market(options)?;
-            let job = trades::Trades {
+            let market = telling(|log| given.market(options, log))?;
+            let job = Trades {
                 reader: TradeReader::new(&market, pricer, options)?,
                 options,
                 exercises: arguments.exercises,

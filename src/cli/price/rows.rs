@@ -1,100 +1,15 @@
-//! Reads rows in lots, prices each lot on all cores, and writes it in order.
-
-use std::collections::BTreeMap;
+//! Prices a table a lot at a time, and writes each lot in order.
 
 use indicatif::{ProgressBar, ProgressStyle};
-use rayon::prelude::*;
 
-use crate::Workspace;
+use crate::cli::Outcome;
 use crate::cli::output::{Format, Line, Output, Value};
-use crate::cli::text::{tell, warn};
-use crate::cli::{Outcome, Stop};
-use crate::files::row::{Cells, Layout, Row};
+use crate::cli::text::{tell_waiting, telling, warn};
+use crate::files::Options;
+use crate::files::row::{Layout, Row};
 use crate::files::table::Table;
-use crate::files::{Options, Warning};
-
-/// A lot ends at this many rows, or bytes of them.
-pub(super) const LOT_ROWS: usize = 2048;
-const LOT_BYTES: usize = 4 << 20;
-/// Standard error shows this many faults of single rows, and this many remarks on each topic.
-const MOST_FAULTS: usize = 20;
-const MOST_REMARKS: usize = 5;
-
-/// A priced row.
-pub(crate) struct Answer {
-    /// Without the id and the error.
-    pub line: Line,
-    pub warnings: Vec<Warning>,
-    /// A fact about the result that casts no doubt on the input.
-    pub note: Option<Warning>,
-}
-
-/// Prices the rows of one kind of file.
-pub(crate) trait Job: Sync {
-    /// The output's columns between the id and the error.
-    fn columns(&self) -> Vec<String>;
-
-    /// The columns that a table adds up.
-    fn totalled(&self) -> &[&str];
-
-    /// How many rows' output may be held at once.
-    fn lot(&self) -> usize {
-        LOT_ROWS
-    }
-
-    /// Sees each row in order, before the rows are priced in any order.
-    fn admit(&self, _: &Layout, _: &Row) -> Result<(), String> {
-        Ok(())
-    }
-
-    fn price(&self, cells: &Cells<'_>, workspace: &mut Workspace) -> Result<Answer, String>;
-}
-
-/// What standard error has been told, so that a large book does not flood it.
-#[derive(Default)]
-pub(in crate::cli) struct Log {
-    faults: usize,
-    /// The count of each label and topic.
-    remarks: BTreeMap<(&'static str, &'static str), usize>,
-    /// The lines that wait for their lot to be written.
-    waiting: Vec<String>,
-}
-
-impl Log {
-    fn remark(&mut self, label: &'static str, remark: &Warning) {
-        let count = self.remarks.entry((label, remark.topic())).or_default();
-        *count += 1;
-        if *count <= MOST_REMARKS {
-            self.waiting.push(format!("{label}: {remark}"));
-        }
-    }
-
-    pub fn remarks(&mut self, warnings: &[Warning], note: Option<&Warning>) {
-        warnings.iter().for_each(|warning| self.remark("warning", warning));
-        note.into_iter().for_each(|note| self.remark("note", note));
-    }
-
-    /// Returns whether the fault is shown.
-    pub fn fault(&mut self, fault: &str) -> bool {
-        self.faults += 1;
-        if self.faults <= MOST_FAULTS {
-            self.waiting.push(format!("error: {fault}"));
-        }
-        self.faults <= MOST_FAULTS
-    }
-
-    pub fn tell_waiting(&mut self) {
-        self.waiting.drain(..).for_each(tell);
-    }
-
-    pub fn sum_up(&self) {
-        for (&(label, topic), count) in
-            self.remarks.iter().filter(|(_, count)| **count > MOST_REMARKS)
-        {
-            tell(format_args!("{label}: {topic}, {} more times", count - MOST_REMARKS));
-        }
-    }
-}
+use crate::run::Log;
+use crate::run::rows::{Answer, Job, check_all_priced, price_lot, read_lot};
 
 /// Turns answers into lines of output.
 struct Lines {
@@ -126,36 +41,13 @@ impl Lines {
     }
 }
 
-/// Prints the warnings that a table has gathered.
-pub(in crate::cli) fn tell_warnings(table: &mut Table, options: &Options) -> Result<(), String> {
-    options.screen(std::mem::take(&mut table.warnings))?.iter().for_each(warn);
-    Ok(())
-}
-
-/// Fills `rows` with the next lot. Returns whether more may follow.
-fn read_lot(
-    table: &mut Table,
-    options: &Options,
-    most: usize,
-    rows: &mut Vec<Row>,
-) -> Result<bool, String> {
-    let mut bytes = 0;
-    while rows.len() < most && bytes < LOT_BYTES {
-        let Some(row) = table.next()? else { return Ok(false) };
-        tell_warnings(table, options)?;
-        bytes += row.bytes();
-        rows.push(row);
-    }
-    Ok(true)
-}
-
 pub(super) fn run_job(
     job: &dyn Job,
     mut table: Table,
     options: &Options,
     format: Format,
 ) -> Outcome {
-    tell_warnings(&mut table, options)?;
+    telling(|log| log.warn_of(&mut table, options))?;
     let (own, has_id) = (job.columns(), table.layout.has("id"));
     let mut lines = Lines { format, width: own.len(), log: Log::default() };
     let columns: Vec<String> =
@@ -167,18 +59,12 @@ pub(super) fn run_job(
     let (mut count, mut more) = (0, Ok(true));
     while more == Ok(true) {
         let mut rows = vec![];
-        more = read_lot(&mut table, options, job.lot(), &mut rows);
+        more = telling(|log| read_lot(&mut table, options, job.lot(), &mut rows, log));
         let layout = &table.layout;
-        let admitted: Vec<_> =
-            rows.iter().map(|row| job.admit(layout, row).map(|()| row)).collect();
-        let answers: Vec<_> = admitted
-            .into_par_iter()
-            .with_min_len(job.lot().div_ceil(32))
-            .map_init(Workspace::boxed, |workspace, row| job.price(&layout.read(row?)?, workspace))
-            .collect();
+        let answers = price_lot(job, layout, &rows, &|_| {});
         let lot: Vec<_> =
             rows.iter().zip(answers).map(|(row, answer)| lines.of(layout, row, answer)).collect();
-        progress.suspend(|| output.write(&lot).map(|()| lines.log.tell_waiting()))?;
+        progress.suspend(|| output.write(&lot).map(|()| tell_waiting(&mut lines.log)))?;
         for (sum, value) in lot.iter().flat_map(|line| line.values.iter().enumerate()) {
             sums[sum] += if let Value::Number(number) = value { *number } else { 0.0 };
         }
@@ -189,7 +75,7 @@ pub(super) fn run_job(
     }
     progress.finish_and_clear();
 
-    let faults = lines.log.faults;
+    let faults = lines.log.faults();
     let total = |(name, sum): (&String, f64)| match &**name {
         "id" => Value::Text("total".into()),
         "error" if faults > 0 || more.is_err() => {
@@ -201,10 +87,9 @@ pub(super) fn run_job(
     let totals: Vec<_> = columns.iter().zip(sums).map(total).collect();
     output.finish(Some(&totals[..]).filter(|_| !job.totalled().is_empty()))?;
     lines.log.sum_up();
+    tell_waiting(&mut lines.log);
     more?;
-    if faults > 0 {
-        return Err(Stop::Fault(format!("{faults} of {count} rows could not be priced")));
-    }
+    check_all_priced(&lines.log, count)?;
     options.unused()?.iter().for_each(warn);
     Ok(())
 }

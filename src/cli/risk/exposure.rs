@@ -1,26 +1,19 @@
 //! `bermudan exposure`: its flags, and its output.
 
-use std::collections::HashMap;
 use std::path::PathBuf;
 
-use super::book::{Book, check_files};
-use super::results::NettingSet;
-use super::{pages, progress_bar, wrong_call};
-use crate::Engine;
+use super::{check_files, pages, progress_bar};
+use crate::cli::Outcome;
 use crate::cli::engines::Engines;
 use crate::cli::inputs::Inputs;
-use crate::cli::output::{Format, Line, Output, Value};
-use crate::cli::text::warn;
-use crate::cli::{Outcome, Stop};
+use crate::cli::output::{Format, Output};
+use crate::cli::text::{tell_waiting, telling};
 use crate::files::flags;
 use crate::files::trades::TradeReader;
-use crate::risk::{self, Exposure, Profile, Settings, Simulation};
+use crate::risk::{Settings, Simulation};
+use crate::run::Refusal;
+use crate::run::exposure::{Credit, NettingSet, RECOVERY, columns, netting_sets, pricer};
 use crate::save::write_atomically;
-
-/// The netting set of the trades that name none.
-const DEFAULT_SET: &str = "default";
-const COLUMNS: [&str; 8] =
-    ["netting_set", "time", "expected_value", "ee", "ene", "pfe", "ee_error", "discount_factor"];
 
 #[derive(Debug, clap::Args)]
 #[command(after_help = "\
@@ -43,7 +36,7 @@ pub(in crate::cli) struct Arguments {
     #[arg(long, value_name = "N", default_value_t = Settings::default().seed)]
     seed: u64,
     /// Of the potential future exposure
-    #[arg(long, value_name = "X", default_value = "0.95", value_parser = flags::share)]
+    #[arg(long, value_name = "X", default_value_t = Settings::default().confidence, value_parser = flags::share)]
     confidence: f64,
     /// The mean reversion of the paths [default: that of the trade that ends last]
     #[arg(long, value_name = "X", allow_hyphen_values = true, value_parser = flags::rate)]
@@ -52,7 +45,7 @@ pub(in crate::cli) struct Arguments {
     #[arg(long, value_name = "X", allow_hyphen_values = true, value_parser = flags::rate)]
     credit_spread: Option<f64>,
     /// The share of a claim that is recovered on default
-    #[arg(long, value_name = "X", default_value = "40%", requires = "credit_spread", value_parser = flags::share)]
+    #[arg(long, value_name = "X", default_value_t = RECOVERY, requires = "credit_spread", value_parser = flags::share)]
     recovery: f64,
     /// Write a page with the profiles
     #[arg(long, value_name = "FILE.html")]
@@ -64,36 +57,10 @@ pub(in crate::cli) struct Arguments {
     format: Format,
 }
 
-/// Each set's name and its places in the book, in the order that they first come.
-fn netting_sets(book: &Book) -> Vec<(&str, Vec<usize>)> {
-    let (mut sets, mut found) = (vec![], HashMap::new());
-    for (place, name) in book.netting_sets.iter().enumerate() {
-        let name = if name.is_empty() { DEFAULT_SET } else { name };
-        let set = *found.entry(name).or_insert_with(|| {
-            sets.push((name, vec![]));
-            sets.len() - 1
-        });
-        sets[set].1.push(place);
-    }
-    sets
-}
-
-impl NettingSet<'_> {
-    fn lines(&self) -> impl Iterator<Item = Line> {
-        self.profile.dates.iter().map(|date| {
-            let Exposure { time, expected_value, ee, ene, pfe, ee_error, discount_factor } = *date;
-            let figures = [time, expected_value, ee, ene, pfe, ee_error, discount_factor];
-            let mut values = vec![Value::Text(self.name.into())];
-            values.extend(figures.into_iter().chain(self.cva).map(Value::Number));
-            Line { values, details: vec![] }
-        })
-    }
-}
-
-fn write(sets: &[NettingSet<'_>], has_cva: bool, format: Format) -> Outcome {
+fn write(sets: &[NettingSet<'_>], credit: Option<Credit>, format: Format) -> Outcome {
     /// A table takes its widths from its first rows.
     const SETS_AT_ONCE: usize = 256;
-    let mut output = Output::new(format, COLUMNS.into_iter().chain(has_cva.then_some("cva")));
+    let mut output = Output::new(format, columns(credit));
     for sets in sets.chunks(SETS_AT_ONCE) {
         output.write(&sets.iter().flat_map(NettingSet::lines).collect::<Vec<_>>())?;
     }
@@ -110,20 +77,15 @@ pub(in crate::cli) fn run(arguments: &Arguments) -> Outcome {
         confidence,
         mean_reversion: arguments.simulation_mean_reversion,
     };
-    settings.check().map_err(wrong_call)?;
-    Profile::check_credit(credit_spread.unwrap_or(0.0), recovery).map_err(wrong_call)?;
-    let (pricer, _) = engines.pricer(&[], true)?;
-    if !pricer.allows(Engine::Exact) || !engines.weights.is_empty() {
-        let remedy =
-            "exposure needs states that no network covers; drop --engine network and --weights";
-        return Err(Stop::WrongCall(remedy.into()));
-    }
+    settings.check().map_err(Refusal::wrong_call)?;
+    let credit = Credit::new(credit_spread, recovery)?;
+    let pricer = pricer(engines.only(), !engines.weights.is_empty())?;
     check_files(inputs, [].into_iter(), report.as_deref())?;
-    let options = &inputs.options()?;
-    let market = inputs.market(options)?;
-    let reader = TradeReader::new(&market, pricer.only(Engine::Exact), options)?;
-    let book = &Book::read(inputs, &reader, options)?;
-    options.unused()?.iter().for_each(warn);
+    let given = inputs.for_run(&[]);
+    let options = &given.options()?;
+    let market = telling(|log| given.market(options, log))?;
+    let reader = TradeReader::new(&market, pricer, options)?;
+    let book = &telling(|log| given.book(&reader, options, log, tell_waiting))?;
 
     let blame = |error| book.blame(&error, &[]);
     let simulation = Simulation::new(&reader.desk, &book.trades, &settings).map_err(blame)?;
@@ -131,14 +93,8 @@ pub(in crate::cli) fn run(arguments: &Arguments) -> Outcome {
     let advance = |steps| bar.inc(steps);
     let simulation = simulation.with_progress(&advance);
     let simulate = |(name, places): (_, Vec<usize>)| {
-        let trades = places.len();
-        let profile = simulation.profile(&simulation.values(
-            &places,
-            0..trades,
-            0..simulation.blocks(),
-        )?)?;
-        let cva = credit_spread.map(|spread| profile.cva(spread, recovery)).transpose()?;
-        Ok::<_, risk::Error>(NettingSet { name, trades, profile, cva })
+        let values = simulation.values(&places, 0..places.len(), 0..simulation.blocks())?;
+        NettingSet::new(name, places.len(), &simulation, &values, credit)
     };
     let sets = netting_sets(book)
         .into_iter()
@@ -149,9 +105,8 @@ pub(in crate::cli) fn run(arguments: &Arguments) -> Outcome {
 
     if let Some(path) = report {
         let settings = Settings { mean_reversion: Some(simulation.mean_reversion()), ..settings };
-        let page =
-            pages::exposure(&sets, &settings, credit_spread.map(|spread| (spread, recovery)));
+        let page = pages::exposure(&sets, &settings, credit);
         write_atomically(path, page.as_bytes())?;
     }
-    write(&sets, credit_spread.is_some(), arguments.format)
+    write(&sets, credit, arguments.format)
 }

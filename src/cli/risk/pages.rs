@@ -1,12 +1,13 @@
 //! The pages that `scenarios --report` and `exposure --report` write.
 
-use super::results::{NettingSet, Revalued, percent};
+use super::results::{Revalued, percent};
 use crate::cli::Stop;
 use crate::cli::output::money;
 use crate::cli::page::chart::{Mark, chart};
 use crate::cli::page::{frame, table};
 use crate::cli::text::html;
 use crate::risk::{Exposure, Settings};
+use crate::run::exposure::{Credit, NettingSet};
 
 const WORST_SCENARIOS: usize = 20;
 const WORST_TRADES: usize = 10;
@@ -127,11 +128,10 @@ impl NettingSet<'_> {
     }
 }
 
-/// `credit` is the spread and the recovery, if there is a CVA.
 pub(super) fn exposure(
     sets: &[NettingSet<'_>],
     settings: &Settings,
-    credit: Option<(f64, f64)>,
+    credit: Option<Credit>,
 ) -> String {
     let mut facts = vec![
         row(&["paths", &format!("{}, from seed {}", settings.paths, settings.seed)]),
@@ -141,7 +141,7 @@ pub(super) fn exposure(
         settings.mean_reversion.map(|rate| row(&["mean reversion of the paths", &percent(rate)])),
     );
     let mut headings = row(&["netting set", "trades", "value today", "peak EE", "peak PFE"]);
-    if let Some((spread, recovery)) = credit {
+    if let Some(Credit { spread, recovery }) = credit {
         facts.extend([
             row(&["credit spread", &percent(spread)]),
             row(&["recovery", &percent(recovery)]),

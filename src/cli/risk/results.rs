@@ -2,10 +2,10 @@
 
 use std::ops::Range;
 
-use super::book::Book;
 use crate::cli::Stop;
 use crate::cli::output::money;
-use crate::risk::{Profile, Revaluation, Summary};
+use crate::risk::{Revaluation, Summary};
+use crate::run::book::Book;
 
 /// A book under its scenarios.
 pub(super) struct Revalued<'a> {
@@ -17,13 +17,6 @@ pub(super) struct Revalued<'a> {
     pub revaluation: &'a Revaluation<'a>,
 }
 
-pub(super) struct NettingSet<'a> {
-    pub name: &'a str,
-    pub trades: usize,
-    pub profile: Profile,
-    pub cva: Option<f64>,
-}
-
 pub(super) fn percent(share: f64) -> String {
     format!("{}%", (1e8 * share).round() / 1e6)
 }
@@ -33,7 +26,7 @@ impl Revalued<'_> {
     pub fn by_trade(&self, scenarios: Range<usize>) -> Result<Vec<f64>, Stop> {
         self.revaluation
             .by_trade(&self.summary, scenarios)
-            .map_err(|error| self.book.blame(&error, self.names))
+            .map_err(|error| self.book.blame(&error, self.names).into())
     }
 
     /// The three figures of the whole run, each after its label.

@@ -3,17 +3,17 @@
 use std::io::{self, BufWriter, Write};
 use std::path::PathBuf;
 
-use super::book::{Book, check_files};
 use super::results::Revalued;
-use super::{pages, progress_bar, wrong_call};
+use super::{check_files, pages, progress_bar};
 use crate::cli::engines::Engines;
 use crate::cli::inputs::Inputs;
 use crate::cli::output::{Format, Line, Output, Value};
-use crate::cli::text::warn;
-use crate::cli::{Outcome, Stop, print};
+use crate::cli::text::{tell_waiting, telling};
+use crate::cli::{Outcome, print};
+use crate::files::flags;
 use crate::files::trades::TradeReader;
-use crate::files::{Input, ScenarioFile, flags};
 use crate::risk::{Revaluation, Summary, check_confidence};
+use crate::run::{Refusal, VAR_CONFIDENCE};
 use crate::save::write_atomically;
 
 /// With `--by-trade`, about this many figures are worked out and held at a time.
@@ -38,7 +38,7 @@ pub(in crate::cli) struct Arguments {
     #[arg(long, value_name = "FILE")]
     history: Option<PathBuf>,
     /// Of VaR and expected shortfall
-    #[arg(long, value_name = "X", default_value = "0.99", value_parser = flags::share)]
+    #[arg(long, value_name = "X", default_value_t = VAR_CONFIDENCE, value_parser = flags::share)]
     confidence: f64,
     /// Give each trade's P&L
     #[arg(long)]
@@ -136,21 +136,15 @@ impl Revalued<'_> {
 
 pub(in crate::cli) fn run(arguments: &Arguments) -> Outcome {
     let Arguments { inputs, shifts, history, report, engines, by_trade, .. } = arguments;
-    let confidence = check_confidence(arguments.confidence).map_err(wrong_call)?;
+    let confidence = check_confidence(arguments.confidence).map_err(Refusal::wrong_call)?;
     check_files(inputs, shifts.iter().chain(history).chain(&engines.weights), report.as_deref())?;
-    let weights = engines.read_weights()?;
-    let (pricer, _) = engines.pricer(&weights, true)?;
-    let options = &inputs.options()?;
-    let market = inputs.market(options)?;
-    let file = match (shifts, history) {
-        (Some(path), _) => ScenarioFile::of_shifts(Input::open(path)?, &market, options)?,
-        (None, Some(path)) => ScenarioFile::of_history(Input::open(path)?, &market, options)?,
-        (None, None) => return Err(Stop::WrongCall("give --shifts or --history".into())),
-    };
-    file.warnings().iter().for_each(warn);
-    let reader = TradeReader::new(&market, pricer, options)?;
-    let book = &Book::read(inputs, &reader, options)?;
-    options.unused()?.iter().for_each(warn);
+    let (pricer, _) = engines.pricer(true)?;
+    let given = inputs.for_run(&[("shifts", shifts), ("history", history)]);
+    let options = &given.options()?;
+    let market = telling(|log| given.market(options, log))?;
+    let file = telling(|log| given.scenarios(&market, options, log))?;
+    let reader = TradeReader::new(&market, pricer.pricer().clone(), options)?;
+    let book = &telling(|log| given.book(&reader, options, log, tell_waiting))?;
 
     let (names, blame) = (file.names(), |error| book.blame(&error, file.names()));
     let bar = progress_bar(book.trades.len() * names.len());

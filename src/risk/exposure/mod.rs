@@ -188,6 +188,7 @@ impl<'a> Simulation<'a> {
         let mut values = vec![0.0; blocks.len() * dates * BLOCK];
         for places in set[trades].chunks(TRADES_AT_ONCE) {
             let trades = in_parallel(places, |&place| {
+                (self.progress)(0);
                 tabulate(&self.desk, &self.model, &self.paths, &self.dates, &self.book[place])
                     .map_err(|error| error.at_trade(place))
             })?;

@@ -1,11 +1,7 @@
 //! Reads a whole book. One trade that cannot be priced stops the run: a total without it is wrong.
 
-use std::path::{Path, PathBuf};
-
-use crate::cli::inputs::Inputs;
-use crate::cli::price::rows::{Log, tell_warnings};
-use crate::cli::price::trades::held_level;
-use crate::cli::{Outcome, Stop};
+use super::log::Log;
+use super::trades::held_level;
 use crate::desk::Trade;
 use crate::files::forms::TRADES;
 use crate::files::row::{Layout, Row};
@@ -13,41 +9,34 @@ use crate::files::table::Table;
 use crate::files::text::quoted;
 use crate::files::trades::TradeReader;
 use crate::files::{Input, Options};
-use crate::save::check_output;
 use crate::{Workspace, risk};
 
 const MOST_TRADES: usize = 1_000_000;
 
 #[derive(Default)]
-pub(super) struct Book {
+pub(crate) struct Book {
     pub trades: Vec<Trade>,
     pub ids: Vec<String>,
     /// Empty where a trade names none.
     pub netting_sets: Vec<String>,
-}
-
-/// Refuses, before any work, two files from standard input, or a report that cannot be written.
-/// `others` are the command's own inputs.
-pub(super) fn check_files<'a>(
-    inputs: &'a Inputs,
-    others: impl Iterator<Item = &'a PathBuf> + Clone,
-    report: Option<&Path>,
-) -> Outcome {
-    inputs.check_standard_input(others.clone())?;
-    Ok(report.map_or(Ok(()), |report| check_output(report, inputs.files().chain(others)))?)
+    /// If it came from a frame, the row of that which each trade is.
+    pub places_in_frame: Vec<usize>,
+    /// The place of the column of ids.
+    pub id_place: Option<usize>,
 }
 
 impl Book {
-    /// Prints the warnings that `price` would.
-    pub fn read(
-        inputs: &Inputs,
+    /// Logs the warnings that `price` would.
+    pub(super) fn read(
+        input: Input,
         reader: &TradeReader<'_>,
         options: &Options,
-    ) -> Result<Self, Stop> {
-        let path = inputs.trades.as_ref().ok_or_else(|| Stop::WrongCall("give --trades".into()))?;
-        let mut table = Table::open(Input::open(path)?, &TRADES, options)?;
-        let (mut book, mut log, mut workspace) =
-            (Self::default(), Log::default(), Workspace::boxed());
+        log: &mut Log,
+        after_row: impl Fn(&mut Log),
+    ) -> Result<Self, String> {
+        let mut table = Table::open(input, &TRADES, options)?;
+        let mut book = Self { id_place: table.layout.place("id"), ..Self::default() };
+        let mut workspace = Workspace::boxed();
         let mut add = |layout: &Layout, row: &Row, log: &mut Log| {
             reader.admit(layout, row)?;
             let cells = layout.read(row)?;
@@ -62,37 +51,39 @@ impl Book {
             book.trades.push(trade.resolved);
             book.ids.push(layout.text(row, "id").into());
             book.netting_sets.push(layout.text(row, "netting_set").into());
+            book.places_in_frame.extend(layout.place_in_frame(row));
             Ok::<_, String>(())
         };
         let mut count = 0;
-        tell_warnings(&mut table, options)?;
+        log.warn_of(&mut table, options)?;
         while let Some(row) = table.next()? {
-            tell_warnings(&mut table, options)?;
+            log.warn_of(&mut table, options)?;
             count += 1;
             if count > MOST_TRADES {
                 let origin = &table.layout.origin;
                 return Err(format!(
                     "{origin}: has more than {MOST_TRADES} trades, which is the limit"
-                )
-                .into());
+                ));
             }
-            if let Err(fault) = add(&table.layout, &row, &mut log) {
+            if let Err(fault) = add(&table.layout, &row, log) {
                 log.fault(&fault);
             }
-            log.tell_waiting();
+            after_row(log);
         }
         log.sum_up();
         match count - book.trades.len() {
             0 => Ok(book),
-            faults => Err(format!("{faults} of {count} trades cannot be priced, and a total without them would be wrong").into()),
+            faults => Err(format!(
+                "{faults} of {count} trades cannot be priced, and a total without them would be wrong"
+            )),
         }
     }
 
     /// Names the trade and the scenario of an error, from among these `scenarios`.
-    pub fn blame(&self, error: &risk::Error, scenarios: &[String]) -> Stop {
+    pub fn blame(&self, error: &risk::Error, scenarios: &[String]) -> String {
         let trade = error.trade().map(|trade| format!("trade {}: ", quoted(&self.ids[trade])));
         let scenario =
             error.scenario().map(|scenario| format!("scenario {}: ", quoted(&scenarios[scenario])));
-        Stop::Fault(format!("{}{}{error}", scenario.unwrap_or_default(), trade.unwrap_or_default()))
+        format!("{}{}{error}", scenario.unwrap_or_default(), trade.unwrap_or_default())
     }
 }

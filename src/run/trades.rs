@@ -3,8 +3,8 @@
 use serde::Serialize;
 use serde_json::json;
 
+use super::line::{Line, Value};
 use super::rows::{Answer, Job, LOT_ROWS};
-use crate::cli::output::{Line, Value};
 use crate::desk::vols::Source;
 use crate::desk::{self, Error};
 use crate::files::row::{Cells, Layout, Row};
@@ -46,7 +46,7 @@ fn labelled(label: &str, labels: &[f64], figure: &str, figures: &[f64]) -> Strin
 }
 
 /// The note on any variance that is held level. One that looks like a mistake goes to `warnings`.
-pub(in crate::cli) fn held_level(
+pub(super) fn held_level(
     value: &desk::Value<'_>,
     cells: &Cells<'_>,
     options: &Options,

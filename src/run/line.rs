@@ -1,0 +1,17 @@
+//! One row of results, before it is printed or put in columns.
+
+#[derive(Clone, Debug)]
+pub(crate) enum Value {
+    Empty,
+    Text(String),
+    Count(usize),
+    Number(f64),
+    Numbers(Vec<f64>),
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Line {
+    pub values: Vec<Value>,
+    /// Further members of the row's JSON object, already as JSON.
+    pub details: Vec<(&'static str, String)>,
+}
