@@ -33,3 +33,11 @@ python_with() {
     "$home/bin/pip" install --quiet --disable-pip-version-check "${@:2}"
     PATH="$home/bin:$PATH"
 }
+
+# stage_python_package BUILD-FOLDER: lets Python import the package with the module built there.
+stage_python_package() {
+    local home="$PWD/$1/python"
+    rm -rf "$home" && mkdir "$home" && cp -r python/bermudan "$home"
+    cp "$1/lib_native.so" "$home/bermudan/_native.abi3.so"
+    export PYTHONPATH="$home"
+}

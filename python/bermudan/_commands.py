@@ -1,0 +1,156 @@
+"""The four functions that price."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, Unpack
+
+from . import _flags, _frames, _native, _parts, _progress, _results
+from ._errors import Error
+from ._flags import ExposureFlags, Flags, PriceFlags, ScenarioFlags
+from ._frames import Columns, Table
+from ._request import Request
+
+
+@dataclass(frozen=True, eq=False)
+class Scenarios:
+    """A book under its scenarios.
+
+    Attributes:
+        base: The book's value today.
+        var: The k-th worst loss as a positive number, where k = ⌈scenarios × (1 − confidence)⌉.
+        expected_shortfall: The mean of the k worst losses.
+        pnl: A table of `scenario, pnl`; with `by_trade`, of `scenario, id, pnl`.
+    """
+
+    base: float
+    var: float
+    expected_shortfall: float
+    pnl: Any
+
+
+def _run(
+    command: str, tables: dict[str, Table], flags: Mapping[str, Any]
+) -> tuple[Any, dict[str, float]]:
+    """The table of results, of the kind of the first of `tables`; and the run's totals."""
+    flags = _flags.given(command, flags)
+    tables |= {name: flags.pop(name) for name in _flags.TABLES if name in flags}
+    paths = {
+        name: os.fsdecode(table)
+        for name, table in tables.items()
+        if isinstance(table, str | os.PathLike)
+    }
+    frames = {
+        name: _frames.in_memory(name, table)
+        for name, table in tables.items()
+        if name not in paths and not (name == "vols" and table is None)
+    }
+    executor, parts = flags.pop("executor", None), flags.pop("parts", None)
+    if executor is None and parts is not None:
+        raise Error("parts has no effect without an executor; drop it")
+    progress = flags.pop("progress", False)
+    columns = _flags.columns(flags.pop("column", []))
+    weights = _flags.weights(flags.pop("weights", []))
+    sources = paths | {name: table.frame() for name, table in frames.items()}
+    request = Request(command, sources, _flags.texts(flags), columns, weights)
+
+    with _progress.shown(progress) as show:
+        if executor is None:
+            reply = _native.run(request, progress=show)
+        else:
+            reply = _parts.run(
+                request, executor, _parts.USUAL_COUNT if parts is None else parts, show
+            )
+
+    _results.warn(reply, stacklevel=3)
+    results, table, totals = reply["results"], None, {}
+    if results is not None:
+        first = frames.get(next(iter(tables)), Columns("", []))
+        table = _results.table(results, first, is_row_for_row=command.startswith("price"))
+        totals = dict(results["totals"])
+    if message := _results.failure(reply):
+        error = Error(message + "".join(frame.hint(message) for frame in frames.values()))
+        error.results = table
+        raise error
+    return table, totals
+
+
+def price(
+    trades: Table, curve: Table, vols: Table | None = None, **flags: Unpack[PriceFlags]
+) -> Any:
+    """The price and risk of each trade, as `bermudan price --trades` gives them.
+
+    Args:
+        trades: `id, side, notional, strike, start, end, frequency, mean_reversion`, and any
+            further terms.
+        curve: `time`, `tenor` or `date`; and `discount_factor`, `zero_rate` or `par_rate`.
+        vols: A matrix with expiries down, or `expiry, tenor, normal_vol`. Leave it out to give one
+            Hull-White volatility as `sigma`.
+        **flags: The command's, such as `date`, `index`, `forward_curve`, `engine`, `exercises` and
+            `second_order`. `details=True` adds the lists of its JSON, such as bucketed risk.
+            `executor` spreads the run over other processes, and `progress=True` shows it.
+
+    Returns:
+        A row for each trade: `id, price, engine, dv01, vega, d_mean_reversion, held_level, error`.
+        It is a frame if `trades` is one, and else a dict of arrays.
+
+    Raises:
+        Error: For bad input. If only some trades are bad, its `results` has the others.
+    """
+    return _run("price", {"trades": trades, "curve": curve, "vols": vols}, flags)[0]
+
+
+def price_parameters(parameters: Table, **flags: Unpack[Flags]) -> Any:
+    """Prices the ten-year parametric product, as `bermudan price --params` does.
+
+    Args:
+        parameters: `side, kappa, a, b, c, d, beta0, beta1, beta2, tau, strike_spread`; perhaps
+            `id`, and `t` with `x`.
+        **flags: `engine`, `weights`, `column`, `strict`, `executor`, `parts` and `progress`.
+
+    Returns:
+        `price, cancellable, engine`, `d_kappa` to `d_strike_spread`, and `error`, per unit of
+        notional. It is a frame if `parameters` is one, and else a dict of arrays.
+
+    Raises:
+        Error: For bad input. If only some rows are bad, its `results` has the others.
+    """
+    return _run("price_parameters", {"parameters": parameters}, flags)[0]
+
+
+def scenarios(
+    trades: Table, curve: Table, vols: Table | None = None, **flags: Unpack[ScenarioFlags]
+) -> Scenarios:
+    """Reprices a book under each scenario, as `bermudan scenarios` does.
+
+    It takes the tables and the market's flags of `price`, and one of these tables:
+
+    - `shifts`: a name under `scenario`, and shifts under headings such as `2Y`, `5Yx10Y` or `vol`.
+    - `history`: a `date`, and levels under such headings. Each day's change is a scenario.
+
+    `confidence` is 0.99 by default. `by_trade=True` gives each trade's P&L.
+
+    Raises:
+        Error: For bad input, or any trade that cannot be priced: a total without it would be wrong.
+    """
+    pnl, totals = _run("scenarios", {"trades": trades, "curve": curve, "vols": vols}, flags)
+    return Scenarios(pnl=pnl, **totals)
+
+
+def exposure(
+    trades: Table, curve: Table, vols: Table | None = None, **flags: Unpack[ExposureFlags]
+) -> Any:
+    """Simulates the value of each netting set through time, as `bermudan exposure` does.
+
+    It takes the tables and the market's flags of `price`. Its own are `paths` (16384), `step`
+    ("3M"), `seed` (0), `confidence` (0.95) and `simulation_mean_reversion`. `credit_spread` adds
+    the column `cva`, with a `recovery` of 40% by default.
+
+    Returns:
+        `netting_set, time, expected_value, ee, ene, pfe, ee_error, discount_factor`. It is a frame
+        if `trades` is one, and else a dict of arrays.
+
+    Raises:
+        Error: For bad input, or any trade that cannot be priced: a total without it would be wrong.
+    """
+    return _run("exposure", {"trades": trades, "curve": curve, "vols": vols}, flags)[0]

@@ -1,0 +1,126 @@
+"""The flags of each function, and their way into a request."""
+
+import datetime
+import difflib
+import os
+from collections.abc import Mapping, Sequence
+from concurrent.futures import Executor
+from typing import Any, Literal, TypeAlias, TypedDict
+
+import numpy as np
+
+from . import _cells
+from ._errors import Error
+from ._frames import Table
+from ._progress import Callback
+from ._weights import Weights
+
+# A fraction, or text that may have a unit: 0.0085 or "85bp".
+Rate: TypeAlias = float | str
+WeightsOrPath: TypeAlias = Weights | str | os.PathLike[str]
+
+
+class Flags(TypedDict, total=False):
+    """Those of every function. None is the same as leaving one out."""
+
+    engine: Literal["auto", "network", "exact"] | None
+    weights: WeightsOrPath | Sequence[WeightsOrPath] | None
+    column: Mapping[str, str | None] | str | Sequence[str] | None
+    strict: bool | None
+    executor: Executor | None
+    parts: int | None
+    progress: bool | Callback | None
+
+
+class BookFlags(Flags, total=False):
+    """Those of every function that takes trades."""
+
+    date: datetime.date | np.datetime64 | str | None
+    index: str | None
+    forward_curve: Table | None
+    holidays: Table | None
+    sigma: Rate | None
+    mean_reversion: Rate | None
+    vol_unit: Literal["decimal", "percent", "bp"] | None
+    vol_type: Literal["normal", "lognormal"] | None
+    vol_shift: Rate | None
+    calibration: Literal["atm", "strike"] | None
+    basket: Literal["coterminal", "matched"] | None
+
+
+class PriceFlags(BookFlags, total=False):
+    exercises: bool | None
+    second_order: bool | None
+    details: bool | None
+
+
+class ScenarioFlags(BookFlags, total=False):
+    shifts: Table | None
+    history: Table | None
+    confidence: Rate | None
+    by_trade: bool | None
+
+
+class ExposureFlags(BookFlags, total=False):
+    paths: int | None
+    step: float | str | None
+    seed: int | None
+    confidence: Rate | None
+    simulation_mean_reversion: Rate | None
+    credit_spread: Rate | None
+    recovery: Rate | None
+
+
+KNOWN = {
+    "price": PriceFlags.__optional_keys__,
+    "price_parameters": Flags.__optional_keys__,
+    "scenarios": ScenarioFlags.__optional_keys__,
+    "exposure": ExposureFlags.__optional_keys__,
+}
+TABLES = ("forward_curve", "holidays", "shifts", "history")
+_SWITCHES = ("strict", "exercises", "second_order", "details", "by_trade")
+_OF_THE_COMMAND = ("format", "report", "explain")
+
+
+def given(command: str, flags: Mapping[str, Any]) -> dict[str, Any]:
+    """The flags that are not None. One that `command` lacks is an error."""
+    known = KNOWN[command]
+    for name in flags.keys() - known:
+        if name in _OF_THE_COMMAND:
+            remedy = "only the command has it"
+        elif nearest := difflib.get_close_matches(name, known, 1):
+            remedy = f"the nearest is {nearest[0]}"
+        else:
+            remedy = f"it has {', '.join(sorted(known))}"
+        raise Error(f"{command} has no flag {name}; {remedy}")
+    return {name: value for name, value in flags.items() if value is not None}
+
+
+def texts(flags: Mapping[str, object]) -> dict[str, str]:
+    """As the command would be given them. A switch that is off is left out."""
+    spelled = {}
+    for name, value in flags.items():
+        if name not in _SWITCHES:
+            spelled[name] = _cells.text(value)
+        elif not isinstance(value, int | np.bool_):
+            raise Error(f"{name} is {value!r}; give True or False")
+        elif value:
+            spelled[name] = ""
+    return spelled
+
+
+def _several(value: object) -> Sequence[Any]:
+    return value if isinstance(value, list | tuple) else [value]
+
+
+def columns(column: object) -> list[str]:
+    """Each as the command takes it: THEIRS=OURS."""
+    if isinstance(column, Mapping):
+        return [f"{_cells.text(theirs)}={ours or ''}" for theirs, ours in column.items()]
+    return [str(pair) for pair in _several(column)]
+
+
+def weights(files: object) -> list[tuple[str, bytes]]:
+    """What messages call each file, and its bytes."""
+    loaded = [file if isinstance(file, Weights) else Weights(file) for file in _several(files)]
+    return [(file._source, bytes(file)) for file in loaded]

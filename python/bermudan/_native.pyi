@@ -1,0 +1,60 @@
+"""The compiled part, from python/src."""
+
+from collections.abc import Callable
+from typing import Any, Literal, TypeAlias, TypedDict, type_check_only
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._request import Request
+
+__all__ = [
+    "__version__",
+    "built_in_weights",
+    "describe_weights",
+    "read_table",
+    "read_weights",
+    "run",
+]
+__version__: str
+
+# A name, a kind, and by that kind: the number of cells; an array of floats, twice; the words and
+# each row's place among them, or -1; a list of lists.
+_Column: TypeAlias = tuple[str, Literal["empty", "numbers", "counts", "words", "lists"], Any]
+
+@type_check_only
+class Results(TypedDict):
+    columns: list[_Column]
+    details: list[_Column]
+    id_place: int | None
+    rows: NDArray[np.intp]
+    totals: list[tuple[str, float]]
+
+@type_check_only
+class Reply(TypedDict):
+    remarks: list[tuple[Literal["note", "warning", "error"], str]]
+    failure: str | None
+    part: bytes | None
+    results: Results | None
+
+@type_check_only
+class Description(TypedDict):
+    name: str
+    kind: str
+    checksum: int
+    points: int
+    mean: float
+    percentile_99: float
+    largest: float
+
+def run(
+    request: Request,
+    *,
+    share: tuple[int, int] | None = None,
+    parts: list[bytes] | None = None,
+    progress: Callable[[int, int | None], object] | None = None,
+) -> Reply: ...
+def read_table(path: str) -> tuple[str, str | None, bytes]: ...
+def read_weights(path: str) -> bytes: ...
+def describe_weights(name: str, content: bytes) -> Description: ...
+def built_in_weights() -> list[bytes]: ...
