@@ -60,13 +60,13 @@ fn everything(pricer: &Pricer<'_>, workspace: &mut Workspace) -> u64 {
     let vols = Volatility::grid(&[1.0, 10.0], &[5.0], &[0.009, 0.008]).unwrap();
     let market = Market::new(curve, vols, 0.03).unwrap();
     for (end, period, engine) in
-        [(9.0, 1.0, Engine::Network), (26.0, 1.0, Engine::Network), (11.0, 0.25, Engine::Exact)]
+        [(9.0, 1.0, Engine::Network), (26.0, 1.0, Engine::Network), (17.0, 0.25, Engine::Exact)]
     {
         let swaption =
             Swaption::new(Side::Payer, Schedule::regular(1.0, end, period).unwrap(), 1.0, 0.03)
                 .unwrap();
         let mut value = pricer.price(&swaption, &market, workspace).unwrap();
-        let (mut delta, mut vega, mut exercises) = ([0.0; 2], [0.0; 2], [Exercise::default(); 40]);
+        let (mut delta, mut vega, mut exercises) = ([0.0; 2], [0.0; 2], [Exercise::default(); 64]);
         value.discount_delta(&mut delta).and(value.vega_buckets(&mut vega)).unwrap();
         let premium = value.exercises(&mut exercises[..swaption.live_exercises()]).unwrap();
         assert_eq!(value.engine, engine);
