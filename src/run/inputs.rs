@@ -6,6 +6,7 @@ use super::book::Book;
 use super::{Log, Refusal, Source};
 use crate::files::trades::TradeReader;
 use crate::files::{Error, Input, MarketFiles, Options, ScenarioFile};
+use crate::risk::Progress;
 
 type Setter = fn(Options, &str) -> Result<Options, Error>;
 
@@ -116,9 +117,9 @@ impl Inputs {
         reader: &TradeReader<'_>,
         options: &Options,
         log: &mut Log,
-        after_row: impl Fn(&mut Log),
+        progress: Progress<'_>,
     ) -> Result<Book, Refusal> {
-        let book = Book::read(self.source("trades")?.open()?, reader, options, log, after_row)?;
+        let book = Book::read(self.source("trades")?.open()?, reader, options, log, progress)?;
         log.warn(&options.unused()?);
         Ok(book)
     }

@@ -62,6 +62,22 @@ pub(crate) fn read_lot(
     Ok(true)
 }
 
+/// What `work` makes of each row, once `admit` has seen them all in order. `progress` counts rows.
+pub(super) fn on_all_cores<T: Send>(
+    layout: &Layout,
+    rows: &[Row],
+    admit: impl Fn(&Row) -> Result<(), String>,
+    progress: Progress<'_>,
+    work: impl Fn(&Cells<'_>) -> Result<T, String> + Sync,
+) -> Vec<Result<T, String>> {
+    let admitted: Vec<_> = rows.iter().map(|row| admit(row).map(|()| row)).collect();
+    let one = |row: Result<&Row, String>| {
+        progress(1);
+        work(&layout.read(row?)?)
+    };
+    admitted.into_par_iter().map(one).collect()
+}
+
 /// Each row's answer, or why it has none. `progress` counts rows.
 pub(crate) fn price_lot(
     job: &dyn Job,
@@ -69,12 +85,8 @@ pub(crate) fn price_lot(
     rows: &[Row],
     progress: Progress<'_>,
 ) -> Vec<Result<Answer, String>> {
-    let admitted: Vec<_> = rows.iter().map(|row| job.admit(layout, row).map(|()| row)).collect();
-    let price = |row: Result<&Row, String>| {
-        progress(1);
-        with_workspace(|workspace| job.price(&layout.read(row?)?, workspace))
-    };
-    admitted.into_par_iter().map(price).collect()
+    let price = |cells: &Cells<'_>| with_workspace(|workspace| job.price(cells, workspace));
+    on_all_cores(layout, rows, |row| job.admit(layout, row), progress, price)
 }
 
 /// Ends a run of `count` rows. One that could not be priced makes it an error.

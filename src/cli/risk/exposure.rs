@@ -7,7 +7,7 @@ use crate::cli::Outcome;
 use crate::cli::engines::Engines;
 use crate::cli::inputs::Inputs;
 use crate::cli::output::{Format, Output};
-use crate::cli::text::{tell_waiting, telling};
+use crate::cli::text::telling;
 use crate::files::flags;
 use crate::files::trades::TradeReader;
 use crate::risk::{Settings, Simulation};
@@ -85,7 +85,7 @@ pub(in crate::cli) fn run(arguments: &Arguments) -> Outcome {
     let options = &given.options()?;
     let market = telling(|log| given.market(options, log))?;
     let reader = TradeReader::new(&market, pricer, options)?;
-    let book = &telling(|log| given.book(&reader, options, log, tell_waiting))?;
+    let book = &telling(|log| given.book(&reader, options, log, &|_| {}))?;
 
     let blame = |error| book.blame(&error, &[]);
     let simulation = Simulation::new(&reader.desk, &book.trades, &settings).map_err(blame)?;

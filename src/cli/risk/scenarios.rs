@@ -8,7 +8,7 @@ use super::{check_files, pages, progress_bar};
 use crate::cli::engines::Engines;
 use crate::cli::inputs::Inputs;
 use crate::cli::output::{Format, Line, Output, Value};
-use crate::cli::text::{tell_waiting, telling};
+use crate::cli::text::telling;
 use crate::cli::{Outcome, print};
 use crate::files::flags;
 use crate::files::trades::TradeReader;
@@ -144,7 +144,7 @@ pub(in crate::cli) fn run(arguments: &Arguments) -> Outcome {
     let market = telling(|log| given.market(options, log))?;
     let file = telling(|log| given.scenarios(&market, options, log))?;
     let reader = TradeReader::new(&market, pricer.pricer().clone(), options)?;
-    let book = &telling(|log| given.book(&reader, options, log, tell_waiting))?;
+    let book = &telling(|log| given.book(&reader, options, log, &|_| {}))?;
 
     let (names, blame) = (file.names(), |error| book.blame(&error, file.names()));
     let bar = progress_bar(book.trades.len() * names.len());

@@ -133,7 +133,7 @@ pub(super) fn run(
     let options = &inputs.options()?;
     let market = inputs.market(options, log)?;
     let reader = TradeReader::new(&market, pricer, options)?;
-    let book = &inputs.book(&reader, options, log, |_| watch.advance(0))?;
+    let book = &inputs.book(&reader, options, log, &|_| watch.advance(0))?;
 
     let advance = |steps| watch.advance(steps);
     let simulation = Simulation::new(&reader.desk, &book.trades, &settings)

@@ -119,7 +119,7 @@ pub(super) fn run(
     let market = inputs.market(options, log)?;
     let file = inputs.scenarios(&market, options, log)?;
     let reader = TradeReader::new(&market, pricer.pricer().clone(), options)?;
-    let (book, names) = (&inputs.book(&reader, options, log, |_| watch.advance(0))?, file.names());
+    let (book, names) = (&inputs.book(&reader, options, log, &|_| watch.advance(0))?, file.names());
 
     let (figures, by_trade) = (book.trades.len() * names.len(), inputs.has("by_trade"));
     if by_trade && figures > MOST_FIGURES {
