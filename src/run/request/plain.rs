@@ -12,7 +12,7 @@ use crate::run::parameters::{ENGINE_COLUMN, Parametric, figures};
 use crate::run::rows::Job;
 use crate::{Engine, Pricer, Workspace};
 
-const ROWS_A_TASK: usize = 256;
+const ROWS_A_TASK: usize = 128;
 const ENGINES: [Engine; 2] = [Engine::Network, Engine::Exact];
 
 /// Some rows of each column.
@@ -30,12 +30,18 @@ impl Task<'_> {
         plain: &PlainRows<'_>,
         workspace: &mut Workspace,
     ) -> Option<()> {
-        for (place, engine) in self.engines.iter_mut().enumerate() {
-            let scenario = plain.scenario(self.first_row + place)?;
-            let value = pricer.price_scenario(&scenario, workspace).ok()?;
+        // Columns tend to fall in the same sets of the cache, and so are not touched between prices.
+        let rows = self.first_row..self.first_row + self.engines.len();
+        let scenarios: Vec<_> = rows.map(|row| plain.scenario(row)).collect::<Option<_>>()?;
+        let mut priced = Vec::with_capacity(scenarios.len());
+        for (scenario, engine) in scenarios.iter().zip(&mut *self.engines) {
+            let value = pricer.price_scenario(scenario, workspace).ok()?;
             *engine = ENGINES.iter().position(|&engine| engine == value.engine)? as i32;
-            for (column, figure) in self.numbers.iter_mut().zip(figures(&scenario, &value)) {
-                column[place] = figure + 0.0;
+            priced.push(figures(scenario, &value));
+        }
+        for (place, column) in self.numbers.iter_mut().enumerate() {
+            for (cell, figures) in column.iter_mut().zip(&priced) {
+                *cell = figures[place] + 0.0;
             }
         }
         Some(())
