@@ -60,7 +60,8 @@ def _of_pandas(pandas: ModuleType, values: Any) -> Column:
 def _of_polars(polars: ModuleType, series: Any) -> Column:
     if series.dtype == polars.Datetime:
         series = series.dt.replace_time_zone(None)
-    is_whole = series.dtype.is_integer() and series.dtype != polars.Int128
+    # NumPy has no integers of 128 bits, and early releases of Polars have no name for them.
+    is_whole = series.dtype.is_integer() and not str(series.dtype).endswith("128")
     if series.dtype in (polars.Date, polars.Datetime, polars.Float32, polars.Float64) or (
         is_whole and not series.has_nulls()
     ):

@@ -87,6 +87,7 @@ IN_POLARS = {
     "floats": pl.col(NUMERIC).cast(pl.Float64),
     "float32": pl.col(NUMERIC).cast(pl.Float32),
     "integers": pl.col("notional", "payment_lag").cast(pl.UInt32),
+    "long integers": pl.col("notional").cast(pl.Int128),
     "decimals": pl.col(NUMERIC).cast(pl.Decimal(20, 8)),
     "booleans": pl.col("end_of_month") == "yes",
     "lengths of time": pl.duration(days=pl.col("notice").str.head(-1).cast(int)).alias("notice"),
