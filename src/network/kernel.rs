@@ -22,6 +22,51 @@ pub(super) const fn splits_sums(rows: usize) -> bool {
     rows < 4
 }
 
+/// The running sums of a layer's neurons: over its even inputs, and over its odd ones.
+pub(super) struct Sums<V, const ROWS: usize>([[V; ROWS]; 2]);
+
+impl<V: Single, const ROWS: usize> Sums<V, ROWS> {
+    #[inline(always)]
+    pub fn new(bias: &[Row; ROWS]) -> Self {
+        let mut sums = [[V::zero(); ROWS]; 2];
+        for row in 0..ROWS {
+            sums[0][row] = V::from_bytes(&bias[row]);
+        }
+        Self(sums)
+    }
+
+    /// Adds an even input and the odd one after it.
+    #[inline(always)]
+    pub fn add_pair(&mut self, weights: &[[Row; ROWS]; 2], inputs: [f32; 2]) {
+        for odd in 0..2 {
+            let input = V::broadcast(inputs[odd]);
+            let sums = &mut self.0[if splits_sums(ROWS) { odd } else { 0 }];
+            for row in 0..ROWS {
+                sums[row] = V::from_bytes(&weights[odd][row]).mul_add(input, sums[row]);
+            }
+        }
+    }
+
+    /// Adds `Σ inputs[k]·weights[k]`, over an even number of inputs.
+    #[inline(always)]
+    pub fn add(&mut self, weights: &[[Row; ROWS]], inputs: &[f32]) {
+        for (&inputs, weights) in inputs.as_chunks().0.iter().zip(weights.as_chunks().0) {
+            self.add_pair(weights, inputs);
+        }
+    }
+
+    #[inline(always)]
+    pub fn total(&self) -> [V; ROWS] {
+        let [mut even, odd] = self.0;
+        if splits_sums(ROWS) {
+            for row in 0..ROWS {
+                even[row] = even[row] + odd[row];
+            }
+        }
+        even
+    }
+}
+
 /// `bias + Σ inputs[k]·weights[k]`, over an even number of inputs.
 #[inline(always)]
 pub(super) fn dense<V: Single, const ROWS: usize>(
@@ -29,25 +74,9 @@ pub(super) fn dense<V: Single, const ROWS: usize>(
     weights: &[[Row; ROWS]],
     inputs: &[f32],
 ) -> [V; ROWS] {
-    let mut sums = [[V::zero(); ROWS]; 2];
-    for row in 0..ROWS {
-        sums[0][row] = V::from_bytes(&bias[row]);
-    }
-    for (inputs, weights) in inputs.as_chunks::<2>().0.iter().zip(weights.as_chunks::<2>().0) {
-        for odd in 0..2 {
-            let (input, sums) =
-                (V::broadcast(inputs[odd]), &mut sums[if splits_sums(ROWS) { odd } else { 0 }]);
-            for row in 0..ROWS {
-                sums[row] = V::from_bytes(&weights[odd][row]).mul_add(input, sums[row]);
-            }
-        }
-    }
-    if splits_sums(ROWS) {
-        for row in 0..ROWS {
-            sums[0][row] = sums[0][row] + sums[1][row];
-        }
-    }
-    sums[0]
+    let mut sums = Sums::new(bias);
+    sums.add(weights, inputs);
+    sums.total()
 }
 
 /// The derivatives to sixteen inputs of a layer, from those to its outputs.

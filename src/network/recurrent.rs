@@ -6,8 +6,10 @@
 //! across lanes.
 
 use super::batch::{activated_layer, output};
-use super::kernel::{activate, dense};
+use super::kernel::{Sums, activate, dense};
 use super::{BATCH, Row, Scratch, Shape};
+use crate::arena::{Arena, List};
+use crate::error::Error;
 use crate::simd::{Simd, Single, enter};
 
 pub(crate) const FEATURES: usize = 8;
@@ -15,6 +17,8 @@ pub(crate) const STATE: usize = 16;
 /// The features, then the state.
 pub(crate) const INPUTS: usize = FEATURES + STATE;
 pub(crate) const OUTPUTS: usize = 3;
+/// The rows of sixteen neurons in the widest and deepest network.
+pub(crate) const MOST_ROWS: usize = 4 * 4;
 
 /// The slopes of sixteen activations, which the pass forward leaves for the pass back.
 pub(crate) type Slopes = [f32; 16];
@@ -71,21 +75,16 @@ impl<'a> Recurrent<'a> {
         16 * (self.layers.len() + self.outputs.len() + self.transposed.len())
     }
 
-    /// The length of the list of [`Slopes`] for this many items.
-    #[inline]
-    pub fn slopes_for(&self, items: usize) -> usize {
-        items * (self.shape.depth * self.shape.width / 16) as usize
-    }
-
-    /// Writes the outputs of as many items as `slopes` has room for.
+    /// Writes the outputs of the first `items`, and returns what [`Self::carry_back`] needs.
     #[inline(always)]
-    pub fn run<S: Simd>(
+    pub fn run<'b, S: Simd>(
         &self,
+        items: usize,
         features: [&mut [f32]; FEATURES],
         outputs: [&mut [f32]; OUTPUTS],
-        slopes: &mut [Slopes],
-    ) {
-        by_width!(self, forward(features, outputs, slopes))
+        arena: &mut Arena<'b>,
+    ) -> Result<&'b mut [Slopes], Error> {
+        arena.list(|slopes| by_width!(self, forward(items, features, outputs, slopes)))
     }
 
     /// Turns the derivatives of anything to the outputs into those to the features.
@@ -102,30 +101,36 @@ impl<'a> Recurrent<'a> {
     #[inline(always)]
     fn forward<V: Single, const ROWS: usize>(
         &self,
+        items: usize,
         features: [&mut [f32]; FEATURES],
         outputs: [&mut [f32]; OUTPUTS],
-        slopes: &mut [Slopes],
-    ) {
+        slopes: &mut List<'_, Slopes>,
+    ) -> Result<(), Error> {
         let (first, later) = self.layers.as_chunks::<ROWS>().0.split_at(1 + INPUTS);
+        let (from_features, from_state) = first[1..].split_at(FEATURES);
         let readers = &self.outputs[..OUTPUTS * (ROWS + 1)];
-        let slopes = slopes.as_chunks_mut::<ROWS>().0.chunks_exact_mut(self.shape.depth as usize);
-        let (mut inputs, mut neurons) = ([0.0; INPUTS], [[0.0; 16]; ROWS]);
-        for (item, slopes) in slopes.enumerate().rev() {
-            for feature in 0..FEATURES {
-                inputs[feature] = features[feature][item];
+        let mut neurons = [[0.0; 16]; ROWS];
+        for item in (0..items).rev() {
+            let mut sums = Sums::<V, ROWS>::new(&first[0]);
+            for (weights, [even, odd]) in
+                from_features.as_chunks().0.iter().zip(features.as_chunks().0)
+            {
+                sums.add_pair(weights, [even[item], odd[item]]);
             }
-            let mut sums = dense::<V, ROWS>(&first[0], &first[1..], &inputs);
+            if item + 1 < items {
+                sums.add(from_state, &neurons[0]);
+            }
             let mut layers = later.chunks_exact(1 + 16 * ROWS);
-            for slopes in slopes {
-                for row in 0..ROWS {
-                    let (value, slope) = activate(sums[row]);
-                    (neurons[row], slopes[row]) = (value.lanes(), slope.lanes());
+            loop {
+                for (neurons, sum) in neurons.iter_mut().zip(sums.total()) {
+                    let (value, slope) = activate(sum);
+                    *neurons = value.lanes();
+                    slopes.push(slope.lanes())?;
                 }
-                if let Some(layer) = layers.next() {
-                    sums = dense::<V, ROWS>(&layer[0], &layer[1..], neurons.as_flattened());
-                }
+                let Some(layer) = layers.next() else { break };
+                sums = Sums::new(&layer[0]);
+                sums.add(&layer[1..], neurons.as_flattened());
             }
-            inputs[FEATURES..].copy_from_slice(&neurons[0]);
             for index in 0..OUTPUTS {
                 let reader = &readers[index * (ROWS + 1)..][..ROWS + 1];
                 let mut total = V::from_bytes(&reader[ROWS]);
@@ -135,6 +140,7 @@ impl<'a> Recurrent<'a> {
                 outputs[index][item] = total.sum();
             }
         }
+        Ok(())
     }
 
     #[inline(always)]
@@ -147,7 +153,7 @@ impl<'a> Recurrent<'a> {
         let (first, later) = self.transposed.split_at(2 * 16 * ROWS);
         let (first, later) = (first.as_chunks::<2>().0, later.as_chunks::<ROWS>().0);
         let readers = &self.outputs[..OUTPUTS * (ROWS + 1)];
-        let slopes = slopes.as_chunks::<ROWS>().0.chunks_exact(self.shape.depth as usize);
+        let slopes = slopes.as_chunks::<ROWS>().0.rchunks_exact(self.shape.depth as usize);
         let (mut by_state, mut by_sums) = (V::zero(), [[0.0; 16]; ROWS]);
         for (item, slopes) in slopes.enumerate() {
             let mut by_neurons = [V::zero(); ROWS];

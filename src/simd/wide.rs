@@ -154,6 +154,18 @@ pub(crate) trait Single: Vector<Lane = f32, Array = [f32; 16]> {
     fn lanes_below(self, limit: Self) -> u32;
     /// Lane `k` is the sum of the lanes of `rows[k]`.
     fn sums(rows: &[Self; 16]) -> Self;
+
+    /// The lanes of `low` from `FIRST` on, and then the first of `high`. A load that straddled two
+    /// recent stores would have to wait for both.
+    #[inline(always)]
+    fn straddling<const FIRST: usize>(low: Self, high: Self) -> Self {
+        let (low, high, mut lanes) = (low.lanes(), high.lanes(), [0.0; 16]);
+        for lane in 0..16 {
+            let from = if FIRST + lane < 16 { &low } else { &high };
+            lanes[lane] = from[(FIRST + lane) % 16];
+        }
+        Self::new(lanes)
+    }
 }
 
 /// Eight `f64`.

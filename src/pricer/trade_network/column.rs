@@ -9,12 +9,12 @@ use core::ops::{Index, IndexMut, Range};
 
 use crate::simd::Single;
 
-/// The room in a column for up to 16 or 64 exercises, on one market or on sixteen. Each has a spare
-/// vector at its end. Short trades have their own, as clearing a column takes time.
-pub(crate) const FEW_ALONE: usize = 16 + 16;
-pub(crate) const MANY_ALONE: usize = 64 + 16;
-pub(crate) const FEW_TOGETHER: usize = 16 * 16 + 16;
-pub(crate) const MANY_TOGETHER: usize = 64 * 16 + 16;
+/// The room in a column for up to 16 or 64 exercises, on one market or on sixteen. Short trades have
+/// their own, as clearing a column takes time.
+pub(crate) const FEW_ALONE: usize = 16;
+pub(crate) const MANY_ALONE: usize = 64;
+pub(crate) const FEW_TOGETHER: usize = 16 * FEW_ALONE;
+pub(crate) const MANY_TOGETHER: usize = 16 * MANY_ALONE;
 
 #[derive(Clone, Copy)]
 #[repr(C, align(64))]
@@ -22,9 +22,10 @@ pub(crate) struct Column<const ROOM: usize>(pub [f32; ROOM]);
 
 impl<const ROOM: usize> Column<ROOM> {
     pub const ZERO: Self = Self([0.0; ROOM]);
+    pub const ONE: Self = Self([1.0; ROOM]);
     /// From one exercise to the next.
     pub const MARKETS: usize = if ROOM <= MANY_ALONE { 1 } else { 16 };
-    pub const MOST_EXERCISES: usize = (ROOM - 16) / Self::MARKETS;
+    pub const MOST_EXERCISES: usize = ROOM / Self::MARKETS;
 
     /// The places at which the vectors that hold `exercises` start.
     #[inline(always)]
@@ -37,10 +38,18 @@ impl<const ROOM: usize> Column<ROOM> {
         V::load(&self.0[at..])
     }
 
-    /// The same lanes, one exercise later.
+    /// The same lanes, one exercise later. Beyond the column they are zero.
     #[inline(always)]
     pub fn next<V: Single>(&self, at: usize) -> V {
-        self.get(at + Self::MARKETS)
+        let later = if at + 16 < ROOM { self.get(at + 16) } else { V::zero() };
+        if Self::MARKETS == 1 { V::straddling::<1>(self.get(at), later) } else { later }
+    }
+
+    /// The same lanes, one exercise earlier. Before the first they are zero.
+    #[inline(always)]
+    pub fn previous<V: Single>(&self, at: usize) -> V {
+        let earlier = if at > 0 { self.get(at - 16) } else { V::zero() };
+        if Self::MARKETS == 1 { V::straddling::<15>(earlier, self.get(at)) } else { earlier }
     }
 
     #[inline(always)]
@@ -61,10 +70,10 @@ impl<const ROOM: usize> Column<ROOM> {
         lane.select_below(V::broadcast(left), V::splat(1.0), V::zero())
     }
 
-    /// Fills the vector after the first `exercises`, so that spare lanes compute something harmless.
+    /// Gives one exercise the same value on every market.
     #[inline(always)]
-    pub fn pad<V: Single>(&mut self, exercises: usize, value: f64) {
-        self.set(exercises * Self::MARKETS, V::splat(value));
+    pub fn fill_exercise(&mut self, exercise: usize, value: f32) {
+        self.0[exercise * Self::MARKETS..][..Self::MARKETS].fill(value);
     }
 }
 

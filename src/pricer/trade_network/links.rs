@@ -80,6 +80,9 @@ columns! {
         lean,
         log_scale,
         step,
+        /// What passes through a link to the next swaplet's strike and variance.
+        next_strike,
+        next_variance,
     }
 }
 
@@ -104,10 +107,6 @@ impl<const ROOM: usize> Links<ROOM> {
             self.jump.set(at, next_strike - drift - strike.get(at));
             self.growth.set(at, slope.next::<V>(at) / slope.get(at) * numeraire);
         }
-        self.share.pad::<V>(exercises - 1, 1.0);
-        self.shift.pad::<V>(exercises - 1, 0.0);
-        self.spread.pad::<V>(exercises - 1, 1.0);
-        self.lean.pad::<V>(exercises - 1, 0.0);
         self.gather_clouds(exercises, &moments.step);
         for at in Column::<ROOM>::vectors(exercises) {
             let shift: V = self.shift.get(at);
@@ -136,6 +135,11 @@ impl<const ROOM: usize> Links<ROOM> {
     /// strong mean reversion.
     #[inline(always)]
     fn gather_clouds(&mut self, exercises: usize, steps: &Column<ROOM>) {
+        // The last exercise has no cloud, and no use for these.
+        self.share.fill_exercise(exercises - 1, 1.0);
+        self.spread.fill_exercise(exercises - 1, 1.0);
+        self.shift.fill_exercise(exercises - 1, 0.0);
+        self.lean.fill_exercise(exercises - 1, 0.0);
         let mut mass = [1.0; 16];
         let (mut strike, mut variance, mut centre) = ([0.0; 16], [0.0; 16], [0.0; 16]);
         for exercise in (0..exercises - 1).rev() {
@@ -233,30 +237,24 @@ impl<const ROOM: usize> Links<ROOM> {
         own: &mut LinkAdjoints<ROOM>,
         adjoints: &mut SwapletAdjoints<ROOM>,
     ) {
-        own.log_growth.pad::<V>(exercises - 1, 0.0);
+        own.log_growth.fill_exercise(exercises - 1, 0.0);
         self.scatter_clouds(exercises, own);
 
-        // A link's derivatives go to the swaplet after it first, and then to its own.
-        adjoints.centre.set(0, V::zero());
+        // A swaplet is the first of one link, and the next of the link before.
         for at in Column::<ROOM>::vectors(exercises) {
-            let (tilt, next) = (self.tilt.get::<V>(at), at + Self::MARKETS);
+            let (tilt, by_step): (V, V) = (self.tilt.get(at), own.step.get(at));
             let (by_jump, by_log_growth): (V, V) = (own.jump.get(at), own.log_growth.get(at));
             let by_strike = by_jump - tilt * by_log_growth;
             let by_tilt = own.tilt.get::<V>(at)
                 - by_strike * moments.variance.next(at)
                 - by_log_growth * swaplets.strike.next(at);
-            let drifting = tilt * V::splat(0.5) * (by_jump + by_strike);
             own.tilt.set(at, by_tilt);
-            adjoints.centre.set(next, by_tilt);
-            adjoints.log_slope.add(next, by_log_growth);
-            adjoints.strike.add(next, by_strike);
-            adjoints.variance.add(next, own.step.get::<V>(at) - drifting);
-        }
-        for at in Column::<ROOM>::vectors(exercises) {
-            adjoints.centre.add(at, V::zero() - own.tilt.get(at));
-            adjoints.log_slope.add(at, V::zero() - own.log_growth.get(at));
-            adjoints.strike.add(at, V::zero() - own.jump.get(at));
-            adjoints.variance.add(at, V::zero() - own.step.get(at));
+            own.next_strike.set(at, by_strike);
+            own.next_variance.set(at, by_step - tilt * V::splat(0.5) * (by_jump + by_strike));
+            adjoints.centre.set(at, own.tilt.previous::<V>(at) - by_tilt);
+            adjoints.log_slope.add(at, own.log_growth.previous::<V>(at) - by_log_growth);
+            adjoints.strike.add(at, own.next_strike.previous::<V>(at) - by_jump);
+            adjoints.variance.add(at, own.next_variance.previous::<V>(at) - by_step);
         }
     }
 }

@@ -87,14 +87,14 @@ impl<'a> TradeNetwork<'a> {
         mut arena: Arena<'_>,
     ) -> Result<f64, Error> {
         let exercises = flows.exercises().clamp(1, Column::<ROOM>::MOST_EXERCISES);
-        let (mut sheet, mut swaps) = (Sheet::<ROOM>::ZERO, Swaps::ZERO);
+        let (mut sheet, mut swaps) = (Sheet::<ROOM>::blank(), Swaps::ZERO);
         sheet.moments.write(flows, 0);
         sheet.describe::<S::F32>(exercises);
         let measures = Measures::of::<S::F32, ROOM>(&mut sheet, exercises);
         measures.check(0, &self.bounds)?;
 
-        let slopes = arena.filled(self.recurrent.slopes_for(exercises - 1), [0.0; 16])?;
-        self.recurrent.run::<S>(sheet.features.lists(), sheet.outputs.lists(), slopes);
+        let (features, outputs) = (sheet.features.lists(), sheet.outputs.lists());
+        let slopes = self.recurrent.run::<S>(exercises - 1, features, outputs, &mut arena)?;
         let mut adjoints = Adjoints::<ROOM>::ZERO;
         sheet.price_increments::<S::F32>(exercises, gradient.is_some().then_some(&mut adjoints));
         let totals = swaps.add_up::<S::F32>(&sheet, exercises);

@@ -48,6 +48,15 @@ impl<const ROOM: usize> Sheet<ROOM> {
         increments: Column::ZERO,
     };
 
+    /// A sheet for one market, on which the lanes beyond the last exercise compute something harmless.
+    #[inline(always)]
+    pub fn blank() -> Self {
+        let mut sheet = Self::ZERO;
+        (sheet.moments.first, sheet.moments.variance) = (Column::ONE, Column::ONE);
+        (sheet.links.share, sheet.links.spread) = (Column::ONE, Column::ONE);
+        sheet
+    }
+
     /// A sheet of zeros that never passes through the stack, for which it may be too large.
     pub fn in_arena<'a>(arena: &mut Arena<'a>) -> Result<&'a mut Self, Error> {
         let columns =
@@ -60,7 +69,6 @@ impl<const ROOM: usize> Sheet<ROOM> {
     /// From the moments to the network's features.
     #[inline(always)]
     pub fn describe<V: Single>(&mut self, exercises: usize) {
-        self.moments.pad::<V>(exercises);
         self.swaplets.set::<V>(exercises, &self.moments);
         self.links.set::<V>(exercises, &self.moments, &self.swaplets, &mut self.features);
     }

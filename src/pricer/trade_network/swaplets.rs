@@ -95,17 +95,6 @@ impl<const ROOM: usize> Moments<ROOM> {
                 (flows.variance[last.min(exercise + 1)] - flows.variance[exercise]) as f32;
         }
     }
-
-    #[inline(always)]
-    pub fn pad<V: Single>(&mut self, exercises: usize) {
-        self.value.pad::<V>(exercises, 0.0);
-        self.first.pad::<V>(exercises, 1.0);
-        self.second.pad::<V>(exercises, 0.0);
-        self.third.pad::<V>(exercises, 0.0);
-        self.length.pad::<V>(exercises, 0.0);
-        self.variance.pad::<V>(exercises, 1.0);
-        self.step.pad::<V>(exercises, 0.0);
-    }
 }
 
 impl<const ROOM: usize> Swaplets<ROOM> {
@@ -130,10 +119,6 @@ impl<const ROOM: usize> Swaplets<ROOM> {
             self.slope.set(at, slope);
             self.strike.set(at, (V::zero() - value) / slope);
         }
-        let end = (exercises * Column::<ROOM>::MARKETS).next_multiple_of(16);
-        self.centre.set(end, V::zero());
-        self.slope.set(end, V::splat(1.0));
-        self.strike.set(end, V::zero());
     }
 
     /// The reverse of [`Self::set`]. It completes the derivatives to the variances.

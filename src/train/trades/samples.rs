@@ -3,9 +3,10 @@
 use std::ops::RangeInclusive;
 
 use crate::Workspace;
+use crate::arena::{Arena, Line};
 use crate::exact;
 use crate::model::flows::{Flows, Gradient};
-use crate::network::recurrent::Recurrent;
+use crate::network::recurrent::{MOST_ROWS, Recurrent};
 use crate::pricer::trade_network::column::MANY_ALONE;
 use crate::pricer::trade_network::guard::{Bounds, Measures};
 use crate::pricer::trade_network::sheet::Sheet;
@@ -66,7 +67,7 @@ impl Sample {
 
     #[inline(always)]
     fn price_on<S: Simd>(&self, network: &Recurrent<'_>) -> f64 {
-        let (mut sheet, count) = (Sheet::<MANY_ALONE>::ZERO, self.exercises.len());
+        let (mut sheet, count) = (Sheet::<MANY_ALONE>::blank(), self.exercises.len());
         for (at, exercise) in self.exercises.iter().enumerate() {
             let moments = &mut sheet.moments;
             (moments.value[at], moments.first[at]) = (exercise.value, exercise.first);
@@ -75,8 +76,11 @@ impl Sample {
             moments.length[at] = exercise.length;
         }
         sheet.describe::<S::F32>(count);
-        let mut slopes = vec![[0.0; 16]; network.slopes_for(count - 1)];
-        network.run::<S>(sheet.features.lists(), sheet.outputs.lists(), &mut slopes);
+        let mut lines = [Line::UNWRITTEN; MANY_ALONE * MOST_ROWS];
+        let (features, outputs) = (sheet.features.lists(), sheet.outputs.lists());
+        network
+            .run::<S>(count - 1, features, outputs, &mut Arena::new(&mut lines))
+            .expect("there is a line for each row of neurons");
         sheet.price_increments::<S::F32>(count, None);
         sheet.increments.0[..count].iter().copied().map(f64::from).sum()
     }
@@ -127,7 +131,7 @@ impl Sampler for ExactTrades<'_> {
         let deal = Deal::general(&point[1..], &ranges, exercises.clone());
         let (isa, mut arena) = (Isa::best(), self.workspace.arena());
         deal.on_flows(&mut arena, |flows, arena| {
-            let mut sheet = Sheet::ZERO;
+            let mut sheet = Sheet::blank();
             exercises.contains(&flows.exercises()).then_some(())?;
             let error_scale_bp = dispatch!(isa, S => admit::<S>(flows, bounds, &mut sheet))?;
             let mut gradient = Gradient::new(flows, arena).ok()?;
