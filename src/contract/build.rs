@@ -173,7 +173,7 @@ impl<'a> Contract<'a> {
         }
         let discount =
             Placement::new(&market.curves.discount, times.iter().map(|edge| edge.payment), arena)?;
-        let forward = if market.curves.forward.is_some()
+        let mut forward = if market.curves.forward.is_some()
             || times.iter().any(|edge| edge.fixing != edge.payment)
         {
             let curve = market.curves.forward.as_ref().unwrap_or(&market.curves.discount);
@@ -181,6 +181,9 @@ impl<'a> Contract<'a> {
         } else {
             Placement::default()
         };
+        if market.curves.forward.is_none() && forward.pillars == discount.pillars {
+            forward.pillars = &[];
+        }
         (header.unit, header.trade_edges) = (legs.unit, last + 1);
         header.centre = centre(decisions, loading, market.mean_reversion);
         let loading = &loading[..times.len() + PADDING];

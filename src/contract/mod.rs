@@ -34,7 +34,8 @@ pub(crate) struct Contract<'a> {
     pub changes: &'a [Change],
     /// Each edge's payment on the discount curve.
     pub discount: Placement<'a>,
-    /// Each edge's fixing on the curve that sets the rate. It is empty where it equals `discount`.
+    /// Each edge's fixing on the curve that sets the rate. It is empty where it equals `discount`,
+    /// and has no pillars where it leans on those of `discount`.
     pub forward: Placement<'a>,
 }
 

@@ -6,7 +6,7 @@ use crate::market::Place;
 use crate::market::curve::Curve;
 
 /// A pillar that an edge leans on. At time 0 it is the valuation date, whose factor is 1.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 #[repr(C)]
 pub(crate) struct Pillar {
     time: f64,

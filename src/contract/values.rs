@@ -109,7 +109,8 @@ fn write_curves<S: Simd>(contract: &Contract<'_>, pillars: &mut [f64], edges: &m
     for factors in pillars.as_chunks_mut::<8>().0 {
         *factors = log(S::F64::new(*factors)).lanes();
     }
-    let (discount_logs, forward_logs) = pillars.split_at(contract.discount.pillars.len());
+    let (discount_logs, own_logs) = pillars.split_at(contract.discount.pillars.len());
+    let forward_logs = if contract.forward.pillars.is_empty() { discount_logs } else { own_logs };
     for (block, edges) in edges.as_chunks_mut::<8>().0.iter_mut().enumerate() {
         let discount = exp(S::F64::new(contract.discount.interpolate(discount_logs, 8 * block)));
         let (mut forward, mut basis) = (discount, S::F64::splat(1.0));
@@ -205,7 +206,8 @@ impl<'a> Adjoint<'a> {
             if let Some(&place) = contract.forward.places.get(edge) {
                 let by_basis = slope.basis * value.basis;
                 share_out(contract.discount.places[edge], by_discount + by_basis, discount);
-                share_out(place, by_forward - by_basis, forward);
+                let shared = contract.forward.pillars.is_empty();
+                share_out(place, by_forward - by_basis, if shared { discount } else { forward });
             } else {
                 share_out(contract.discount.places[edge], by_discount + by_forward, discount);
             }
