@@ -41,6 +41,14 @@ pub(super) fn convert<V: Vector>(values: &[f64; 16], at: usize) -> V {
     V::new(lanes)
 }
 
+/// The reverse of [`convert`].
+#[inline(always)]
+pub(super) fn widen<V: Vector>(vector: V, values: &mut [f64]) {
+    for (value, &lane) in values.iter_mut().zip(vector.lanes().as_ref()) {
+        *value = lane.into();
+    }
+}
+
 /// The curve at `V::LANES` years.
 pub(super) struct Curve<V> {
     pub log_discount: V,

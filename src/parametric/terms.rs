@@ -1,6 +1,6 @@
 //! Turns a scenario's inputs into model terms at years 0 to 10, and gradients back into inputs.
 
-use super::nelson_siegel::{convert, curve};
+use super::nelson_siegel::{convert, curve, widen};
 use super::scenario::{DATE, Inputs, Parameters, STATE};
 use crate::error::Error;
 use crate::model::decay_integral;
@@ -29,6 +29,7 @@ fn loadings(kappa: f64) -> ([f64; 16], [f64; 16]) {
 }
 
 /// The volatility on one interval.
+#[derive(Clone, Copy, Default)]
 struct Volatility {
     sigma: f64,
     /// `α² = 2κΣ²Δt/(1 − e^(−2κΔt))`.
@@ -37,19 +38,41 @@ struct Volatility {
     slopes: [f64; 5],
 }
 
+/// `e^(−ct)` in the middle of each interval: at years 0.5, 3 and 7.5.
 #[inline(always)]
-fn volatility(p: &Parameters, (from, to): (usize, usize)) -> Volatility {
-    let (length, middle) = ((to - from) as f64, 0.5 * (from + to) as f64);
-    let fade = libm::exp(-p.c * middle);
-    let hump = (p.a + p.b * middle) * fade;
-    let sigma = hump + p.d;
-    let (integral, integral_slope) = decay_integral(2.0 * p.kappa, length);
-    let variance_rate = sigma * sigma * length / integral;
-    let by_sigma = 2.0 * sigma * length / integral;
-    let by_kappa = -2.0 * variance_rate * integral_slope / integral;
-    let slopes =
-        [by_kappa, by_sigma * fade, by_sigma * fade * middle, -by_sigma * hump * middle, by_sigma];
-    Volatility { sigma, variance_rate, slopes }
+fn fades(c: f64) -> [f64; 3] {
+    let first = libm::exp(-0.5 * c);
+    let cube = first * first * first;
+    let sixth = cube * cube;
+    [first, sixth, sixth * sixth * cube]
+}
+
+/// On each interval, from the result of [`loadings`].
+#[inline(always)]
+fn volatilities(p: &Parameters, (loading, slope): &([f64; 16], [f64; 16])) -> [Volatility; 3] {
+    let (fades, mut all) = (fades(p.c), [Volatility::default(); 3]);
+    for (interval, (from, to)) in INTERVALS.into_iter().enumerate() {
+        let (length, middle, fade) =
+            ((to - from) as f64, 0.5 * (from + to) as f64, fades[interval]);
+        let hump = (p.a + p.b * middle) * fade;
+        let sigma = hump + p.d;
+        // `∫e^(−2κs) ds` over the interval is half of `H` at twice its length.
+        let (integral, integral_slope) =
+            (0.5 * loading[2 * (to - from)], 0.5 * slope[2 * (to - from)]);
+        let per_integral = 1.0 / integral;
+        let variance_rate = sigma * sigma * length * per_integral;
+        let by_sigma = 2.0 * sigma * length * per_integral;
+        let by_kappa = -variance_rate * integral_slope * per_integral;
+        let slopes = [
+            by_kappa,
+            by_sigma * fade,
+            by_sigma * fade * middle,
+            -by_sigma * hump * middle,
+            by_sigma,
+        ];
+        all[interval] = Volatility { sigma, variance_rate, slopes };
+    }
+    all
 }
 
 /// Fails where `Σ` is negative on an interval.
@@ -61,7 +84,11 @@ pub(crate) fn check_volatility(inputs: &Inputs) -> Result<(), Error> {
     if (p.c >= -0.05) & (p.d + 1.5 * dip >= 0.0) {
         return Ok(());
     }
-    match INTERVALS.iter().map(|&span| volatility(&p, span).sigma).find(|&sigma| sigma < 0.0) {
+    match volatilities(&p, &loadings(p.kappa))
+        .iter()
+        .map(|vol| vol.sigma)
+        .find(|&sigma| sigma < 0.0)
+    {
         Some(sigma) => {
             let rule = "must not be negative at t = 0.5, 3 or 7.5";
             Err(Error::invalid("the volatility (a + b*t)*exp(-c*t) + d", sigma, rule))
@@ -75,9 +102,9 @@ pub(crate) fn check_volatility(inputs: &Inputs) -> Result<(), Error> {
 pub(crate) fn variance_at(inputs: &Inputs) -> f64 {
     let (p, date) = (Parameters::from_inputs(inputs), inputs[DATE] as usize);
     let mut variance = 0.0;
-    for (from, to) in INTERVALS {
+    for (volatility, (from, to)) in volatilities(&p, &loadings(p.kappa)).iter().zip(INTERVALS) {
         if date > from {
-            variance += volatility(&p, (from, to)).variance_rate * (date.min(to) - from) as f64;
+            variance += volatility.variance_rate * (date.min(to) - from) as f64;
         }
     }
     variance
@@ -136,28 +163,40 @@ pub(crate) struct TermsGradient {
 impl Terms {
     #[inline(always)]
     pub fn new<S: Simd>(inputs: &Inputs) -> Self {
+        Self::on_curve::<S, S::F64>(inputs)
+    }
+
+    /// For a network: with the curve in single precision, which is good to about 0.01 bp.
+    #[inline(always)]
+    pub fn quick<S: Simd>(inputs: &Inputs) -> Self {
+        Self::on_curve::<S, S::F32>(inputs)
+    }
+
+    #[inline(always)]
+    fn on_curve<S: Simd, V: Vector>(inputs: &Inputs) -> Self {
         let p = Parameters::from_inputs(inputs);
         let (date, state) = (inputs[DATE] as usize, inputs[STATE]);
         let (mut step, mut step_slopes) = ([0.0; END], [[0.0; 5]; 3]);
-        for (slopes, (from, to)) in step_slopes.iter_mut().zip(INTERVALS) {
-            let interval = volatility(&p, (from, to));
-            step[from..to].fill(interval.variance_rate);
-            *slopes = interval.slopes;
+        let loadings = loadings(p.kappa);
+        for (interval, volatility) in volatilities(&p, &loadings).iter().enumerate() {
+            let (from, to) = INTERVALS[interval];
+            step[from..to].fill(volatility.variance_rate);
+            step_slopes[interval] = volatility.slopes;
         }
         let past_variance = step[..date].iter().sum::<f64>();
-        let (loading, loading_slope) = loadings(p.kappa);
+        let (loading, loading_slope) = loadings;
 
         let (mut log_discount, mut discount, mut bond) = ([0.0; 16], [0.0; 16], [0.0; 16]);
         let mut log_discount_slopes = [[0.0; 16]; 4];
-        for first in [0, 8] {
-            let part = curve::<S::F64>(&p, first);
-            part.log_discount.store(&mut log_discount[first..]);
-            exp(part.log_discount).store(&mut discount[first..]);
+        for first in (0..=END).step_by(V::LANES) {
+            let part = curve::<V>(&p, first);
+            widen(part.log_discount, &mut log_discount[first..]);
             for k in 0..4 {
-                part.slopes[k].store(&mut log_discount_slopes[k][first..]);
+                widen(part.slopes[k], &mut log_discount_slopes[k][first..]);
             }
         }
         for first in [0, 8] {
+            exp(S::F64::load(&log_discount[first..])).store(&mut discount[first..]);
             let (later, now) = (S::F64::load(&loading[first..]), S::F64::splat(loading[date]));
             let drift = (later + now) * S::F64::splat(0.5 * past_variance) + S::F64::splat(state);
             let forward = S::F64::load(&log_discount[first..]) - S::F64::splat(log_discount[date]);

@@ -76,8 +76,16 @@ fn on_network<S: Simd>(network: &Network<'_>, scenario: &Scenario) -> Option<Sce
 
 /// The model's terms for a checked scenario. Its flows are left in `store`.
 #[inline(always)]
-pub(super) fn write_flows(isa: Isa, scenario: &Scenario, store: &mut FlowStore<ROOM>) -> Terms {
-    let terms = dispatch!(isa, S => Terms::new::<S>(&scenario.inputs));
+pub(super) fn write_flows(
+    isa: Isa,
+    scenario: &Scenario,
+    engine: Engine,
+    store: &mut FlowStore<ROOM>,
+) -> Terms {
+    let terms = match engine {
+        Engine::Network => dispatch!(isa, S => Terms::quick::<S>(&scenario.inputs)),
+        Engine::Exact => dispatch!(isa, S => Terms::new::<S>(&scenario.inputs)),
+    };
     terms.write_flows(store);
     terms
 }
@@ -91,7 +99,7 @@ fn as_trade(
     price: impl FnOnce(&Flows<'_>, &mut Gradient<'_>) -> Result<f64, Error>,
 ) -> Result<ScenarioValuation, Error> {
     let (mut store, mut gradient) = (FlowStore::new(), GradientStore::new());
-    let terms = write_flows(isa, scenario, &mut store);
+    let terms = write_flows(isa, scenario, engine, &mut store);
     let flows = store.view(scenario.side);
     let price = price(&flows, &mut gradient.view(&flows))?;
     let slopes = terms.gradient_of_inputs(&terms.gradient_of_flows(&gradient));

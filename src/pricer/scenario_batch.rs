@@ -128,7 +128,7 @@ impl Pricer<'_> {
         let exercises = END - 1 - scenarios[places[0]].inputs[DATE] as usize;
         let mut together = Together::new(exercises, &mut arena).ok()?;
         for (lane, &place) in places.iter().enumerate() {
-            write_flows(self.isa, &scenarios[place], &mut store);
+            write_flows(self.isa, &scenarios[place], Engine::Network, &mut store);
             together.write(&store.view(scenarios[place].side), lane);
         }
         Some(together.prices(self.isa, &network, scratch))
