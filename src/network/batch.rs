@@ -78,19 +78,24 @@ pub(super) fn activated_layer<S: Simd>(
 /// A linear output. `numbers` start with its weights, and go on with a row for its bias.
 #[inline(always)]
 pub(super) fn output<V: Single>(numbers: &[Number], neurons: &[[f32; BATCH]]) -> [f32; BATCH] {
-    let (width, mut totals) = (neurons.len(), [V::zero(); 16]);
-    for lane in 0..16 {
-        totals[lane] = broadcast(&numbers[width + lane]);
-        for k in (lane..width).step_by(16) {
-            totals[lane] = broadcast::<V>(&numbers[k]).mul_add(V::new(neurons[k]), totals[lane]);
+    // The order is that of `Vector::sum`. A quarter at a time keeps the sums in registers.
+    let (width, mut quarters) = (neurons.len(), [V::zero(); 4]);
+    let (weights, bias) = (numbers[..width].as_chunks::<16>().0, &numbers[width..width + 16]);
+    for quarter in 0..4 {
+        let mut totals = [V::zero(); 4];
+        for k in 0..4 {
+            totals[k] = broadcast(&bias[quarter + 4 * k]);
         }
-    }
-    for half in [8, 4, 2, 1] {
-        for lane in 0..half {
-            totals[lane] = totals[lane] + totals[lane + half];
+        for (weights, neurons) in weights.iter().zip(neurons.as_chunks::<16>().0) {
+            for k in 0..4 {
+                let lane = quarter + 4 * k;
+                totals[k] =
+                    broadcast::<V>(&weights[lane]).mul_add(V::new(neurons[lane]), totals[k]);
+            }
         }
+        quarters[quarter] = (totals[0] + totals[2]) + (totals[1] + totals[3]);
     }
-    totals[0].lanes()
+    ((quarters[0] + quarters[2]) + (quarters[1] + quarters[3])).lanes()
 }
 
 #[inline(always)]
