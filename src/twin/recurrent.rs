@@ -13,6 +13,8 @@ struct Lanes([f32; 16]);
 
 /// Neurons are worked out this many at a time, and the outputs are padded to as many.
 const BLOCK: usize = 4;
+/// A lane's gradient is cut down to this many times the size of the median lane's.
+const LARGEST_OVER_MEDIAN: f32 = 16.0;
 
 /// A matrix as the kernel reads it: for each block of outputs, the weights input by input.
 #[derive(Clone, Default)]
@@ -246,14 +248,33 @@ impl Unrolled {
         }
     }
 
+    /// How much of each lane's gradient counts. A recurrence that has run away on one list gives a
+    /// gradient that is huge or not finite, and would throw the whole fit.
+    #[inline(always)]
+    fn lane_weights<V: Single>(&self) -> V {
+        let mut squares = V::zero();
+        for sum in self.stages.iter().flat_map(|stage| &stage.gradient) {
+            squares = V::new(sum.0).mul_add(V::new(sum.0), squares);
+        }
+        let norms =
+            squares.sqrt().lanes().map(|norm| if norm.is_nan() { f32::INFINITY } else { norm });
+        let mut sorted = norms;
+        sorted.sort_by(f32::total_cmp);
+        let largest = LARGEST_OVER_MEDIAN * sorted[8];
+        // Where most lanes have run away, this is NaN, and training stops.
+        V::new(norms.map(|norm| if norm < largest || norm == 0.0 { 1.0 } else { largest / norm }))
+    }
+
     /// Writes all that has been accumulated since [`Self::load`].
     #[inline(always)]
     pub fn write_gradient<V: Single>(&self, gradient: &mut [f32]) {
+        let weights: V = self.lane_weights();
         for stage in &self.stages {
             let rows = gradient[stage.layer.range.clone()].chunks_exact_mut(stage.layer.outputs);
             for (row, sums) in rows.zip(stage.gradient.chunks_exact(stage.neurons)) {
                 for (slope, sum) in row.iter_mut().zip(sums) {
-                    *slope = V::new(sum.0).sum();
+                    let weighted = V::new(sum.0) * weights;
+                    *slope = weights.select_below(V::splat(1e-30), V::zero(), weighted).sum();
                 }
             }
         }
