@@ -29,7 +29,7 @@ use crate::simd::Isa;
 pub enum Engine {
     /// A neural network, inside the domain on which its error was measured.
     Network,
-    /// Backward induction in double precision.
+    /// Backward induction, good to about 0.001 bp of notional.
     Exact,
 }
 
@@ -68,6 +68,8 @@ pub struct Pricer<'w> {
     /// Whether the trade network takes the scenarios, of today and of future dates, that no dense
     /// network does. Loading a file of such a kind ends that.
     scenarios_as_trades: [bool; 2],
+    /// Whether that network is the built-in one.
+    short_trade_built_in: bool,
 }
 
 impl<'w> Pricer<'w> {
@@ -75,7 +77,7 @@ impl<'w> Pricer<'w> {
     pub fn new() -> Self {
         let files =
             Kind::BUILT_IN.into_iter().filter_map(|kind| Weights::open(built_in(kind)).ok());
-        Self { scenarios_as_trades: [true; 2], ..Self::with(files) }
+        Self { scenarios_as_trades: [true; 2], short_trade_built_in: true, ..Self::with(files) }
     }
 
     /// A pricer with these weights alone.
@@ -84,7 +86,13 @@ impl<'w> Pricer<'w> {
         for file in files {
             weights[file.header.kind as usize] = Some(file);
         }
-        Self { isa: Isa::best(), only: None, weights, scenarios_as_trades: [false; 2] }
+        Self {
+            isa: Isa::best(),
+            only: None,
+            weights,
+            scenarios_as_trades: [false; 2],
+            short_trade_built_in: false,
+        }
     }
 
     /// Restricts the pricer to one engine. With [`Engine::Network`], a call that no network covers
@@ -116,6 +124,7 @@ impl<'w> Pricer<'w> {
     fn install(&mut self, weights: Weights<'w>) {
         let kind = weights.header.kind;
         self.weights[kind as usize] = Some(weights);
+        self.short_trade_built_in &= kind != Kind::ShortTrade;
         if kind.family() == Family::Scenario {
             self.scenarios_as_trades[usize::from(kind == Kind::Future)] = false;
         }

@@ -131,7 +131,10 @@ impl Pricer<'_> {
     /// The network that prices scenarios from their flows.
     #[inline]
     pub(super) fn scenario_trade_network(&self) -> Option<TradeNetwork<'_>> {
-        self.weights(Kind::ShortTrade).and_then(TradeNetwork::of).map(TradeNetwork::for_scenarios)
+        Some(
+            TradeNetwork::of(self.weights(Kind::ShortTrade)?)?
+                .for_scenarios(self.short_trade_built_in),
+        )
     }
 
     /// Checks `scenario`, and finds the network whose domain holds it.

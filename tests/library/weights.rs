@@ -8,6 +8,7 @@ use crate::fixture::{Case, exact, with_workspace};
 /// Written at format version 1, and never to be written again.
 pub const PARAMETRIC: &[u8] = include_bytes!("../data/v1/parametric.bin");
 pub const BOOK: &[u8] = include_bytes!("../data/v1/book.bin");
+const TRADE: &[u8] = include_bytes!("../data/v1/trade.bin");
 
 pub fn price(pricer: &Pricer<'_>, side: Side) -> (f64, Engine) {
     let parameters = Parameters {
@@ -53,6 +54,8 @@ fn files_of_version_1_give_the_prices_that_they_always_gave() {
     assert_eq!(price(&loaded(PARAMETRIC), Side::Receiver), price(&exact(), Side::Receiver));
     let found = Case::default().price(&loaded(BOOK).only(Engine::Network));
     assert_abs_diff_eq!(found, 0.05249167, epsilon = 1e-7);
+    let found = Case::default().price(&loaded(TRADE).only(Engine::Network));
+    assert_abs_diff_eq!(found, 0.05250117, epsilon = 1e-7);
 }
 
 #[test]

@@ -9,11 +9,11 @@ use core::ops::{Index, IndexMut, Range};
 
 use crate::simd::Single;
 
-/// The room in a column for up to 16 or 64 exercises, on one market or on sixteen. Short trades have
-/// their own, as clearing a column takes time.
+/// The room in a column for few or many exercises, on one market or on sixteen. Short trades have
+/// their own, as clearing a column takes time and cache.
 pub(crate) const FEW_ALONE: usize = 16;
 pub(crate) const MANY_ALONE: usize = 64;
-pub(crate) const FEW_TOGETHER: usize = 16 * FEW_ALONE;
+pub(crate) const FEW_TOGETHER: usize = 16 * 10;
 pub(crate) const MANY_TOGETHER: usize = 16 * MANY_ALONE;
 
 #[derive(Clone, Copy)]
@@ -68,6 +68,17 @@ impl<const ROOM: usize> Column<ROOM> {
         let lane = V::new([0., 1., 2., 3., 4., 5., 6., 7., 8., 9., 10., 11., 12., 13., 14., 15.]);
         let left = (exercises * Self::MARKETS) as f32 - at as f32;
         lane.select_below(V::broadcast(left), V::splat(1.0), V::zero())
+    }
+
+    /// From a vector of the largest values so far in each lane, the largest on each market.
+    #[inline(always)]
+    pub fn largest_by_market<V: Single>(vector: V) -> [f32; 16] {
+        if Self::MARKETS == 1 { [vector.largest(); 16] } else { vector.lanes() }
+    }
+
+    #[inline(always)]
+    pub fn least_by_market<V: Single>(vector: V) -> [f32; 16] {
+        if Self::MARKETS == 1 { [-(V::zero() - vector).largest(); 16] } else { vector.lanes() }
     }
 
     /// Gives one exercise the same value on every market.

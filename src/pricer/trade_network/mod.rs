@@ -12,6 +12,7 @@
 //! A name that starts with `by_` is the price's derivative to the rest of that name.
 
 pub(crate) mod column;
+mod error_scale;
 mod europeans;
 pub(crate) mod guard;
 mod increments;
@@ -33,8 +34,6 @@ use crate::network::recurrent::Recurrent;
 use crate::network::{BATCH, Scratch};
 use crate::simd::{Isa, Simd, dispatch, enter};
 
-const FEW: usize = Column::<FEW_ALONE>::MOST_EXERCISES;
-
 /// A network and its guard. It takes flows of 1 to 64 exercises.
 #[derive(Clone, Copy)]
 pub(crate) struct TradeNetwork<'a> {
@@ -54,11 +53,12 @@ impl<'a> TradeNetwork<'a> {
         })
     }
 
-    /// The same, with a scenario's promises: half the error, and nothing as to small risks or
-    /// to Europeans.
+    /// The same, with a scenario's promises: half the error, and nothing as to small risks or to
+    /// Europeans. A network that was `searched` over all the paper's box needs no error scale there.
     #[inline]
-    pub fn for_scenarios(mut self) -> Self {
-        self.bounds.error_scale_bp[1] *= 0.5;
+    pub fn for_scenarios(mut self, searched: bool) -> Self {
+        let [least, most] = self.bounds.error_scale_bp;
+        self.bounds.error_scale_bp = if searched { UNBOUNDED } else { [least, 0.5 * most] };
         self.bounds.error_over_time_value = UNBOUNDED;
         Self { lifts: false, ..self }
     }
@@ -72,7 +72,7 @@ impl<'a> TradeNetwork<'a> {
         gradient: Option<&mut Gradient<'_>>,
         arena: Arena<'_>,
     ) -> Result<f64, Error> {
-        if flows.exercises() <= FEW {
+        if flows.exercises() <= Column::<FEW_ALONE>::MOST_EXERCISES {
             dispatch!(isa, S => self.price_alone::<S, FEW_ALONE>(flows, gradient, arena))
         } else {
             dispatch!(isa, S => self.price_alone::<S, MANY_ALONE>(flows, gradient, arena))
@@ -90,7 +90,7 @@ impl<'a> TradeNetwork<'a> {
         let (mut sheet, mut swaps) = (Sheet::<ROOM>::blank(), Swaps::ZERO);
         sheet.moments.write(flows, 0);
         sheet.describe::<S::F32>(exercises);
-        let measures = Measures::of::<S::F32, ROOM>(&mut sheet, exercises);
+        let measures = Measures::of::<S::F32, ROOM>(&sheet, exercises);
         measures.check(0, &self.bounds)?;
 
         let (features, outputs) = (sheet.features.lists(), sheet.outputs.lists());
@@ -158,9 +158,10 @@ impl<'a> Together<'a> {
     pub const FEWEST: usize = 7;
 
     pub fn new(exercises: usize, arena: &mut Arena<'a>) -> Result<Self, Error> {
-        let sheet = match exercises {
-            ..=FEW => Room::Few(Sheet::in_arena(arena)?),
-            _ => Room::Many(Sheet::in_arena(arena)?),
+        let sheet = if exercises <= Column::<FEW_TOGETHER>::MOST_EXERCISES {
+            Room::Few(Sheet::in_arena(arena)?)
+        } else {
+            Room::Many(Sheet::in_arena(arena)?)
         };
         Ok(Self { exercises, sheet })
     }

@@ -44,6 +44,7 @@ type Lanes = [f32; GROUP];
 pub(super) struct Group {
     exercises: Vec<Exercise<Lanes>>,
     price: Lanes,
+    error_scale_bp: Lanes,
     /// The sum of the swaplets' deviations, and the mean of their variances.
     deviation: Lanes,
     variance: Lanes,
@@ -60,6 +61,7 @@ impl Group {
         Self {
             exercises: (0..count).map(exercise).collect(),
             price: lanes(&|sample| sample.price as f32),
+            error_scale_bp: lanes(&|sample| sample.error_scale_bp as f32),
             deviation: total(|exercise| exercise.first * exercise.variance.sqrt()),
             variance: total(|exercise| exercise.variance).map(|sum| sum / count as f32),
         }
@@ -126,26 +128,42 @@ fn if_apart<V: Single>(exercise: &Exercise<Lanes>, apart: V, tied: V) -> V {
     (V::new(exercise.variance) * V::splat(TIED)).select_below(V::new(exercise.step), apart, tied)
 }
 
+/// The weight of a price against its risk. The guard lets a trade grow until its error scale meets
+/// the bound, so that the price counts for more where that scale is small for the trade's `size`.
+#[inline(always)]
+fn price_weight<V: Single>(size: V, error_scale_bp: V) -> V {
+    let ease = size * V::splat(10.0) / (error_scale_bp + V::splat(0.1));
+    V::splat(1.0) + ease.min(V::splat(10.0))
+}
+
 impl Passes {
     /// Adds half the gradient of a group's loss to the network's, and returns about that loss.
     #[inline(always)]
     fn add<S: Simd>(&mut self, group: &Group) -> f32 {
         let (one, deviation) = (S::F32::splat(1.0), S::F32::new(group.deviation));
+        // The group before may have left NaN in what this one reads but does not write.
+        self.directions.fill(Direction::default());
+        for list in self.sheet.outputs.lists() {
+            S::F32::zero().store(&mut list[16 * (group.exercises.len() - 1)..]);
+        }
         let miss =
             enter!(S, self.price::<S::F32>(group, S::F32::zero())) - S::F32::new(group.price);
-        let square = miss.mul_add(miss, self.weigh_misses(group));
         // Prices are judged in bp and risk as a share, so that the weight lies between the two.
         let size = deviation.max(S::F32::splat(0.01));
+        let weighted_miss = miss * price_weight(size, S::F32::new(group.error_scale_bp));
+        let square = weighted_miss.mul_add(miss, self.weigh_misses(group));
         let weight = (S::F32::splat(0.3) / size).min(one) * S::F32::splat(1e5) / size;
         let linear_from = deviation * S::F32::splat(LINEAR_FROM);
         let softening = (one + square / (linear_from * linear_from)).sqrt();
 
         let nudge: S::F32 = self.nudge(group);
         let pull = weight / softening * (S::F32::splat(LOGARITHMIC_FROM) / softening).min(one);
-        enter!(S, self.network.accumulate(pull * (miss - one / nudge)));
+        enter!(S, self.network.accumulate(pull * (weighted_miss - one / nudge)));
         enter!(S, self.price(group, nudge));
         enter!(S, self.network.accumulate(pull / nudge));
-        (pull * square).sum()
+        // The gradient leaves out a trade on which the recurrence has run away, and so does this.
+        let losses = pull * square;
+        losses.select_below(S::F32::splat(1e30), losses, S::F32::zero()).sum()
     }
 
     /// The prices of a group that has moved `by` along its directions. It leaves all derivatives.

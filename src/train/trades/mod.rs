@@ -69,7 +69,7 @@ fn make_samples(
     random: &mut Random,
 ) -> Result<Vec<Sample>, Failure> {
     let hard = (hard_share * count as f64) as usize;
-    let climbs = Climbs { draws: count - hard, hard, moves: 240, keep_every: 3 };
+    let climbs = Climbs { draws: count - hard, hard, moves: 400, keep_every: 3 };
     let mut samples = Vec::with_capacity(count);
     draw_and_climb(&mut space.sampler(), random, &climbs, |sample, keep| {
         samples.extend(keep.then(|| sample.clone()));

@@ -26,7 +26,7 @@ pub(crate) struct Summary {
     pub share: f64,
     pub mean: f64,
     pub bias: f64,
-    /// The 10% and 90% quantiles, with their guard_inputs.
+    /// The 10% and 90% quantiles, with their signs.
     pub low: f64,
     pub high: f64,
     pub percentile_99: f64,
