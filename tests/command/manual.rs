@@ -1,4 +1,4 @@
-//! The manual's commands print what it shows, and its Rust example is the one that is built.
+//! The manual's commands print what it shows, and its examples are those that are built.
 
 use std::fs;
 use std::process::Command;
@@ -46,7 +46,10 @@ fn commands_print_what_the_manual_shows() {
 }
 
 #[test]
-fn the_readme_shows_the_example_that_is_built() {
-    let (_, code) = include_str!("../../examples/price.rs").split_once("\n\n").unwrap();
-    assert!(include_str!("../../README.md").contains(code));
+fn the_readme_shows_the_examples_that_are_built() {
+    for path in ["examples/price.rs", "capi/examples/ticks.cpp"] {
+        let example = fs::read_to_string(path).unwrap();
+        let (_, code) = example.split_once("\n\n").unwrap();
+        assert!(include_str!("../../README.md").contains(code), "{path}");
+    }
 }
