@@ -76,11 +76,33 @@ impl<'a> Desk<'a> {
         Resolver { sheet, conventions, curves: self.curves, basket: self.basket }.trade()
     }
 
-    /// The market as the core takes it, with the mean reversion of `trade`.
+    /// The market as the core takes it, with the mean reversion of `trade`: what a requote of the
+    /// [prepared](Self::prepare) trade needs.
     ///
     /// # Errors
-    /// Only if that is out of range, which resolving rules out.
-    pub fn market_for(&self, trade: &Trade) -> Result<Market<'a>, Error> {
+    /// If `trade` was resolved on another day, or the vols lack a quote that it needs.
+    pub fn market_for(
+        &self,
+        trade: &Trade,
+        workspace: &mut Workspace,
+    ) -> Result<Market<'a>, Error> {
+        if self
+            .market
+            .vols
+            .cube()
+            .is_some_and(|cube| cube.cells.len() < self.market.vols.values().len())
+        {
+            self.price(trade, workspace)?;
+        }
+        self.core_market(trade)
+    }
+
+    /// As [`Self::market_for`], but a hole in the vols passes for a quote.
+    pub(crate) fn core_market(&self, trade: &Trade) -> Result<Market<'a>, Error> {
+        if trade.today.is_some() && trade.today != self.market.conventions.today {
+            let remedy = "is not that on which the trade was resolved; resolve it again";
+            return Err(Error::new("the valuation date", remedy));
+        }
         let volatility = match self.calibration {
             Calibration::AtTheMoney => self.at_the_money,
             Calibration::DealStrike => self.at_the_money.at_deal_strike(),
@@ -92,14 +114,14 @@ impl<'a> Desk<'a> {
     /// Calibrates the model, and prices `trade` with all its risk.
     ///
     /// # Errors
-    /// If the vols lack a quote that it needs, the model cannot reach one, or no allowed engine can
-    /// price the option.
+    /// If `trade` was resolved on another day, the vols lack a quote that it needs, the model cannot
+    /// reach one, or no allowed engine can price the option.
     pub fn price<'v>(
         &'v self,
         trade: &'v Trade,
         workspace: &'v mut Workspace,
     ) -> Result<Value<'v>, Error> {
-        let market = self.market_for(trade)?;
+        let market = self.core_market(trade)?;
         let option = trade.with_swaption(|option| self.pricer.price(option, &market, workspace))?;
         if let Some((cube, option)) = self.market.vols.cube().zip(option.as_ref()) {
             cube.check_covers(option)?;
@@ -138,7 +160,7 @@ impl<'a> Desk<'a> {
     ) -> Result<Option<PreparedTrade<Vec<f64>>>, Error> {
         // The core knows nothing of holes in the vols.
         self.price(trade, workspace)?;
-        let market = self.market_for(trade)?;
+        let market = self.core_market(trade)?;
         Ok(trade.with_swaption(|option| {
             self.pricer.prepare(option, &market, |length| vec![0.0; length], workspace)
         })?)

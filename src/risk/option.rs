@@ -43,7 +43,7 @@ impl CalibratedOption {
     ) -> Result<Option<Self>, Error> {
         // The core knows nothing of holes in the vols.
         desk.price(trade, workspace)?;
-        let (market, mut arena) = (desk.market_for(trade)?, workspace.arena());
+        let (market, mut arena) = (desk.core_market(trade)?, workspace.arena());
         let Some(contract) =
             trade.with_swaption(|option| Contract::new(option, &market, &mut arena))?
         else {

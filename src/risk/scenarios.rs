@@ -84,7 +84,7 @@ impl Today {
         trade: &Trade,
         workspace: &mut Workspace,
     ) -> Result<Self, Error> {
-        let (option, market) = (desk.prepare(trade, workspace)?, desk.market_for(trade)?);
+        let (option, market) = (desk.prepare(trade, workspace)?, desk.core_market(trade)?);
         let mut price_on = |pricer: &Pricer<'_>| {
             let mut price = [Ok(Price::default())];
             if let Some(option) = &option {

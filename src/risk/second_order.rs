@@ -81,7 +81,7 @@ fn recalibrated_tomorrow(
     trade: &Trade,
     mut arena: Arena<'_>,
 ) -> Result<Vec<f64>, Error> {
-    let market = desk.market_for(trade)?;
+    let market = desk.core_market(trade)?;
     let variances = trade.with_swaption(|option| {
         let mut arena = arena.lend();
         let contract = Contract::new(option, &market, &mut arena)?;

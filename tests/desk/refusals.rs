@@ -27,6 +27,16 @@ fn in_years(sheet: &mut TermSheet) -> &mut TermSheet {
 }
 
 #[test]
+fn a_trade_is_priced_only_on_the_day_that_it_was_resolved() {
+    let trade = resolve(&Conventions::on(TODAY), |_| {}).unwrap();
+    let vols = Vols::normal(&cube()).unwrap();
+    let later =
+        MarketData::new(Conventions::on(day("2026-09-15")), flat(0.03), None, vols).unwrap();
+    let refusal = desk(&later).price(&trade, &mut bermudan::Workspace::boxed()).unwrap_err();
+    assert!(refusal.to_string().contains("resolve it again"), "{refusal}");
+}
+
+#[test]
 fn bad_terms_on_an_index_are_named() {
     let cases: [(&str, Change); 22] = [
         ("notional", |sheet| sheet.notional = vec![]),

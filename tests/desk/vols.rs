@@ -64,6 +64,7 @@ fn vols_with_holes_serve_only_the_trades_whose_quotes_they_hold() {
     let trade = desk.resolve(&sheet).unwrap();
     assert!(desk.price(&trade, &mut workspace).unwrap_err().to_string().contains("hole"));
     assert!(desk.prepare(&trade, &mut workspace).is_err());
+    assert!(desk.market_for(&trade, &mut workspace).is_err());
 }
 
 #[test]

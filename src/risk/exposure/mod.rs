@@ -135,6 +135,9 @@ impl<'a> Simulation<'a> {
     /// or the model cannot be calibrated.
     pub fn new(desk: &Desk<'a>, book: &'a [Trade], settings: &Settings) -> Result<Self, Error> {
         settings.check()?;
+        for (place, trade) in book.iter().enumerate() {
+            desk.core_market(trade).map_err(|error| Error::from(error).at_trade(place))?;
+        }
         let last_payment = book.iter().map(last_payment).fold(0.0, f64::max);
         let dates = settings.dates(last_payment)?;
         let longest = book
