@@ -1,7 +1,7 @@
 //! Which weights a pricer answers from, for a log or an audit.
 
 use super::Pricer;
-use super::weights::{Family, Header, Weights};
+use super::weights::{Family, Header, Kind, Weights};
 
 /// What a weights file says of itself. Its errors were measured against the exact pricer, on fresh
 /// points of its domain, in basis points of notional.
@@ -42,10 +42,13 @@ impl<'w> Pricer<'w> {
         })
     }
 
-    /// A loaded file of another kind can take all of a built-in one's trades.
+    /// A loaded file of another kind can take all of a built-in one's trades, but not its scenarios.
     fn may_answer(&self, weights: &Weights<'_>) -> bool {
         let kind = weights.header.kind;
         if kind.family() == Family::Scenario {
+            return self.weights(kind).is_some();
+        }
+        if kind == Kind::ShortTrade && self.scenarios_as_trades.contains(&true) {
             return self.weights(kind).is_some();
         }
         let mut chosen = kind.exercises().filter_map(|exercises| self.weights_for(exercises));

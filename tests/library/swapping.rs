@@ -20,7 +20,7 @@ fn fingerprint(pricer: &Pricer<'_>) -> (u32, u64) {
 fn the_weights_in_use_are_those_that_may_answer() {
     let kinds = |pricer: Pricer<'_>| pricer.weights_in_use().map(|w| w.kind).collect::<Vec<_>>();
     assert_eq!(kinds(Pricer::new()), ["parametric", "trade-10", "trade-60"]);
-    assert_eq!(kinds(loaded(BOOK)), ["parametric", "book-10", "trade-60"]);
+    assert_eq!(kinds(loaded(BOOK)), ["parametric", "book-10", "trade-10", "trade-60"]);
     assert!(kinds(exact()).is_empty());
 }
 
