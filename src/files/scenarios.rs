@@ -12,7 +12,9 @@ use super::row::Cells;
 use super::table::Table;
 use super::text::quoted;
 use super::time;
-use crate::risk::{Factor, Shifts};
+use crate::Pricer;
+use crate::desk::Date;
+use crate::risk::{Factor, Shifts, first_lost};
 
 /// A rate that moves by more, with no unit, is more likely in percent.
 const LARGE_MOVE: f64 = 0.05;
@@ -93,6 +95,7 @@ impl<L> Rows<L> {
         mut self,
         names: Vec<String>,
         shifts: Result<Shifts, crate::risk::Error>,
+        market: &MarketFiles,
         options: &Options,
     ) -> Result<ScenarioFile, Error> {
         let origin = &self.table.layout.origin;
@@ -111,8 +114,26 @@ impl<L> Rows<L> {
             );
             self.table.warnings.push(Warning::new("a shift in doubt", message));
         }
+        let desk = market.desk(Pricer::with([])).ok();
+        if let Some(scenario) = desk.and_then(|desk| first_lost(&desk, &shifts)) {
+            let message = format!(
+                "{origin}: scenario {} moves no pillar and no vol, as its shifts fall between them; shift the market's own tenors",
+                quoted(&names[scenario])
+            );
+            self.table.warnings.push(Warning::new("a shift that moves nothing", message));
+        }
         Ok(ScenarioFile { names, shifts, warnings: options.screen(self.table.warnings)? })
     }
+}
+
+/// The first step between rising `dates` that is far longer than the usual one, and than any holiday.
+fn long_gap(dates: &[Date]) -> Option<(Date, Date)> {
+    let steps = || dates.windows(2).map(|pair| (pair[0], pair[1]));
+    let days = |(from, to): (Date, Date)| from.duration_until(to).as_hours() / 24;
+    let mut lengths: Vec<_> = steps().map(days).collect();
+    lengths.sort_unstable();
+    let usual = *lengths.get(lengths.len().checked_sub(1)? / 2)?;
+    steps().find(|&step| days(step) > (5 * usual).max(14))
 }
 
 impl ScenarioFile {
@@ -133,7 +154,7 @@ impl ScenarioFile {
         let mut rows = Rows::read(shifts, &SHIFTS, market, options, name)?;
         let shifts = Shifts::new(&rows.factors, std::mem::take(&mut rows.values));
         let names = std::mem::take(&mut rows.labels);
-        rows.finish(names, shifts, options)
+        rows.finish(names, shifts, market, options)
     }
 
     /// Reads a row for each date, in any order, with levels under the same headings. Each change
@@ -148,7 +169,7 @@ impl ScenarioFile {
     ) -> Result<Self, Error> {
         let dated =
             |cells: &Cells<'_>| Ok((cells.required("date", time::required_date)?, cells.line()));
-        let rows = Rows::read(history, &HISTORY, market, options, dated)?;
+        let mut rows = Rows::read(history, &HISTORY, market, options, dated)?;
         let mut in_order: Vec<_> =
             rows.labels.iter().zip(rows.values.chunks(rows.factors.len())).collect();
         in_order.sort_by_key(|&(date_and_line, _)| date_and_line);
@@ -161,8 +182,15 @@ impl ScenarioFile {
         }
         let levels: Vec<_> = in_order.iter().flat_map(|(_, levels)| *levels).copied().collect();
         let names = dates().skip(1).map(|(date, _)| date.to_string()).collect();
+        if let Some((from, to)) = long_gap(&dates().map(|(date, _)| *date).collect::<Vec<_>>()) {
+            let message = format!(
+                "{}: no date lies between {from} and {to}, so that this whole move is one scenario; check the dates",
+                rows.table.layout.origin
+            );
+            rows.table.warnings.push(Warning::new("a gap in a history", message));
+        }
         let shifts = Shifts::from_history(&rows.factors, &levels);
-        rows.finish(names, shifts, options)
+        rows.finish(names, shifts, market, options)
     }
 
     /// That of each scenario.

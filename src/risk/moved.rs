@@ -25,6 +25,13 @@ pub(super) struct Moved {
     vols: Vec<f64>,
 }
 
+/// The first scenario whose shifts all fall between the market's pillars and quotes, and so are lost.
+pub(crate) fn first_lost(desk: &Desk<'_>, shifts: &Shifts) -> Option<usize> {
+    let mover = Mover::new(desk, shifts).ok()?;
+    let is_lost = |row: &[f64]| row.iter().any(|&shift| shift != 0.0) && !mover.moves(row);
+    (0..shifts.scenarios()).find(|&scenario| is_lost(shifts.row(scenario)))
+}
+
 fn moved_curve(curve: &OwnedCurve, blends: &[Blend], row: &[f64]) -> Vec<f64> {
     let pillars = curve.times.iter().zip(&curve.discount_factors).zip(blends);
     pillars.map(|((time, factor), blend)| factor * libm::exp(-time * blend.of(row))).collect()
@@ -59,6 +66,12 @@ impl<'a> Mover<'a> {
             forward: rates(today.forward_pillars()),
             quotes,
         })
+    }
+
+    /// Whether any pillar or vol follows the shifts of `row`.
+    fn moves(&self, row: &[f64]) -> bool {
+        let quotes = self.quotes.iter().map(|(_, blend)| blend);
+        self.discount.iter().chain(&self.forward).chain(quotes).any(|blend| blend.of(row) != 0.0)
     }
 
     /// The numbers in one moved market.

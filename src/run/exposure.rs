@@ -2,10 +2,12 @@
 
 use std::collections::HashMap;
 
-use super::Refusal;
 use super::book::Book;
 use super::line::{Line, Value};
-use crate::risk::{self, Exposure, Profile, Simulation};
+use super::{Log, Refusal};
+use crate::files::text::quoted;
+use crate::files::{Options, Warning};
+use crate::risk::{self, Exposure, Profile, Simulation, last_payment};
 use crate::{Engine, Pricer};
 
 /// The share of a claim that is recovered on default, unless another is given.
@@ -59,6 +61,30 @@ pub(crate) fn netting_sets(book: &Book) -> Vec<(&str, Vec<usize>)> {
         sets[set].1.push(place);
     }
     sets
+}
+
+/// Warns of a netting set that ends within a few steps, so that its CVA misses most of its exposure.
+pub(crate) fn check_step(
+    book: &Book,
+    step: f64,
+    options: &Options,
+    log: &mut Log,
+) -> Result<(), String> {
+    const FEWEST_STEPS: f64 = 3.0;
+    let is_short = |(_, places): &(&str, Vec<usize>)| {
+        let life =
+            places.iter().map(|&place| last_payment(&book.trades[place])).fold(0.0, f64::max);
+        life > 0.0 && life < FEWEST_STEPS * step
+    };
+    let warning = netting_sets(book).into_iter().find(is_short).map(|(name, _)| {
+        let message = format!(
+            "the netting set {} ends within three steps, so that its CVA is rough; shorten --step",
+            quoted(name)
+        );
+        Warning::new("too few dates for a CVA", message)
+    });
+    log.warn(&options.screen(warning.into_iter().collect())?);
+    Ok(())
 }
 
 pub(crate) fn columns(credit: Option<Credit>) -> impl Iterator<Item = &'static str> {

@@ -69,6 +69,17 @@ fn by_trade_lists_each_trade_in_each_scenario() {
 }
 
 #[test]
+fn shifts_that_move_nothing_a_gap_in_a_history_and_a_coarse_cva_are_warned_of() {
+    shifted("scenario,3.01Y,3.02Y,3.03Y\nlost,0,100bp,0\n").says(0, &["lost", "moves no pillar"]);
+    let history = "date,2Y (%)\n2025-01-06,2.8\n2026-01-05,3.1\n2026-01-06,3.0\n2026-01-07,3.0\n";
+    scenarios(&Desk::new().with("history.csv", history), "--history history.csv")
+        .says(0, &["between 2025-01-06 and 2026-01-05"]);
+    let call = format!("exposure {BOOK} --paths 64 --step 2Y --credit-spread 120bp");
+    netted().run(&call).says(0, &["default", "shorten --step"]);
+    netted().run(&format!("{call} --strict")).says(1, &["shorten --step"]);
+}
+
+#[test]
 fn bad_shifts_are_refused_by_name() {
     let cases: [(&str, &[&str]); 8] = [
         ("scenario,2Y,1OY\nup,0.001,0.001\n", &["1OY", "shifts nothing"]),

@@ -12,7 +12,9 @@ use crate::files::flags;
 use crate::files::trades::TradeReader;
 use crate::risk::{Settings, Simulation};
 use crate::run::Refusal;
-use crate::run::exposure::{Credit, NettingSet, RECOVERY, columns, netting_sets, pricer};
+use crate::run::exposure::{
+    Credit, NettingSet, RECOVERY, check_step, columns, netting_sets, pricer,
+};
 use crate::save::write_atomically;
 
 #[derive(Debug, clap::Args)]
@@ -86,6 +88,9 @@ pub(in crate::cli) fn run(arguments: &Arguments) -> Outcome {
     let market = telling(|log| given.market(options, log))?;
     let reader = TradeReader::new(&market, pricer, options)?;
     let book = &telling(|log| given.book(&reader, options, log, &|_| {}))?;
+    if credit.is_some() {
+        telling(|log| check_step(book, step, options, log))?;
+    }
 
     let blame = |error| book.blame(&error, &[]);
     let simulation = Simulation::new(&reader.desk, &book.trades, &settings).map_err(blame)?;

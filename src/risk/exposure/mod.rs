@@ -114,7 +114,7 @@ fn end(trade: &Trade) -> f64 {
     trade.swap.fixed.edges[trade.swap.fixed.periods()]
 }
 
-fn last_payment(trade: &Trade) -> f64 {
+pub(crate) fn last_payment(trade: &Trade) -> f64 {
     let legs = [&trade.swap.fixed, trade.swap.floating()];
     legs.iter().flat_map(|leg| leg.payments().last()).copied().fold(0.0, f64::max)
 }

@@ -10,7 +10,9 @@ use crate::files::flags;
 use crate::files::trades::TradeReader;
 use crate::risk::{self, Settings, Simulation};
 use crate::run::book::Book;
-use crate::run::exposure::{Credit, NettingSet, RECOVERY, columns, netting_sets, pricer};
+use crate::run::exposure::{
+    Credit, NettingSet, RECOVERY, check_step, columns, netting_sets, pricer,
+};
 use crate::run::{Inputs, Log, Refusal};
 
 struct Netting<'a> {
@@ -134,6 +136,9 @@ pub(super) fn run(
     let market = inputs.market(options, log)?;
     let reader = TradeReader::new(&market, pricer, options)?;
     let book = &inputs.book(&reader, options, log, &|_| watch.advance(0))?;
+    if credit.is_some() {
+        check_step(book, settings.step, options, log)?;
+    }
 
     let advance = |steps| watch.advance(steps);
     let simulation = Simulation::new(&reader.desk, &book.trades, &settings)
