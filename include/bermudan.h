@@ -437,7 +437,8 @@ BermudanStatus bermudan_trade_prepare(const struct BermudanPricer *pricer,
                                       struct BermudanWorkspace *workspace);
 
 // The price and the delta on new curves, with the model's volatility held where the trade's last
-// calibration left it. `forward` and `risk` may be null. A failure leaves `value` all zeros.
+// calibration left it. `forward` and `risk` may be null. A failure leaves `value` all zeros,
+// and nothing of use in `risk`.
 BermudanStatus bermudan_tick(const struct BermudanPricer *pricer,
                              const struct BermudanTrade *trade,
                              const struct BermudanCurve *discount,
@@ -455,7 +456,8 @@ BermudanStatus bermudan_tick_price(const struct BermudanPricer *pricer,
                                    struct BermudanWorkspace *workspace);
 
 // Calibrates to new curves and vols, and gives the price and all the risk. Later ticks hold this
-// calibration. `risk` may be null. A failure leaves `value` all zeros, and the trade as it was.
+// calibration. `risk` may be null. A failure leaves `value` all zeros, nothing of use in `risk`,
+// and the trade as it was.
 BermudanStatus bermudan_requote(const struct BermudanPricer *pricer,
                                 struct BermudanTrade *trade,
                                 const struct BermudanMarket *market,

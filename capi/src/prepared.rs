@@ -44,10 +44,15 @@ fn size_for(length: usize) -> usize {
     Tagged::<Trade>::SIZE + length * size_of::<f64>()
 }
 
+/// A trade points into its own memory. So its tag depends on where it lies, and a copy is no handle.
+fn tag_at(trade: *const Tagged<Trade>) -> u64 {
+    TRADE_TAG ^ trade.addr() as u64
+}
+
 unsafe fn read_trade<'a>(trade: *const BermudanTrade) -> Result<&'a Trade, Fault> {
     // SAFETY: the handle is used only after its tag has been checked.
     unsafe {
-        Tagged::<Trade>::check(trade.cast(), TRADE_TAG, "trade")?;
+        Tagged::<Trade>::check(trade.cast(), tag_at(trade.cast()), "trade")?;
         Ok(&(*trade).0.inner)
     }
 }
@@ -123,7 +128,7 @@ pub unsafe extern "C" fn bermudan_trade_prepare(
             if size < needed {
                 return Err(Fault::too_small("size", needed));
             }
-            place.write(Tagged { tag: TRADE_TAG, inner: prepared? });
+            place.write(Tagged { tag: tag_at(place), inner: prepared? });
             *handle = place.cast();
             Ok(())
         })
@@ -131,7 +136,8 @@ pub unsafe extern "C" fn bermudan_trade_prepare(
 }
 
 /// The price and the delta on new curves, with the model's volatility held where the trade's last
-/// calibration left it. `forward` and `risk` may be null. A failure leaves `value` all zeros.
+/// calibration left it. `forward` and `risk` may be null. A failure leaves `value` all zeros,
+/// and nothing of use in `risk`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bermudan_tick(
     pricer: *const BermudanPricer,
@@ -199,7 +205,8 @@ pub unsafe extern "C" fn bermudan_tick_price(
 }
 
 /// Calibrates to new curves and vols, and gives the price and all the risk. Later ticks hold this
-/// calibration. `risk` may be null. A failure leaves `value` all zeros, and the trade as it was.
+/// calibration. `risk` may be null. A failure leaves `value` all zeros, nothing of use in `risk`,
+/// and the trade as it was.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bermudan_requote(
     pricer: *const BermudanPricer,

@@ -193,6 +193,9 @@ static void prepared_trades(void) {
 #define TICK(trade) bermudan_tick(pricer, trade, &market.discount, NULL, &tick, &risk, workspace)
     EXPECT(TICK(trade) == BERMUDAN_OK && fabs(tick.price - value.price) < 1e-8 && delta[2] == 7);
     EXPECT(TICK((void *)pricer) == BERMUDAN_BAD_POINTER && tick.price == 0 && says("trade"));
+    static uint64_t copy[32];
+    memcpy(copy, trade, sizeof copy);
+    EXPECT(TICK((void *)copy) == BERMUDAN_BAD_POINTER);
     risk.discount_delta.count = 1;
     EXPECT(TICK(trade) == BERMUDAN_INVALID_INPUT && says("discount_delta: is too small; it must be 2"));
 
