@@ -24,11 +24,11 @@ pub(super) struct Equivalent {
 
 /// `par` and `strike` include any shift, and are above 0.
 pub(super) fn equivalent(par: f64, strike: f64, black_vol: f64, root_time: f64) -> Equivalent {
-    let (spread, log_ratio) = (black_vol * root_time, libm::log(par / strike));
+    let (total_vol, log_ratio) = (black_vol * root_time, libm::log(par / strike));
     // As the vol goes to 0, the two differ by the logarithmic mean of par and the strike.
     let mean =
         if log_ratio.abs() < 1e-6 { 0.5 * (par + strike) } else { (par - strike) / log_ratio };
-    if log_ratio.abs() >= 20.0 * spread {
+    if log_ratio.abs() >= 20.0 * total_vol {
         // No price is left to match.
         let by_rate = 0.5 * black_vol;
         let normal_vol = mean * black_vol;
@@ -36,13 +36,13 @@ pub(super) fn equivalent(par: f64, strike: f64, black_vol: f64, root_time: f64) 
     }
     // 1 if the payer is out of the money, and −1 if the receiver is.
     let sign = if strike < par { -1.0 } else { 1.0 };
-    let upper = log_ratio / spread + 0.5 * spread;
+    let upper = log_ratio / total_vol + 0.5 * total_vol;
     let par_share = sign * distribution(sign * upper);
-    let strike_share = sign * distribution(sign * (upper - spread));
+    let strike_share = sign * distribution(sign * (upper - total_vol));
     let price = par * par_share - strike * strike_share;
 
     // Newton's method on the log of Bachelier's price.
-    let mut deviation = mean * spread / (1.0 + spread * spread / 24.0);
+    let mut deviation = mean * total_vol / (1.0 + total_vol * total_vol / 24.0);
     for _ in 0..MOST_STEPS {
         let distance = (par - strike) / deviation;
         let found =

@@ -8,11 +8,11 @@ use super::swap::{SwapValue, ZeroRisk};
 use super::term_sheet::TermSheet;
 use super::trade::Trade;
 use crate::market::curve::Curves;
+use crate::model::BASIS_POINT;
 use crate::{
     Engine, Exercise, Market, PreparedTrade, Pricer, Quote, Valuation, Volatility, Workspace,
 };
 
-const BASIS_POINT: f64 = 1e-4;
 /// A warning names this many quotes.
 const MOST_NAMED: usize = 12;
 

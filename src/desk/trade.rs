@@ -7,6 +7,7 @@ use super::error::Warning;
 use super::exercises::Decision;
 use super::swap::{PerPeriod, Swap};
 use super::term_sheet::{Position, Product};
+use crate::market::curve::Curves;
 use crate::{Call, Side, Swaption};
 
 /// A term sheet with its calendars, day counts and defaults applied, by
@@ -45,6 +46,11 @@ impl Trade {
     /// The swap that the long party holds today.
     pub(crate) fn held_swap(&self) -> Option<&Swap> {
         (self.product != Product::Swaption).then_some(&self.swap)
+    }
+
+    /// The value of [`Self::held_swap`] to the long party, or 0.
+    pub(crate) fn swap_value(&self, curves: Curves<'_>) -> f64 {
+        self.held_swap().map_or(0.0, |swap| self.side.sign() * swap.value(curves).price)
     }
 
     /// The long party's side in the swap that an exercise enters. To cancel is to enter the

@@ -193,7 +193,7 @@ impl ScenarioFile {
         rows.finish(names, shifts, market, options)
     }
 
-    /// That of each scenario.
+    /// The name of each scenario.
     pub fn names(&self) -> &[String] {
         &self.names
     }

@@ -8,6 +8,8 @@ pub(crate) mod european;
 pub(crate) mod flows;
 pub(crate) mod powers;
 
+pub(crate) const BASIS_POINT: f64 = 1e-4;
+
 /// The leg that the holder pays after exercise.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Side {

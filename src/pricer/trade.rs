@@ -9,9 +9,8 @@ use crate::error::Error;
 use crate::exact::OVERFLOW;
 use crate::market::Market;
 use crate::market::volatility::Volatility;
+use crate::model::BASIS_POINT;
 use crate::model::flows::{Flows, Gradient};
-
-const BASIS_POINT: f64 = 1e-4;
 
 /// A swaption's price and its risk in total, in the money of its notional.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -125,7 +125,7 @@ impl Valuation<'_> {
     }
 
     /// Runs the exact pricer to describe each live exercise, and returns the Bermudan's exact
-    /// value over its dearest European.
+    /// value over its largest European.
     ///
     /// # Errors
     /// If there is not one entry for each of [`Swaption::live_exercises`], or the trade is beyond

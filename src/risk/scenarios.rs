@@ -73,10 +73,6 @@ impl Summary {
     }
 }
 
-fn swap_value(trade: &Trade, market: &Market<'_>) -> f64 {
-    trade.held_swap().map_or(0.0, |swap| trade.side.sign() * swap.value(market.curves).price)
-}
-
 impl Today {
     fn new(
         desk: &Desk<'_>,
@@ -95,7 +91,7 @@ impl Today {
         let Price { price, engine } = price_on(&desk.pricer)?;
         let on_network = (engine == Engine::Network).then_some(price);
         let on_exact = if on_network.is_some() { price_on(exact)?.price } else { price };
-        Ok(Self { option, on_exact, on_network, swap: swap_value(trade, &market) })
+        Ok(Self { option, on_exact, on_network, swap: trade.swap_value(market.curves) })
     }
 }
 
@@ -132,7 +128,7 @@ impl<'a> Revaluation<'a> {
     }
 
     /// Takes the `pnl` of the whole book in every scenario, and finds its tail. Unless only a network
-    /// may answer, the scenarios that could be in that are first repriced on the exact pricer.
+    /// may answer, the scenarios that could be in the tail are first repriced exactly.
     ///
     /// # Errors
     /// If there is not one P&L for each scenario, `confidence` is not from 0.5 to under 1, or a
@@ -297,7 +293,7 @@ impl<'a> Revaluation<'a> {
             self.check_covered(trade, market)?;
             let before =
                 today.on_network.filter(|_| engine == Engine::Network).unwrap_or(today.on_exact);
-            let change = (price - before) + (swap_value(trade, market) - today.swap);
+            let change = (price - before) + (trade.swap_value(market.curves) - today.swap);
             Ok::<_, Error>(trade.position.sign() * change + 0.0)
         };
         let column =

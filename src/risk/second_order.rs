@@ -9,9 +9,9 @@ use crate::arena::Arena;
 use crate::contract::{Contract, Decision};
 use crate::desk::{Desk, Trade};
 use crate::exact::panels;
+use crate::model::BASIS_POINT;
 use crate::model::flows::{Flows, Gradient};
 
-const BASIS_POINT: f64 = 1e-4;
 const DAY: f64 = 1.0 / 365.0;
 /// The time left to a decision that falls within the day: too little to be worth anything.
 const INSTANT: f64 = 1e-14;
@@ -53,8 +53,7 @@ fn gamma(desk: &Desk<'_>, trade: &Trade, workspace: &mut Workspace) -> Result<f6
 }
 
 fn theta(desk: &Desk<'_>, trade: &Trade, workspace: &mut Workspace) -> Result<f64, Error> {
-    let swap =
-        trade.held_swap().map_or(0.0, |swap| trade.side.sign() * swap.value(desk.curves).price);
+    let swap = trade.swap_value(desk.curves);
     let (mut today, mut tomorrow) = (swap, swap);
     if let Some(option) = CalibratedOption::new(desk, trade, workspace)? {
         let variance = match desk.market.vols.cube() {

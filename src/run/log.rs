@@ -39,7 +39,7 @@ impl fmt::Display for Level {
 
 type Topic = Cow<'static, str>;
 
-/// That of every fault.
+/// The topic of every fault.
 const FAULTS: Topic = Cow::Borrowed("a row that is not priced");
 
 #[derive(Debug, Serialize, Deserialize)]

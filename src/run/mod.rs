@@ -21,7 +21,7 @@ pub use source::{Source, WholeFile};
 
 pub use crate::files::frame::{Column, Frame};
 
-/// That of VaR and expected shortfall, unless another is given.
+/// The confidence level of VaR and expected shortfall, unless another is given.
 pub(crate) const VAR_CONFIDENCE: f64 = 0.99;
 
 /// Why a run ended early.
@@ -46,7 +46,7 @@ impl From<crate::files::Error> for Refusal {
 }
 
 impl Refusal {
-    /// For an error in a flag, which is no market data.
+    /// For a bad flag that is not market data.
     pub fn wrong_call(error: impl ToString) -> Self {
         Self::WrongCall(error.to_string())
     }

@@ -37,12 +37,12 @@ proptest! {
     #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::with_cases(200) })]
 
     #[test]
-    fn a_bermudan_lies_between_its_dearest_european_and_their_sum(case in case()) {
+    fn a_bermudan_lies_between_its_largest_european_and_their_sum(case in case()) {
         let exercises = exercises(&case);
         let europeans = exercises.iter().map(|exercise| exercise.european);
-        let (dearest, sum) = (europeans.clone().fold(0.0, f64::max), europeans.sum::<f64>());
-        prop_assert!((dearest - SLACK..=sum + SLACK).contains(&case.price(&exact())));
-        prop_assert!(case.price(&Pricer::new()) >= dearest - SLACK);
+        let (largest, sum) = (europeans.clone().fold(0.0, f64::max), europeans.sum::<f64>());
+        prop_assert!((largest - SLACK..=sum + SLACK).contains(&case.price(&exact())));
+        prop_assert!(case.price(&Pricer::new()) >= largest - SLACK);
         prop_assert!(exercises.iter().map(|exercise| exercise.probability).sum::<f64>() < 1.0 + 1e-5);
     }
 

@@ -31,7 +31,7 @@ Examples:
 pub(super) struct Arguments {
     #[command(flatten)]
     inputs: Inputs,
-    /// Add each exercise's probability and the value over the dearest European, from the exact pricer
+    /// Add each exercise's probability and the value over the largest European, from the exact pricer
     #[arg(long)]
     exercises: bool,
     /// Add gamma, the change in dv01 for 1 bp, and theta, the change in value over a day

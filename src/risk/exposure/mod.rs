@@ -47,9 +47,9 @@ pub struct Settings {
     pub step: f64,
     /// The result depends on this, and not on the number of threads or parts. The default is 0.
     pub seed: u64,
-    /// That of [`Exposure::pfe`]. The default is 0.95.
+    /// The confidence level of [`Exposure::pfe`]. The default is 0.95.
     pub confidence: f64,
-    /// That of the paths. The default is that of the first trade among those that end last.
+    /// The mean reversion of the paths. The default is that of the trade that ends last.
     pub mean_reversion: Option<f64>,
 }
 
@@ -157,7 +157,7 @@ impl<'a> Simulation<'a> {
         Self { progress, ..self }
     }
 
-    /// That of the paths.
+    /// The mean reversion of the paths.
     pub(crate) fn mean_reversion(&self) -> f64 {
         self.model.variance.mean_reversion
     }

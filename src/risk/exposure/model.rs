@@ -111,7 +111,7 @@ impl<'a> Model<'a> {
         if before.max(after) > LARGEST_TILT {
             return Err(Error::new(
                 "the model is too volatile to be simulated so far ahead; give a higher \
-                 --simulation-mean-reversion, or check the vols",
+                 mean reversion for the paths, or check the vols",
             ));
         }
         Ok(model)

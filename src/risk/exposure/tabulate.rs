@@ -112,7 +112,7 @@ impl Tabulator<'_> {
     }
 
     /// The side on which the long party has the flows of `period`: 1 to pay fixed, −1 to receive
-    /// it, or 0 if it has them not.
+    /// it, or 0 if it does not hold them.
     fn side_in(&self, period: usize, outcome: Outcome) -> f64 {
         let is_entered =
             matches!(outcome, Outcome::Exercised { period: first, .. } if period >= first);

@@ -58,7 +58,7 @@ impl PathModel for Lgm {
     fn payoff(&self, shocks: &ByYear, end: usize, weight: f64, adjoint: &mut TermsGradient) -> f64 {
         let (terms, sign) = (&self.terms, -self.side.sign() * weight);
         let (mut total, mut moved, mut variance) = (0.0, 0.0, 0.0);
-        let mut bars = [(0.0, 0.0); END];
+        let mut adjoints = [(0.0, 0.0); END];
         // A period is known at its start: one unit then, less the repayment at its end.
         for year in terms.date..end {
             for (paid, amount) in [(year, sign), (year + 1, -sign * (1.0 + terms.strike))] {
@@ -69,16 +69,17 @@ impl PathModel for Lgm {
                 adjoint.bond[paid] += amount * growth;
                 adjoint.loading[paid] -= worth * (moved + h * variance);
                 adjoint.strike -= if paid > year { sign * growth * terms.bond[paid] } else { 0.0 };
-                bars[year] = (bars[year].0 - worth * h, bars[year].1 - 0.5 * worth * h * h);
+                adjoints[year] =
+                    (adjoints[year].0 - worth * h, adjoints[year].1 - 0.5 * worth * h * h);
             }
             moved += self.deviations[year] * shocks[year];
             variance += terms.step[year];
         }
-        let (mut moved_bar, mut variance_bar) = (0.0, 0.0);
+        let (mut by_moved, mut by_variance) = (0.0, 0.0);
         for year in (terms.date + 1..end).rev() {
-            (moved_bar, variance_bar) = (moved_bar + bars[year].0, variance_bar + bars[year].1);
+            (by_moved, by_variance) = (by_moved + adjoints[year].0, by_variance + adjoints[year].1);
             adjoint.step[year - 1] +=
-                variance_bar + moved_bar * shocks[year - 1] / (2.0 * self.deviations[year - 1]);
+                by_variance + by_moved * shocks[year - 1] / (2.0 * self.deviations[year - 1]);
         }
         total
     }

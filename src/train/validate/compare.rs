@@ -1,5 +1,6 @@
 //! Prices one input on a network and on the exact pricer, through the calls that users make.
 
+use crate::model::BASIS_POINT;
 use crate::parametric::domain::paper_box;
 use crate::parametric::scenario::{DATE, INPUTS, Inputs};
 use crate::pricer::domain::Domain;
@@ -13,7 +14,6 @@ use crate::{Engine, Error, ErrorKind, Pricer, ScenarioValuation, Side, Workspace
 
 /// A risk is judged against the exact figure, or against this if that is more: 0.2 bp for 1 bp.
 const LEAST_RISK: f64 = 2e-5;
-const BASIS_POINT: f64 = 1e-4;
 
 /// The networks that answer one kind of input, and where to look for their errors.
 #[derive(Clone)]
