@@ -13,8 +13,8 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#define BERMUDAN_VERSION "0.1.0"
-#define BERMUDAN_VERSION_NUMBER 1000
+#define BERMUDAN_VERSION "0.1.1"
+#define BERMUDAN_VERSION_NUMBER 1001
 
 // The side that pays fixed. 0 is no side, so that a field left unset is an error.
 #define BERMUDAN_PAYER 1
