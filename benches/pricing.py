@@ -18,6 +18,7 @@ ROWS = [
     *TARGETS, "price-10", "tick-10-two-curves", "requote-10-two-curves", "book-10", "book-30",
     "exact-10",
 ]  # fmt: skip
+BUILT_IN = ["parametric", "trade-10", "trade-60"]
 # The exact pricer's error, which no engine here is fine enough to measure.
 EXACT_BP = 0.001
 
@@ -103,7 +104,7 @@ def main() -> None:
             for kind in ("parametric", "future")
         ),
     )
-    weights = sum(path.stat().st_size for path in (ROOT / "weights").glob("*.bin"))
+    weights = sum((ROOT / f"weights/{name}.bin").stat().st_size for name in BUILT_IN)
     table(
         ["Other figures", ""],
         [
