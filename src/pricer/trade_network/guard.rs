@@ -12,12 +12,13 @@ use crate::pricer::domain::{Domain, check, outside};
 use crate::simd::Single;
 
 /// The quantities that a domain bounds, in its order. The network's price is needed for the last.
-pub(crate) const NAMES: [&str; 6] = [
+pub(crate) const NAMES: [&str; 7] = [
     "error_scale_bp",
     "convexity",
     "strike_jump",
     "least_share",
     "least_scale",
+    "tilt",
     "error_over_time_value",
 ];
 
@@ -29,6 +30,7 @@ pub(crate) struct Bounds {
     pub strike_jump: [f64; 2],
     pub least_share: [f64; 2],
     pub least_scale: [f64; 2],
+    pub tilt: [f64; 2],
     pub error_over_time_value: [f64; 2],
 }
 
@@ -41,6 +43,7 @@ impl Bounds {
             strike_jump,
             least_share,
             least_scale,
+            tilt,
             error_over_time_value,
             ..,
         ] = *domain;
@@ -50,6 +53,7 @@ impl Bounds {
             strike_jump,
             least_share,
             least_scale,
+            tilt,
             error_over_time_value,
         }
     }
@@ -57,8 +61,6 @@ impl Bounds {
 
 /// The rounding of single precision, as a share of the price.
 const ROUNDING: f64 = 8e-7;
-/// A tilt between neighbours is as hard as a lean of this many times its size.
-const TILT_AS_LEAN: f64 = 3.0;
 
 const IRREGULAR: Error = outside(
     "the trade",
@@ -73,6 +75,7 @@ pub(crate) struct Measures {
     strike_jump: [f32; 16],
     least_share: [f32; 16],
     least_scale: [f32; 16],
+    tilt: [f32; 16],
     /// The least of the numbers that must be positive.
     least: [f32; 16],
 }
@@ -82,17 +85,17 @@ impl Measures {
     pub fn of<V: Single, const ROOM: usize>(sheet: &Sheet<ROOM>, exercises: usize) -> Self {
         let Sheet { moments, swaplets, links, features, .. } = sheet;
         let (zero, one) = (V::zero(), V::splat(1.0));
-        let (mut convexity, mut strike_jump) = (zero, zero);
+        let (mut convexity, mut strike_jump, mut tilt) = (zero, zero, zero);
         let (mut least_share, mut least_scale, mut least) = (one, one, one);
         // The lanes beyond the last exercise pass every bound.
         for at in Column::<ROOM>::vectors(exercises) {
             let waits: V = Column::<ROOM>::among(at, exercises - 1);
             let (strike, variance): (V, V) = (swaplets.strike.get(at), moments.variance.get(at));
             let reach = strike.mul_add(strike, variance).sqrt();
-            let tilt = features.tilt.get::<V>(at).abs() * V::splat(TILT_AS_LEAN);
+            tilt = tilt.max(features.tilt.get::<V>(at).abs() * waits);
             convexity = convexity
                 .max(moments.length.get::<V>(at).abs() * reach)
-                .max(features.lean.get::<V>(at).abs().max(tilt) * waits);
+                .max(features.lean.get::<V>(at).abs() * waits);
             strike_jump = strike_jump.max(features.jump.get::<V>(at).abs() * waits);
             least_share = least_share.min(links.share.get(at));
             // On a small scale the features turn sharply with the step, and so would vega. A step
@@ -107,6 +110,7 @@ impl Measures {
             strike_jump: Column::<ROOM>::largest_by_market(strike_jump),
             least_share: Column::<ROOM>::least_by_market(least_share),
             least_scale: Column::<ROOM>::least_by_market(least_scale),
+            tilt: Column::<ROOM>::largest_by_market(tilt),
             least: Column::<ROOM>::least_by_market(least),
         }
     }
@@ -122,17 +126,19 @@ impl Measures {
         if self.least[market] <= 0.0 {
             return Err(IRREGULAR);
         }
-        let Bounds { error_scale_bp, convexity, strike_jump, least_share, least_scale, .. } =
-            *bounds;
+        let Bounds {
+            error_scale_bp, convexity, strike_jump, least_share, least_scale, tilt, ..
+        } = *bounds;
         let measures = [
             self.error_scale_bp(market),
             self.convexity[market].into(),
             self.strike_jump[market].into(),
             self.least_share[market].into(),
             self.least_scale[market].into(),
+            self.tilt[market].into(),
         ];
         check(
-            &[error_scale_bp, convexity, strike_jump, least_share, least_scale],
+            &[error_scale_bp, convexity, strike_jump, least_share, least_scale, tilt],
             &measures,
             &NAMES,
         )

@@ -34,6 +34,7 @@ fn widened(bounds: &Bounds, error_scale_bp: [f64; 2]) -> Bounds {
         error_scale_bp,
         convexity: wider(bounds.convexity),
         strike_jump: wider(bounds.strike_jump),
+        tilt: wider(bounds.tilt),
         least_share: wider(bounds.least_share),
         ..*bounds
     }
