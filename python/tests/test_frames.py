@@ -256,7 +256,8 @@ def test_an_index_may_hold_the_dates_of_a_curve_or_a_history():
     curve = pd.DataFrame({"zero_rate": RATES}, index=dates(days))
     by_column = {"date": days, "zero_rate": RATES}
     assert curve_prices(curve, date=TODAY) == curve_prices(by_column, date=TODAY)
-    history = curve.rename(columns={"zero_rate": "5Y"}).rename_axis(columns="tenor")
+    days = ["2026-06-10", "2026-06-11", "2026-06-12"]
+    history = pd.DataFrame({"5Y": RATES}, index=dates(days)).rename_axis(columns="tenor")
     expected = bermudan.scenarios(**PLAIN, history={"date": days, "5Y": RATES})
     assert cells(bermudan.scenarios(**PLAIN, history=history).pnl) == cells(expected.pnl)
 
