@@ -3,6 +3,7 @@
 mod books;
 mod case;
 mod doubts;
+mod engines;
 mod faults;
 mod flags;
 mod formats;

@@ -26,7 +26,7 @@ const FAR_BY_TILT: f64 = 3.0;
 const FAR_BY_LEAN: f64 = 1.2;
 /// The error that an exercise hands on.
 const HANDED_BY_JUMP: f64 = 4e-4;
-const HANDED_BY_LARGE_JUMP: f64 = 6e-4;
+const HANDED_BY_LARGE_JUMP: f64 = 1.2e-3;
 const HANDED_BY_LEANING_JUMP: f64 = 0.03;
 const HANDED_BY_UNEVEN_SLOPES: f64 = 3e-3;
 const HANDED_BY_RISE: f64 = 2e-4;
