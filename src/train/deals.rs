@@ -185,8 +185,10 @@ impl Deal {
         let count = whole(terms.next(), &among);
         let stride = terms.sometimes(0.12).map_or(1, |share| 2 + (4.0 * share * share) as usize);
         let stride = stride.min(GENERAL_PERIODS / count);
-        let uncallable =
-            terms.sometimes(0.1).map_or(0, |share| 1 + (20.0 * share * share) as usize);
+        // Periods after the last call make one large swaplet, which a network finds hard.
+        let uncallable = terms
+            .sometimes(f64::max(0.1, 0.7 * ranges.rough))
+            .map_or(0, |share| 1 + (20.0 * share * share) as usize);
         let periods = (count * stride + uncallable).min(GENERAL_PERIODS);
         let soon = terms.sometimes(0.2).map(|share| [0.002 * 100f64.powf(share); 2]);
         let ranges = Ranges { start: soon.unwrap_or(ranges.start), ..*ranges };

@@ -16,7 +16,7 @@ use crate::train::markets::Ranges;
 use crate::train::search::Sampler;
 
 /// The share of trades that are drawn on wider markets than the config's.
-const WIDER: f64 = 0.25;
+const WIDER: f64 = 0.5;
 
 /// One exercise: its moments, and the exact price's derivatives.
 #[derive(Clone, Copy, Default)]
