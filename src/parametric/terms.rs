@@ -6,7 +6,7 @@ use crate::error::Error;
 use crate::model::decay_integral;
 use crate::model::flows::{FlowStore, GradientStore, PADDING};
 use crate::simd::math::exp;
-use crate::simd::{Simd, Single, Vector};
+use crate::simd::{Isa, Simd, Single, Vector, dispatch};
 
 /// The year in which the swap ends.
 pub(crate) const END: usize = 10;
@@ -31,31 +31,37 @@ fn loadings(kappa: f64) -> ([f64; 16], [f64; 16]) {
 /// The volatility on one interval.
 #[derive(Clone, Copy, Default)]
 struct Volatility {
-    sigma: f64,
     /// `α² = 2κΣ²Δt/(1 − e^(−2κΔt))`.
     variance_rate: f64,
     /// The derivatives of `α²` to κ, a, b, c and d.
     slopes: [f64; 5],
 }
 
-/// `e^(−ct)` in the middle of each interval: at years 0.5, 3 and 7.5.
+/// The part of the volatility that fades, `(a + bt)·e^(−ct)`, in the middle of one interval.
+#[derive(Clone, Copy)]
+struct Hump {
+    middle: f64,
+    /// `e^(−ct)`.
+    fade: f64,
+    height: f64,
+}
+
 #[inline(always)]
-fn fades(c: f64) -> [f64; 3] {
-    let first = libm::exp(-0.5 * c);
+fn humps(p: &Parameters) -> [Hump; 3] {
+    let hump = |middle: f64, fade: f64| Hump { middle, fade, height: (p.a + p.b * middle) * fade };
+    let first = libm::exp(-0.5 * p.c);
     let cube = first * first * first;
     let sixth = cube * cube;
-    [first, sixth, sixth * sixth * cube]
+    [hump(0.5, first), hump(3.0, sixth), hump(7.5, sixth * sixth * cube)]
 }
 
 /// On each interval, from the result of [`loadings`].
 #[inline(always)]
 fn volatilities(p: &Parameters, (loading, slope): &([f64; 16], [f64; 16])) -> [Volatility; 3] {
-    let (fades, mut all) = (fades(p.c), [Volatility::default(); 3]);
+    let (humps, mut all) = (humps(p), [Volatility::default(); 3]);
     for (interval, (from, to)) in INTERVALS.into_iter().enumerate() {
-        let (length, middle, fade) =
-            ((to - from) as f64, 0.5 * (from + to) as f64, fades[interval]);
-        let hump = (p.a + p.b * middle) * fade;
-        let sigma = hump + p.d;
+        let (length, Hump { middle, fade, height }) = ((to - from) as f64, humps[interval]);
+        let sigma = height + p.d;
         // `∫e^(−2κs) ds` over the interval is half of `H` at twice its length.
         let (integral, integral_slope) =
             (0.5 * loading[2 * (to - from)], 0.5 * slope[2 * (to - from)]);
@@ -67,10 +73,10 @@ fn volatilities(p: &Parameters, (loading, slope): &([f64; 16], [f64; 16])) -> [V
             by_kappa,
             by_sigma * fade,
             by_sigma * fade * middle,
-            -by_sigma * hump * middle,
+            -by_sigma * height * middle,
             by_sigma,
         ];
-        all[interval] = Volatility { sigma, variance_rate, slopes };
+        all[interval] = Volatility { variance_rate, slopes };
     }
     all
 }
@@ -84,11 +90,7 @@ pub(crate) fn check_volatility(inputs: &Inputs) -> Result<(), Error> {
     if (p.c >= -0.05) & (p.d + 1.5 * dip >= 0.0) {
         return Ok(());
     }
-    match volatilities(&p, &loadings(p.kappa))
-        .iter()
-        .map(|vol| vol.sigma)
-        .find(|&sigma| sigma < 0.0)
-    {
+    match humps(&p).into_iter().map(|hump| hump.height + p.d).find(|&sigma| sigma < 0.0) {
         Some(sigma) => {
             let rule = "must not be negative at t = 0.5, 3 or 7.5";
             Err(Error::invalid("the volatility (a + b*t)*exp(-c*t) + d", sigma, rule))
@@ -97,17 +99,39 @@ pub(crate) fn check_volatility(inputs: &Inputs) -> Result<(), Error> {
     }
 }
 
-/// `ζ` at the scenario's date.
+/// `ζ` in the year `date`.
 #[inline(always)]
-pub(crate) fn variance_at(inputs: &Inputs) -> f64 {
-    let (p, date) = (Parameters::from_inputs(inputs), inputs[DATE] as usize);
+fn variance_until(date: usize, volatilities: &[Volatility; 3]) -> f64 {
     let mut variance = 0.0;
-    for (volatility, (from, to)) in volatilities(&p, &loadings(p.kappa)).iter().zip(INTERVALS) {
-        if date > from {
-            variance += volatility.variance_rate * (date.min(to) - from) as f64;
-        }
+    for (volatility, (from, to)) in volatilities.iter().zip(INTERVALS) {
+        variance += volatility.variance_rate * date.min(to).saturating_sub(from) as f64;
     }
     variance
+}
+
+/// `ζ` at the scenario's date.
+#[cfg(feature = "train")]
+pub(crate) fn variance_at(inputs: &Inputs) -> f64 {
+    let p = Parameters::from_inputs(inputs);
+    variance_until(inputs[DATE] as usize, &volatilities(&p, &loadings(p.kappa)))
+}
+
+/// The scenario's date, as the bonds to later years see it.
+struct Now {
+    log_discount: f64,
+    loading: f64,
+    variance: f64,
+    state: f64,
+}
+
+impl Now {
+    /// The zero-coupon bonds to the years that have these log discount factors and loadings.
+    #[inline(always)]
+    fn bonds<V: Vector>(&self, log_discount: V, loading: V) -> V {
+        let now = V::splat(self.loading);
+        let drift = (loading + now).mul_add(V::splat(0.5 * self.variance), V::splat(self.state));
+        exp(log_discount - V::splat(self.log_discount) - (loading - now) * drift)
+    }
 }
 
 /// The value of the remaining periods to a payer, in single precision: good to about 0.01 bp.
@@ -124,11 +148,14 @@ pub(crate) fn quick_swap_value<V: Single>(inputs: &Inputs) -> f64 {
         return -p.strike_spread * annuity;
     }
     let strike = (1.0 - f64::from(discount.lanes()[END])) / annuity + p.strike_spread;
-    let variance = variance_at(inputs);
-    let (loading, _) = loadings(p.kappa);
-    let (later, now) = (convert::<V>(&loading, 0), V::splat(loading[date]));
-    let drift = (later + now).mul_add(V::splat(0.5 * variance), V::splat(x));
-    let bond = exp(log_discount - V::broadcast(log_discount.lanes()[date]) - (later - now) * drift);
+    let loadings = loadings(p.kappa);
+    let now = Now {
+        log_discount: log_discount.lanes()[date].into(),
+        loading: loadings.0[date],
+        variance: variance_until(date, &volatilities(&p, &loadings)),
+        state: x,
+    };
+    let bond = now.bonds(log_discount, convert(&loadings.0, 0));
     let coupons = V::splat(date as f64).select_below(years, bond, zero).sum();
     1.0 - f64::from(bond.lanes()[END]) - strike * f64::from(coupons)
 }
@@ -161,67 +188,79 @@ pub(crate) struct TermsGradient {
 }
 
 impl Terms {
-    #[inline(always)]
-    pub fn new<S: Simd>(inputs: &Inputs) -> Self {
-        Self::on_curve::<S, S::F64>(inputs)
+    pub const ZERO: Self = Self {
+        date: 0,
+        state: 0.0,
+        strike: 0.0,
+        bond: [0.0; 16],
+        loading: [0.0; 16],
+        step: [0.0; END],
+        past_variance: 0.0,
+        loading_slope: [0.0; 16],
+        step_slopes: [[0.0; 5]; 3],
+        log_discount_slopes: [[0.0; 16]; 4],
+        par_slope: [0.0; END + 1],
+    };
+
+    /// In double precision.
+    #[cfg(feature = "train")]
+    pub fn new(inputs: &Inputs) -> Self {
+        let mut terms = Self::ZERO;
+        terms.set_exactly(Isa::best(), inputs);
+        terms
+    }
+
+    pub fn set_exactly(&mut self, isa: Isa, inputs: &Inputs) {
+        dispatch!(isa, S => self.set::<<S as Simd>::F64>(inputs));
     }
 
     /// For a network: with the curve in single precision, which is good to about 0.01 bp.
-    #[inline(always)]
-    pub fn quick<S: Simd>(inputs: &Inputs) -> Self {
-        Self::on_curve::<S, S::F32>(inputs)
+    #[inline]
+    pub fn set_quickly(&mut self, isa: Isa, inputs: &Inputs) {
+        dispatch!(isa, S => self.set::<<S as Simd>::F32>(inputs));
     }
 
+    /// It works in place, as a copy would cost a twentieth of a call.
     #[inline(always)]
-    fn on_curve<S: Simd, V: Vector>(inputs: &Inputs) -> Self {
-        let p = Parameters::from_inputs(inputs);
-        let (date, state) = (inputs[DATE] as usize, inputs[STATE]);
-        let (mut step, mut step_slopes) = ([0.0; END], [[0.0; 5]; 3]);
+    fn set<V: Vector>(&mut self, inputs: &Inputs) {
+        let (p, date) = (Parameters::from_inputs(inputs), inputs[DATE] as usize);
         let loadings = loadings(p.kappa);
-        for (interval, volatility) in volatilities(&p, &loadings).iter().enumerate() {
-            let (from, to) = INTERVALS[interval];
-            step[from..to].fill(volatility.variance_rate);
-            step_slopes[interval] = volatility.slopes;
+        let volatilities = volatilities(&p, &loadings);
+        for (interval, (from, to)) in INTERVALS.into_iter().enumerate() {
+            self.step[from..to].fill(volatilities[interval].variance_rate);
+            self.step_slopes[interval] = volatilities[interval].slopes;
         }
-        let past_variance = step[..date].iter().sum::<f64>();
-        let (loading, loading_slope) = loadings;
+        (self.date, self.state) = (date, inputs[STATE]);
+        self.past_variance = variance_until(date, &volatilities);
+        (self.loading, self.loading_slope) = loadings;
 
-        let (mut log_discount, mut discount, mut bond) = ([0.0; 16], [0.0; 16], [0.0; 16]);
-        let mut log_discount_slopes = [[0.0; 16]; 4];
+        let (mut log_discount, mut discount) = ([0.0; 16], [0.0; 16]);
         for first in (0..=END).step_by(V::LANES) {
             let part = curve::<V>(&p, first);
             widen(part.log_discount, &mut log_discount[first..]);
+            widen(exp(part.log_discount), &mut discount[first..]);
             for k in 0..4 {
-                widen(part.slopes[k], &mut log_discount_slopes[k][first..]);
+                widen(part.slopes[k], &mut self.log_discount_slopes[k][first..]);
             }
         }
-        for first in [0, 8] {
-            exp(S::F64::load(&log_discount[first..])).store(&mut discount[first..]);
-            let (later, now) = (S::F64::load(&loading[first..]), S::F64::splat(loading[date]));
-            let drift = (later + now) * S::F64::splat(0.5 * past_variance) + S::F64::splat(state);
-            let forward = S::F64::load(&log_discount[first..]) - S::F64::splat(log_discount[date]);
-            exp(forward - (later - now) * drift).store(&mut bond[first..]);
+        let now = Now {
+            log_discount: log_discount[date],
+            loading: self.loading[date],
+            variance: self.past_variance,
+            state: self.state,
+        };
+        for first in (0..=END).step_by(V::LANES) {
+            let bonds =
+                now.bonds::<V>(convert(&log_discount, first), convert(&self.loading, first));
+            widen(bonds, &mut self.bond[first..]);
         }
 
-        let annuity = discount[1..=END].iter().sum::<f64>();
-        let par = (1.0 - discount[END]) / annuity;
-        let mut par_slope = [0.0; END + 1];
+        let per_annuity = 1.0 / discount[1..=END].iter().sum::<f64>();
+        let par = (1.0 - discount[END]) * per_annuity;
         for year in 1..=END {
-            par_slope[year] = -(par + f64::from(year == END)) * discount[year] / annuity;
+            self.par_slope[year] = -(par + f64::from(year == END)) * discount[year] * per_annuity;
         }
-        Self {
-            date,
-            state,
-            strike: par + p.strike_spread,
-            bond,
-            loading,
-            step,
-            past_variance,
-            loading_slope,
-            step_slopes,
-            log_discount_slopes,
-            par_slope,
-        }
+        self.strike = par + p.strike_spread;
     }
 
     /// The value of the remaining periods to a payer.
@@ -229,9 +268,10 @@ impl Terms {
         1.0 - self.bond[END] - self.strike * self.bond[self.date + 1..=END].iter().sum::<f64>()
     }
 
-    /// Writes the flows of the calls still to come. Edge 0 is the year after `date`.
+    /// Writes the flows of the calls still to come, to a store that holds none or those of the same
+    /// date. Edge 0 is the year after `date`.
+    #[inline]
     pub fn write_flows(&self, flows: &mut FlowStore<ROOM>) {
-        *flows = FlowStore::new();
         (flows.edges, flows.exercises) = (END - self.date, END - self.date - 1);
         let mut variance = 0.0;
         for (edge, year) in (self.date + 1..=END).enumerate() {
@@ -244,6 +284,7 @@ impl Terms {
     }
 
     /// The reverse of [`Self::write_flows`].
+    #[inline]
     pub fn gradient_of_flows(&self, flows: &GradientStore<ROOM>) -> TermsGradient {
         let mut own = TermsGradient::default();
         let mut later_variances = 0.0;

@@ -11,7 +11,7 @@ use crate::network::Network;
 use crate::parametric::domain::{NAMES, guarded, paper_box};
 use crate::parametric::encoding::Encoded;
 use crate::parametric::scenario::{Inputs, Parameters, STATE, Scenario};
-use crate::parametric::terms::{ROOM, Terms, check_volatility, quick_swap_value};
+use crate::parametric::terms::{Terms, check_volatility, quick_swap_value};
 use crate::simd::{Isa, Simd, dispatch};
 
 /// The price of a [`Scenario`] and all its sensitivities, per unit of notional.
@@ -74,22 +74,6 @@ fn on_network<S: Simd>(network: &Network<'_>, scenario: &Scenario) -> Option<Sce
     scenario.valuation(as_price(output, encoded.unit)?, swap, &slopes, Engine::Network)
 }
 
-/// The model's terms for a checked scenario. Its flows are left in `store`.
-#[inline(always)]
-pub(super) fn write_flows(
-    isa: Isa,
-    scenario: &Scenario,
-    engine: Engine,
-    store: &mut FlowStore<ROOM>,
-) -> Terms {
-    let terms = match engine {
-        Engine::Network => dispatch!(isa, S => Terms::quick::<S>(&scenario.inputs)),
-        Engine::Exact => dispatch!(isa, S => Terms::new::<S>(&scenario.inputs)),
-    };
-    terms.write_flows(store);
-    terms
-}
-
 /// The valuation of a checked scenario, on an engine that takes flows.
 #[inline(always)]
 fn as_trade(
@@ -98,8 +82,14 @@ fn as_trade(
     engine: Engine,
     price: impl FnOnce(&Flows<'_>, &mut Gradient<'_>) -> Result<f64, Error>,
 ) -> Result<ScenarioValuation, Error> {
-    let (mut store, mut gradient) = (FlowStore::new(), GradientStore::new());
-    let terms = write_flows(isa, scenario, engine, &mut store);
+    let mut terms = Terms::ZERO;
+    match engine {
+        Engine::Network => terms.set_quickly(isa, &scenario.inputs),
+        Engine::Exact => terms.set_exactly(isa, &scenario.inputs),
+    }
+    let mut store = FlowStore::new();
+    let mut gradient = GradientStore::new();
+    terms.write_flows(&mut store);
     let flows = store.view(scenario.side);
     let price = price(&flows, &mut gradient.view(&flows))?;
     let slopes = terms.gradient_of_inputs(&terms.gradient_of_flows(&gradient));

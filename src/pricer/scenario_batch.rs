@@ -1,13 +1,13 @@
 //! Prices many scenarios of the paper's product, sixteen to a vector.
 
-use super::scenario::{Route, as_price, write_flows};
+use super::scenario::{Route, as_price};
 use super::trade_network::Together;
 use super::{Engine, Price, Pricer, Workspace};
 use crate::error::{Error, check_length};
 use crate::model::flows::FlowStore;
 use crate::network::{BATCH, Network};
 use crate::parametric::scenario::{DATE, Scenario};
-use crate::parametric::terms::END;
+use crate::parametric::terms::{END, Terms};
 use crate::simd::{Simd, dispatch};
 
 /// Scenarios that wait for one dense network.
@@ -127,8 +127,10 @@ impl Pricer<'_> {
         let ((mut arena, scratch), mut store) = (workspace.arena_and_batch(), FlowStore::new());
         let exercises = END - 1 - scenarios[places[0]].inputs[DATE] as usize;
         let mut together = Together::new(exercises, &mut arena).ok()?;
+        let mut terms = Terms::ZERO;
         for (lane, &place) in places.iter().enumerate() {
-            write_flows(self.isa, &scenarios[place], Engine::Network, &mut store);
+            terms.set_quickly(self.isa, &scenarios[place].inputs);
+            terms.write_flows(&mut store);
             together.write(&store.view(scenarios[place].side), lane);
         }
         Some(together.prices(self.isa, &network, scratch))

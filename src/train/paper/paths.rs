@@ -43,7 +43,7 @@ impl PathModel for Lgm {
     type Adjoint = TermsGradient;
 
     fn new(inputs: &Inputs, side: Side) -> Self {
-        let terms = dispatch!(Isa::best(), S => Terms::new::<S>(inputs));
+        let terms = Terms::new(inputs);
         Self { deviations: terms.step.map(f64::sqrt), terms, side, state: inputs[STATE] }
     }
 

@@ -11,7 +11,6 @@ use statrs::statistics::Statistics;
 
 use crate::Scenario;
 use crate::parametric::terms::{END, Terms};
-use crate::simd::{Isa, dispatch};
 use crate::train::scenarios::Space;
 use crate::train::search::Sampler;
 use crate::train::{Random, stream};
@@ -28,7 +27,7 @@ pub(crate) struct Estimate {
 
 /// The Bermudan's price from `paths` paths in all, which should be 2¹⁴ or more.
 pub(crate) fn price(scenario: &Scenario, paths: usize, seed: u64) -> Estimate {
-    let terms = dispatch!(Isa::best(), S => Terms::new::<S>(&scenario.inputs));
+    let terms = Terms::new(&scenario.inputs);
     let run = |index| {
         one_run(&terms, scenario.side.sign(), paths / RUNS, &mut stream(seed, "sgbm", index))
     };
