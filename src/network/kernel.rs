@@ -79,20 +79,6 @@ pub(super) fn dense<V: Single, const ROWS: usize>(
     sums.total()
 }
 
-/// The derivatives to sixteen inputs of a layer, from those to its outputs.
-#[inline(always)]
-fn dense_back<V: Single, const ROWS: usize>(weights: &[[Row; ROWS]], outputs: &[V; ROWS]) -> V {
-    let (weights, mut products) = (&weights[..16], [V::zero(); 16]);
-    for input in 0..16 {
-        products[input] = V::from_bytes(&weights[input][0]) * outputs[0];
-        for row in 1..ROWS {
-            products[input] =
-                V::from_bytes(&weights[input][row]).mul_add(outputs[row], products[input]);
-        }
-    }
-    V::sums(&products)
-}
-
 #[inline(always)]
 pub(super) fn run<S: Simd, const ROWS: usize>(
     network: &Network<'_>,
@@ -141,11 +127,12 @@ pub(super) fn run<S: Simd, const ROWS: usize>(
         for layer in (0..depth - 1).rev() {
             let (weights, outputs) = (&later[layer * (width + 1) + 1..][..width], back);
             for row in 0..ROWS {
-                back[row] = dense_back(&weights[16 * row..], &outputs) * slopes[layer][row];
+                back[row] = S::F32::dots(&weights[16 * row..], &outputs) * slopes[layer][row];
             }
         }
         for row in 0..input_rows {
-            let slope = dense_back(&first[1 + 16 * row..], &back) * S::F32::from_bytes(&scale[row]);
+            let slope =
+                S::F32::dots(&first[1 + 16 * row..], &back) * S::F32::from_bytes(&scale[row]);
             slope.store(&mut gradient[16 * row..]);
         }
     }

@@ -151,7 +151,7 @@ pub(crate) fn normal<V: Vector>(x: V) -> (V, V) {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::simd::{Isa, Simd, Single, dispatch};
+    use crate::simd::{Isa, Simd, dispatch};
 
     /// The worst relative error of `exp` and the worst absolute error of `normal`.
     #[inline(always)]
@@ -189,39 +189,6 @@ mod tests {
                 let found = dispatch!(isa, S => log(<S as Simd>::F64::splat(x)).largest());
                 assert!((found - libm::log(x)).abs() <= 1e-15 * found.abs(), "{isa:?}: {x}");
             }
-        }
-    }
-
-    #[inline(always)]
-    fn transposed<V: Double>(rows: &[[f64; 8]; 8]) -> [[f64; 8]; 8] {
-        V::transpose(&rows.map(V::new)).map(V::lanes)
-    }
-
-    #[test]
-    fn rows_become_columns() {
-        let square = |down: usize, across: usize| -> [[f64; 8]; 8] {
-            core::array::from_fn(|row| {
-                core::array::from_fn(|lane| (down * row + across * lane) as f64)
-            })
-        };
-        for isa in Isa::available() {
-            let found = dispatch!(isa, S => transposed::<<S as Simd>::F64>(&square(8, 1)));
-            assert_eq!(found, square(1, 8), "{isa:?}");
-        }
-    }
-
-    #[inline(always)]
-    fn row_sums<V: Single>(rows: &[[f32; 16]; 16]) -> [f32; 16] {
-        V::sums(&rows.map(V::new)).lanes()
-    }
-
-    #[test]
-    fn sums_of_rows_come_out_in_order() {
-        let rows: [[f32; 16]; 16] =
-            core::array::from_fn(|row| core::array::from_fn(|lane| (row * row + lane) as f32));
-        for isa in Isa::available() {
-            let found = dispatch!(isa, S => row_sums::<<S as Simd>::F32>(&rows));
-            assert_eq!(found, rows.map(|row| row.iter().sum::<f32>()), "{isa:?}");
         }
     }
 }

@@ -15,6 +15,8 @@ mod neon;
 mod portable;
 #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 mod sse2;
+#[cfg(test)]
+mod tests;
 mod wide;
 #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 mod x86;
@@ -25,13 +27,15 @@ pub(crate) use neon::Neon;
 pub(crate) use portable::Portable;
 #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 pub(crate) use sse2::Sse2;
-pub(crate) use wide::{Double, Lane, Single, Vector};
+pub(crate) use wide::{Double, Floats, Lane, Single, Vector};
 #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 pub(crate) use x86::{Avx2, Avx512};
 
 /// An instruction set, as a type.
 pub(crate) trait Simd: Copy {
     type F32: Single;
+    /// Eight lanes where that takes fewer registers than sixteen. Each lane gets the same bits.
+    type ShortF32: Floats;
     type F64: Double;
     /// How many vectors of running sums the register file holds with room to spare.
     const ACCUMULATORS: usize;

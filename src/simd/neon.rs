@@ -10,6 +10,7 @@ pub(crate) struct Neon;
 
 impl Simd for Neon {
     type F32 = Wide<float32x4_t, 4, 16>;
+    type ShortF32 = Wide<float32x4_t, 2, 8>;
     type F64 = Wide<float64x2_t, 4, 8>;
     const ACCUMULATORS: usize = 4;
 
@@ -39,6 +40,12 @@ impl Register for float32x4_t {
 
 impl SingleRegister for float32x4_t {
     #[inline(always)]
+    fn sums(square: &mut [Self]) -> Self {
+        // SAFETY: as in `operations!`.
+        unsafe { vpaddq_f32(vpaddq_f32(square[0], square[1]), vpaddq_f32(square[2], square[3])) }
+    }
+
+    #[inline(always)]
     fn lanes_below(a: Self, b: Self) -> u32 {
         // SAFETY: as in `operations!`.
         unsafe { vaddvq_u32(vandq_u32(vcltq_f32(a, b), vld1q_u32([1, 2, 4, 8].as_ptr()))) }
@@ -46,7 +53,8 @@ impl SingleRegister for float32x4_t {
 
     operations! {
         fn rsqrt(a) { vdivq_f32(vdupq_n_f32(1.0), vsqrtq_f32(a)) }
-        fn pair_sums(a, b) { vpaddq_f32(a, b) }
+        fn slide_down(a, b) { vextq_f32::<1>(a, b) }
+        fn slide_up(a, b) { vextq_f32::<3>(a, b) }
     }
 }
 

@@ -8,6 +8,7 @@ pub(crate) struct Portable;
 
 impl Simd for Portable {
     type F32 = Wide<f32, 16, 16>;
+    type ShortF32 = Wide<f32, 8, 8>;
     type F64 = Wide<f64, 8, 8>;
     const ACCUMULATORS: usize = 2;
 
@@ -43,13 +44,19 @@ scalar_register!(f64, libm::sqrt);
 
 impl SingleRegister for f32 {
     #[inline(always)]
+    fn sums(square: &mut [Self]) -> Self {
+        square[0]
+    }
+
+    #[inline(always)]
     fn lanes_below(a: Self, b: Self) -> u32 {
         u32::from(a < b)
     }
 
     operations! {
         fn rsqrt(a) { 1.0 / libm::sqrtf(a) }
-        fn pair_sums(a, b) { a + b }
+        fn slide_down(_a, b) { b }
+        fn slide_up(a, _b) { a }
     }
 }
 

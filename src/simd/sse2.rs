@@ -10,6 +10,7 @@ pub(crate) struct Sse2;
 
 impl Simd for Sse2 {
     type F32 = Wide<__m128, 4, 16>;
+    type ShortF32 = Wide<__m128, 2, 8>;
     type F64 = Wide<__m128d, 4, 8>;
     const ACCUMULATORS: usize = 2;
 
@@ -40,6 +41,16 @@ impl Register for __m128 {
 
 impl SingleRegister for __m128 {
     #[inline(always)]
+    fn sums(square: &mut [Self]) -> Self {
+        // SAFETY: as in `operations!`.
+        unsafe {
+            let fold = |a, b| _mm_add_ps(_mm_unpacklo_ps(a, b), _mm_unpackhi_ps(a, b));
+            let (low, high) = (fold(square[0], square[1]), fold(square[2], square[3]));
+            _mm_add_ps(_mm_movelh_ps(low, high), _mm_movehl_ps(high, low))
+        }
+    }
+
+    #[inline(always)]
     fn lanes_below(a: Self, b: Self) -> u32 {
         // SAFETY: as in `operations!`.
         unsafe { _mm_movemask_ps(_mm_cmplt_ps(a, b)) as u32 }
@@ -47,9 +58,8 @@ impl SingleRegister for __m128 {
 
     operations! {
         fn rsqrt(a) { _mm_div_ps(_mm_set1_ps(1.0), _mm_sqrt_ps(a)) }
-        fn pair_sums(a, b) {
-            _mm_add_ps(_mm_shuffle_ps::<0b10_00_10_00>(a, b), _mm_shuffle_ps::<0b11_01_11_01>(a, b))
-        }
+        fn slide_down(a, b) { _mm_shuffle_ps::<0b10_00_10_01>(a, _mm_shuffle_ps::<0b00_00_11_11>(a, b)) }
+        fn slide_up(a, b) { _mm_shuffle_ps::<0b10_01_10_00>(_mm_shuffle_ps::<0b00_00_11_11>(a, b), b) }
     }
 }
 

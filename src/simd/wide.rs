@@ -44,8 +44,12 @@ pub(crate) trait Register: Copy {
 pub(crate) trait SingleRegister: Register<Lane = f32> {
     /// `1/√a`, to about 3e-7.
     fn rsqrt(a: Self) -> Self;
-    /// Sums of neighbouring lanes: those of `a`, then those of `b`.
-    fn pair_sums(a: Self, b: Self) -> Self;
+    /// Lane `k` is the sum of the lanes of `square[k]`, for as many registers as each has lanes.
+    fn sums(square: &mut [Self]) -> Self;
+    /// The lanes of `a` but its first, then the first of `b`.
+    fn slide_down(a: Self, b: Self) -> Self;
+    /// The last lane of `a`, then those of `b` but its last.
+    fn slide_up(a: Self, b: Self) -> Self;
     /// A bit for each lane, set where `a < b`.
     fn lanes_below(a: Self, b: Self) -> u32;
 }
@@ -70,7 +74,7 @@ macro_rules! operations {
 }
 pub(super) use operations;
 
-/// 64 bytes of numbers, with arithmetic lane by lane.
+/// A fixed count of numbers, with arithmetic lane by lane.
 pub(crate) trait Vector:
     Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> + Div<Output = Self>
 {
@@ -145,27 +149,26 @@ pub(crate) trait Vector:
     }
 }
 
+/// Eight or sixteen `f32`.
+pub(crate) trait Floats: Vector<Lane = f32> {
+    fn rsqrt(self) -> Self;
+    /// Each lane takes the one after it, and the last takes the first of `later`. This stays in
+    /// registers, as a load that straddled two recent stores would have to wait for both.
+    fn next_lanes(self, later: Self) -> Self;
+    /// Each lane takes the one before it, and the first takes the last of `earlier`.
+    fn previous_lanes(self, earlier: Self) -> Self;
+}
+
 /// Sixteen `f32`.
-pub(crate) trait Single: Vector<Lane = f32, Array = [f32; 16]> {
+pub(crate) trait Single: Floats<Array = [f32; 16]> {
     /// Sixteen little-endian numbers, at any alignment.
     fn from_bytes(bytes: &[u8; 64]) -> Self;
-    fn rsqrt(self) -> Self;
     /// Bit `k` is set where lane `k` is below that of `limit`.
     fn lanes_below(self, limit: Self) -> u32;
     /// Lane `k` is the sum of the lanes of `rows[k]`.
     fn sums(rows: &[Self; 16]) -> Self;
-
-    /// The lanes of `low` from `FIRST` on, and then the first of `high`. A load that straddled two
-    /// recent stores would have to wait for both.
-    #[inline(always)]
-    fn straddling<const FIRST: usize>(low: Self, high: Self) -> Self {
-        let (low, high, mut lanes) = (low.lanes(), high.lanes(), [0.0; 16]);
-        for lane in 0..16 {
-            let from = if FIRST + lane < 16 { &low } else { &high };
-            lanes[lane] = from[(FIRST + lane) % 16];
-        }
-        Self::new(lanes)
-    }
+    /// Lane `k` is the dot product of `vector` with `rows[k]`, whose numbers are as [`Self::from_bytes`] takes them.
+    fn dots<const LENGTH: usize>(rows: &[[[u8; 64]; LENGTH]], vector: &[Self; LENGTH]) -> Self;
 }
 
 /// Eight `f64`.
@@ -184,15 +187,15 @@ pub(crate) trait Double: Vector<Lane = f64, Array = [f64; 8]> {
     }
 }
 
-/// `N` registers that together hold `L` lanes in 64 bytes.
+/// `N` registers that together hold `L` lanes.
 #[derive(Clone, Copy)]
 #[repr(transparent)]
 pub(crate) struct Wide<R, const N: usize, const L: usize>([R; N]);
 
-/// Copies between two types that are 64 bytes of plain numbers.
+/// Copies between two types that are as many bytes of plain numbers.
 #[inline(always)]
 fn reinterpret<A: Copy, B: Copy>(from: &A) -> B {
-    const { assert!(size_of::<A>() == 64 && size_of::<B>() == 64) };
+    const { assert!(size_of::<A>() == size_of::<B>()) };
     // SAFETY: the sizes agree, the read is unaligned, and this file passes only arrays of bytes,
     // floats and float registers, for which every bit pattern is valid.
     unsafe { core::ptr::from_ref(from).cast::<B>().read_unaligned() }
@@ -253,13 +256,33 @@ impl<R: Register, const N: usize, const L: usize> Vector for Wide<R, N, L> {
 #[cfg(target_endian = "big")]
 compile_error!("weights are read in place, which needs a little-endian processor");
 
+impl<R: SingleRegister, const N: usize, const L: usize> Floats for Wide<R, N, L> {
+    each_register! { rsqrt(); }
+
+    #[inline(always)]
+    fn next_lanes(mut self, later: Self) -> Self {
+        for k in 0..N {
+            self.0[k] =
+                R::slide_down(self.0[k], if k + 1 < N { self.0[k + 1] } else { later.0[0] });
+        }
+        self
+    }
+
+    #[inline(always)]
+    fn previous_lanes(mut self, earlier: Self) -> Self {
+        for k in (0..N).rev() {
+            self.0[k] =
+                R::slide_up(if k > 0 { self.0[k - 1] } else { earlier.0[N - 1] }, self.0[k]);
+        }
+        self
+    }
+}
+
 impl<R: SingleRegister, const N: usize> Single for Wide<R, N, 16> {
     #[inline(always)]
     fn from_bytes(bytes: &[u8; 64]) -> Self {
         reinterpret(bytes)
     }
-
-    each_register! { rsqrt(); }
 
     #[inline(always)]
     fn lanes_below(self, limit: Self) -> u32 {
@@ -272,23 +295,37 @@ impl<R: SingleRegister, const N: usize> Single for Wide<R, N, 16> {
 
     #[inline(always)]
     fn sums(rows: &[Self; 16]) -> Self {
-        let mut level = [rows[0].0[0]; 16];
-        for k in 0..16 {
-            level[k] = rows[k].0[0];
-            for part in 1..N {
-                level[k] = R::add(level[k], rows[k].0[part]);
-            }
-        }
-        for count in [8, 4, 2, 1] {
-            if count >= N {
-                for k in 0..count {
-                    level[k] = R::pair_sums(level[2 * k], level[2 * k + 1]);
+        let mut sums = rows[0];
+        for register in 0..N {
+            let mut totals = [rows[0].0[0]; 16];
+            for lane in 0..16 / N {
+                let row = &rows[register * 16 / N + lane];
+                totals[lane] = row.0[0];
+                for part in 1..N {
+                    totals[lane] = R::add(totals[lane], row.0[part]);
                 }
             }
+            sums.0[register] = R::sums(&mut totals[..16 / N]);
         }
-        let mut sums = rows[0];
-        sums.0.copy_from_slice(&level[..N]);
         sums
+    }
+
+    #[inline(always)]
+    fn dots<const LENGTH: usize>(rows: &[[[u8; 64]; LENGTH]], vector: &[Self; LENGTH]) -> Self {
+        let (rows, mut dots) = (&rows[..16], vector[0]);
+        for register in 0..N {
+            let mut totals = [vector[0].0[0]; 16];
+            for lane in 0..16 / N {
+                let row = &rows[register * 16 / N + lane];
+                totals[lane] = R::mul(Self::from_bytes(&row[0]).0[0], vector[0].0[0]);
+                for part in 1..LENGTH * N {
+                    let (own, other) = (Self::from_bytes(&row[part / N]), vector[part / N]);
+                    totals[lane] = R::mul_add(own.0[part % N], other.0[part % N], totals[lane]);
+                }
+            }
+            dots.0[register] = R::sums(&mut totals[..16 / N]);
+        }
+        dots
     }
 }
 

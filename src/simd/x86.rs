@@ -23,6 +23,7 @@ macro_rules! instruction_set {
 
         impl Simd for $name {
             type F32 = Wide<$single, $registers, 16>;
+            type ShortF32 = Wide<$single, 1, { 16 / $registers }>;
             type F64 = Wide<$double, $registers, 8>;
             const ACCUMULATORS: usize = $sums;
 
@@ -63,6 +64,26 @@ impl Register for __m512 {
 }
 
 impl SingleRegister for __m512 {
+    /// Four rounds of adding even lanes to odd ones.
+    #[inline(always)]
+    fn sums(square: &mut [Self]) -> Self {
+        // SAFETY: as in `operations!`.
+        unsafe {
+            let even = _mm512_setr_epi32(0, 2, 4, 6, 8, 10, 12, 14, 16, 18, 20, 22, 24, 26, 28, 30);
+            let odd = _mm512_add_epi32(even, _mm512_set1_epi32(1));
+            for count in [8, 4, 2, 1] {
+                for k in 0..count {
+                    let (a, b) = (square[2 * k], square[2 * k + 1]);
+                    square[k] = _mm512_add_ps(
+                        _mm512_permutex2var_ps(a, even, b),
+                        _mm512_permutex2var_ps(a, odd, b),
+                    );
+                }
+            }
+        }
+        square[0]
+    }
+
     #[inline(always)]
     fn lanes_below(a: Self, b: Self) -> u32 {
         // SAFETY: as in `operations!`.
@@ -76,10 +97,11 @@ impl SingleRegister for __m512 {
             let miss = _mm512_fnmadd_ps(_mm512_mul_ps(a, rough), rough, _mm512_set1_ps(1.0));
             _mm512_fmadd_ps(_mm512_mul_ps(rough, _mm512_set1_ps(0.5)), miss, rough)
         }
-        fn pair_sums(a, b) {
-            let even = _mm512_setr_epi32(0, 2, 4, 6, 8, 10, 12, 14, 16, 18, 20, 22, 24, 26, 28, 30);
-            let odd = _mm512_add_epi32(even, _mm512_set1_epi32(1));
-            _mm512_add_ps(_mm512_permutex2var_ps(a, even, b), _mm512_permutex2var_ps(a, odd, b))
+        fn slide_down(a, b) {
+            _mm512_castsi512_ps(_mm512_alignr_epi32::<1>(_mm512_castps_si512(b), _mm512_castps_si512(a)))
+        }
+        fn slide_up(a, b) {
+            _mm512_castsi512_ps(_mm512_alignr_epi32::<15>(_mm512_castps_si512(b), _mm512_castps_si512(a)))
         }
     }
 }
@@ -125,6 +147,26 @@ impl Register for __m256 {
 }
 
 impl SingleRegister for __m256 {
+    /// Adds lanes that are two apart, then one apart, then the halves. Starting with neighbours
+    /// would compile to horizontal adds, which are slow.
+    #[inline(always)]
+    fn sums(square: &mut [Self]) -> Self {
+        // SAFETY: as in `operations!`.
+        unsafe {
+            for k in 0..4 {
+                let (a, b) = (square[2 * k], square[2 * k + 1]);
+                square[k] = _mm256_add_ps(_mm256_unpacklo_ps(a, b), _mm256_unpackhi_ps(a, b));
+            }
+            for k in 0..2 {
+                let (a, b) = (square[2 * k], square[2 * k + 1]);
+                let crossed = _mm256_shuffle_ps::<0b01_00_11_10>(a, b);
+                square[k] = _mm256_add_ps(_mm256_blend_ps::<0b1100_1100>(a, b), crossed);
+            }
+            let crossed = _mm256_permute2f128_ps::<0x21>(square[0], square[1]);
+            _mm256_add_ps(_mm256_blend_ps::<0b1111_0000>(square[0], square[1]), crossed)
+        }
+    }
+
     #[inline(always)]
     fn lanes_below(a: Self, b: Self) -> u32 {
         // SAFETY: as in `operations!`.
@@ -138,12 +180,13 @@ impl SingleRegister for __m256 {
             let miss = _mm256_fnmadd_ps(_mm256_mul_ps(a, rough), rough, _mm256_set1_ps(1.0));
             _mm256_fmadd_ps(_mm256_mul_ps(rough, _mm256_set1_ps(0.5)), miss, rough)
         }
-        fn pair_sums(a, b) {
-            let even = _mm256_shuffle_ps::<0b10_00_10_00>(a, b);
-            let odd = _mm256_shuffle_ps::<0b11_01_11_01>(a, b);
-            // The shuffles work within halves, which leaves the middle quarters swapped.
-            let sums = _mm256_castps_pd(_mm256_add_ps(even, odd));
-            _mm256_castpd_ps(_mm256_permute4x64_pd::<0b11_01_10_00>(sums))
+        fn slide_down(a, b) {
+            let middle = _mm256_castps_si256(_mm256_permute2f128_ps::<0x21>(a, b));
+            _mm256_castsi256_ps(_mm256_alignr_epi8::<4>(middle, _mm256_castps_si256(a)))
+        }
+        fn slide_up(a, b) {
+            let middle = _mm256_castps_si256(_mm256_permute2f128_ps::<0x21>(a, b));
+            _mm256_castsi256_ps(_mm256_alignr_epi8::<12>(_mm256_castps_si256(b), middle))
         }
     }
 }

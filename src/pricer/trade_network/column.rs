@@ -2,22 +2,24 @@
 //!
 //! A column holds exercise after exercise, and within each the same number on `MARKETS` markets.
 //! So one market has its exercises across the lanes of a vector, sixteen have the markets across
-//! them, and the same arithmetic gives both the same bits.
+//! them, and the same arithmetic gives both the same bits. The shortest column is one vector of
+//! eight lanes.
 
 use core::iter::StepBy;
 use core::ops::{Index, IndexMut, Range};
 
-use crate::simd::Single;
+use crate::simd::Floats;
 
 /// The room in a column for few or many exercises, on one market or on sixteen. Short trades have
 /// their own, as clearing a column takes time and cache.
+pub(crate) const FEWEST_ALONE: usize = 8;
 pub(crate) const FEW_ALONE: usize = 16;
 pub(crate) const MANY_ALONE: usize = 64;
 pub(crate) const FEW_TOGETHER: usize = 16 * 10;
 pub(crate) const MANY_TOGETHER: usize = 16 * MANY_ALONE;
 
 #[derive(Clone, Copy)]
-#[repr(C, align(64))]
+#[repr(C, align(32))]
 pub(crate) struct Column<const ROOM: usize>(pub [f32; ROOM]);
 
 impl<const ROOM: usize> Column<ROOM> {
@@ -34,51 +36,51 @@ impl<const ROOM: usize> Column<ROOM> {
     }
 
     #[inline(always)]
-    pub fn get<V: Single>(&self, at: usize) -> V {
+    pub fn get<V: Floats>(&self, at: usize) -> V {
         V::load(&self.0[at..])
     }
 
     /// The same lanes, one exercise later. Beyond the column they are zero.
     #[inline(always)]
-    pub fn next<V: Single>(&self, at: usize) -> V {
+    pub fn next<V: Floats>(&self, at: usize) -> V {
         let later = if at + 16 < ROOM { self.get(at + 16) } else { V::zero() };
-        if Self::MARKETS == 1 { V::straddling::<1>(self.get(at), later) } else { later }
+        if Self::MARKETS == 1 { self.get::<V>(at).next_lanes(later) } else { later }
     }
 
     /// The same lanes, one exercise earlier. Before the first they are zero.
     #[inline(always)]
-    pub fn previous<V: Single>(&self, at: usize) -> V {
+    pub fn previous<V: Floats>(&self, at: usize) -> V {
         let earlier = if at > 0 { self.get(at - 16) } else { V::zero() };
-        if Self::MARKETS == 1 { V::straddling::<15>(earlier, self.get(at)) } else { earlier }
+        if Self::MARKETS == 1 { self.get::<V>(at).previous_lanes(earlier) } else { earlier }
     }
 
     #[inline(always)]
-    pub fn set<V: Single>(&mut self, at: usize, vector: V) {
+    pub fn set<V: Floats>(&mut self, at: usize, vector: V) {
         vector.store(&mut self.0[at..]);
     }
 
     #[inline(always)]
-    pub fn add<V: Single>(&mut self, at: usize, vector: V) {
+    pub fn add<V: Floats>(&mut self, at: usize, vector: V) {
         self.set(at, self.get::<V>(at) + vector);
     }
 
     /// 1 in the lanes from `at` that hold one of the first `exercises`, and 0 in the rest.
     #[inline(always)]
-    pub fn among<V: Single>(at: usize, exercises: usize) -> V {
-        let lane = V::new([0., 1., 2., 3., 4., 5., 6., 7., 8., 9., 10., 11., 12., 13., 14., 15.]);
+    pub fn among<V: Floats>(at: usize, exercises: usize) -> V {
+        let lane = V::load(&[0., 1., 2., 3., 4., 5., 6., 7., 8., 9., 10., 11., 12., 13., 14., 15.]);
         let left = (exercises * Self::MARKETS) as f32 - at as f32;
         lane.select_below(V::broadcast(left), V::splat(1.0), V::zero())
     }
 
     /// From a vector of the largest values so far in each lane, the largest on each market.
     #[inline(always)]
-    pub fn largest_by_market<V: Single>(vector: V) -> [f32; 16] {
-        if Self::MARKETS == 1 { [vector.largest(); 16] } else { vector.lanes() }
+    pub fn largest_by_market<V: Floats>(vector: V) -> [f32; 16] {
+        if Self::MARKETS == 1 { [vector.largest(); 16] } else { by_market(vector) }
     }
 
     #[inline(always)]
-    pub fn least_by_market<V: Single>(vector: V) -> [f32; 16] {
-        if Self::MARKETS == 1 { [-(V::zero() - vector).largest(); 16] } else { vector.lanes() }
+    pub fn least_by_market<V: Floats>(vector: V) -> [f32; 16] {
+        if Self::MARKETS == 1 { [-(V::zero() - vector).largest(); 16] } else { by_market(vector) }
     }
 
     /// Gives one exercise the same value on every market.
@@ -86,6 +88,13 @@ impl<const ROOM: usize> Column<ROOM> {
     pub fn fill_exercise(&mut self, exercise: usize, value: f32) {
         self.0[exercise * Self::MARKETS..][..Self::MARKETS].fill(value);
     }
+}
+
+#[inline(always)]
+fn by_market<V: Floats>(vector: V) -> [f32; 16] {
+    let mut markets = [0.0; 16];
+    vector.store(&mut markets);
+    markets
 }
 
 impl<const ROOM: usize> Index<usize> for Column<ROOM> {
@@ -108,7 +117,7 @@ impl<const ROOM: usize> IndexMut<usize> for Column<ROOM> {
 macro_rules! columns {
     ($(#[$about:meta])* $name:ident { $($(#[$doc:meta])* $field:ident,)* }) => {
         $(#[$about])*
-        #[repr(C)]
+        #[repr(C, align(64))]
         pub(crate) struct $name<const ROOM: usize> {
             $($(#[$doc])* pub $field: Column<ROOM>,)*
         }

@@ -10,7 +10,7 @@
 
 use super::column::{Column, columns};
 use super::sheet::Sheet;
-use crate::simd::Single;
+use crate::simd::Floats;
 use crate::simd::math::bell;
 
 /// An exercise's own error, as a share of its scale: the least, and what each difficulty adds.
@@ -48,7 +48,7 @@ columns! {
 
 impl<const ROOM: usize> Parts<ROOM> {
     #[inline(always)]
-    fn set<V: Single>(&mut self, sheet: &Sheet<ROOM>, at: usize, waits: V) {
+    fn set<V: Floats>(&mut self, sheet: &Sheet<ROOM>, at: usize, waits: V) {
         let Sheet { moments, swaplets, links, features, .. } = sheet;
         let (strike, scale): (V, V) = (swaplets.strike.get(at), links.scale.get(at));
         let (variance, zero, one) = (moments.variance.get::<V>(at), V::zero(), V::splat(1.0));
@@ -91,13 +91,13 @@ impl<const ROOM: usize> Parts<ROOM> {
 }
 
 #[inline(always)]
-fn square<V: Single>(x: V) -> V {
+fn square<V: Floats>(x: V) -> V {
     x * x
 }
 
 /// The error scale on each market, per unit of notional. A NaN anywhere on the sheet reaches it.
 #[inline(always)]
-pub(super) fn error_scales<V: Single, const ROOM: usize>(
+pub(super) fn error_scales<V: Floats, const ROOM: usize>(
     sheet: &Sheet<ROOM>,
     exercises: usize,
 ) -> [f32; 16] {

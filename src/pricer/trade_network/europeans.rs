@@ -11,7 +11,7 @@ use crate::error::Error;
 use crate::model::european::European;
 use crate::model::flows::{Flows, PADDING};
 use crate::simd::math::normal;
-use crate::simd::{Simd, Single};
+use crate::simd::{Floats, Simd};
 
 /// A swap's deviation is the sum of its swaplets' but for convexity, for which this much is added,
 /// and this much of the lean.
@@ -46,7 +46,7 @@ impl Totals {
 
 impl<const ROOM: usize> Swaps<ROOM> {
     #[inline(always)]
-    pub fn add_up<V: Single>(&mut self, sheet: &Sheet<ROOM>, exercises: usize) -> Totals {
+    pub fn add_up<V: Floats>(&mut self, sheet: &Sheet<ROOM>, exercises: usize) -> Totals {
         let markets = Column::<ROOM>::MARKETS;
         let (mut value, mut slope) = ([0.0; 16], [0.0; 16]);
         for exercise in (0..exercises).rev() {

@@ -9,7 +9,7 @@ use super::error_scale::error_scales;
 use super::sheet::Sheet;
 use crate::error::Error;
 use crate::pricer::domain::{Domain, check, outside};
-use crate::simd::Single;
+use crate::simd::Floats;
 
 /// The quantities that a domain bounds, in its order. The network's price is needed for the last.
 pub(crate) const NAMES: [&str; 7] = [
@@ -82,7 +82,7 @@ pub(crate) struct Measures {
 
 impl Measures {
     #[inline(always)]
-    pub fn of<V: Single, const ROOM: usize>(sheet: &Sheet<ROOM>, exercises: usize) -> Self {
+    pub fn of<V: Floats, const ROOM: usize>(sheet: &Sheet<ROOM>, exercises: usize) -> Self {
         let Sheet { moments, swaplets, links, features, .. } = sheet;
         let (zero, one) = (V::zero(), V::splat(1.0));
         let (mut convexity, mut strike_jump, mut tilt) = (zero, zero, zero);

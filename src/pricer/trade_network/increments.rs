@@ -11,7 +11,7 @@ use super::column::{Column, columns};
 use super::links::LinkAdjoints;
 use super::swaplets::{Moments, SwapletAdjoints, Swaplets};
 use crate::network::recurrent::OUTPUTS;
-use crate::simd::Single;
+use crate::simd::Floats;
 use crate::simd::math::{exp, normal};
 
 columns! {
@@ -42,7 +42,7 @@ struct Length<V> {
     log_slope: V,
 }
 
-impl<V: Single> Length<V> {
+impl<V: Floats> Length<V> {
     #[inline(always)]
     fn new(output: V, scale: V) -> Self {
         let square = output.mul_add(output, V::splat(0.125));
@@ -71,7 +71,7 @@ pub(crate) struct Increments<V> {
     exponent: V,
 }
 
-impl<V: Single> Increments<V> {
+impl<V: Floats> Increments<V> {
     /// `waits` is 1 for an exercise that has a later one, and 0 for the last.
     #[inline(always)]
     pub fn new<const ROOM: usize>(

@@ -8,7 +8,7 @@
 use super::column::{Column, columns};
 use super::swaplets::{Moments, SwapletAdjoints, Swaplets};
 use crate::network::recurrent::FEATURES;
-use crate::simd::Single;
+use crate::simd::Floats;
 use crate::simd::math::exp;
 
 /// The square of the scale takes this much of the shift's square, and this much of the variance.
@@ -90,7 +90,7 @@ impl<const ROOM: usize> Links<ROOM> {
     const MARKETS: usize = Column::<ROOM>::MARKETS;
 
     #[inline(always)]
-    pub fn set<V: Single>(
+    pub fn set<V: Floats>(
         &mut self,
         exercises: usize,
         moments: &Moments<ROOM>,
@@ -159,7 +159,7 @@ impl<const ROOM: usize> Links<ROOM> {
 
     /// The reverse of the features in [`Self::set`]. It takes `own.log_scale`, and starts the rest.
     #[inline(always)]
-    pub fn carry_features_back<V: Single>(
+    pub fn carry_features_back<V: Floats>(
         &self,
         exercises: usize,
         steps: &Column<ROOM>,
@@ -230,7 +230,7 @@ impl<const ROOM: usize> Links<ROOM> {
 
     /// The reverse of the rest of [`Self::set`].
     #[inline(always)]
-    pub fn carry_back<V: Single>(
+    pub fn carry_back<V: Floats>(
         &self,
         exercises: usize,
         (moments, swaplets): (&Moments<ROOM>, &Swaplets<ROOM>),

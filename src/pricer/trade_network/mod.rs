@@ -20,7 +20,7 @@ pub(crate) mod links;
 pub(crate) mod sheet;
 mod swaplets;
 
-use column::{Column, FEW_ALONE, FEW_TOGETHER, MANY_ALONE, MANY_TOGETHER};
+use column::{Column, FEW_ALONE, FEW_TOGETHER, FEWEST_ALONE, MANY_ALONE, MANY_TOGETHER};
 use europeans::Swaps;
 use guard::{Bounds, Measures};
 use sheet::{Adjoints, Sheet};
@@ -32,7 +32,7 @@ use crate::error::Error;
 use crate::model::flows::{Flows, Gradient};
 use crate::network::recurrent::Recurrent;
 use crate::network::{BATCH, Scratch};
-use crate::simd::{Isa, Simd, dispatch, enter};
+use crate::simd::{Floats, Isa, Simd, Vector, dispatch, enter};
 
 /// A network and its guard. It takes flows of 1 to 64 exercises.
 #[derive(Clone, Copy)]
@@ -72,15 +72,30 @@ impl<'a> TradeNetwork<'a> {
         gradient: Option<&mut Gradient<'_>>,
         arena: Arena<'_>,
     ) -> Result<f64, Error> {
-        if flows.exercises() <= Column::<FEW_ALONE>::MOST_EXERCISES {
-            dispatch!(isa, S => self.price_alone::<S, FEW_ALONE>(flows, gradient, arena))
-        } else {
-            dispatch!(isa, S => self.price_alone::<S, MANY_ALONE>(flows, gradient, arena))
+        dispatch!(isa, S => self.price_on::<S>(flows, gradient, arena))
+    }
+
+    /// On the shortest columns that hold the flows.
+    #[inline(always)]
+    fn price_on<S: Simd>(
+        &self,
+        flows: &Flows<'_>,
+        gradient: Option<&mut Gradient<'_>>,
+        arena: Arena<'_>,
+    ) -> Result<f64, Error> {
+        match flows.exercises() {
+            ..=FEWEST_ALONE if S::ShortF32::LANES == FEWEST_ALONE => {
+                enter!(S, self.price_alone::<S, S::ShortF32, FEWEST_ALONE>(flows, gradient, arena))
+            }
+            ..=FEW_ALONE => {
+                enter!(S, self.price_alone::<S, S::F32, FEW_ALONE>(flows, gradient, arena))
+            }
+            _ => enter!(S, self.price_alone::<S, S::F32, MANY_ALONE>(flows, gradient, arena)),
         }
     }
 
     #[inline(always)]
-    fn price_alone<S: Simd, const ROOM: usize>(
+    fn price_alone<S: Simd, V: Floats, const ROOM: usize>(
         &self,
         flows: &Flows<'_>,
         gradient: Option<&mut Gradient<'_>>,
@@ -89,15 +104,15 @@ impl<'a> TradeNetwork<'a> {
         let exercises = flows.exercises().clamp(1, Column::<ROOM>::MOST_EXERCISES);
         let (mut sheet, mut swaps) = (Sheet::<ROOM>::blank(), Swaps::ZERO);
         sheet.moments.write(flows, 0);
-        sheet.describe::<S::F32>(exercises);
-        let measures = Measures::of::<S::F32, ROOM>(&sheet, exercises);
+        sheet.describe::<V>(exercises);
+        let measures = Measures::of::<V, ROOM>(&sheet, exercises);
         measures.check(0, &self.bounds)?;
 
         let (features, outputs) = (sheet.features.lists(), sheet.outputs.lists());
         let slopes = self.recurrent.run::<S>(exercises - 1, features, outputs, &mut arena)?;
         let mut adjoints = Adjoints::<ROOM>::ZERO;
-        sheet.price_increments::<S::F32>(exercises, gradient.is_some().then_some(&mut adjoints));
-        let totals = swaps.add_up::<S::F32>(&sheet, exercises);
+        sheet.price_increments::<V>(exercises, gradient.is_some().then_some(&mut adjoints));
+        let totals = swaps.add_up::<V>(&sheet, exercises);
         let mut price = totals.price[0];
         measures.check_time_value(0, &self.bounds, price, totals.intrinsic[0].into())?;
         if self.lifts && !totals.clears_europeans(0) {
@@ -110,7 +125,7 @@ impl<'a> TradeNetwork<'a> {
                 adjoints.features.lists(),
                 slopes,
             );
-            sheet.carry_back::<S::F32>(exercises, &mut adjoints);
+            sheet.carry_back::<V>(exercises, &mut adjoints);
             adjoints.amounts.write_gradient(flows, &sheet.swaplets, gradient);
             for (slope, &own) in gradient.variance.iter_mut().zip(&adjoints.swaplets.variance.0) {
                 *slope = own.into();

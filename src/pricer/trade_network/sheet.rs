@@ -6,7 +6,7 @@ use super::links::{Features, LinkAdjoints, Links};
 use super::swaplets::{AmountAdjoints, Moments, SwapletAdjoints, Swaplets};
 use crate::arena::Arena;
 use crate::error::Error;
-use crate::simd::Single;
+use crate::simd::Floats;
 
 /// The way to a price. It holds columns and nothing else.
 #[repr(C)]
@@ -61,21 +61,21 @@ impl<const ROOM: usize> Sheet<ROOM> {
     pub fn in_arena<'a>(arena: &mut Arena<'a>) -> Result<&'a mut Self, Error> {
         let columns =
             arena.filled(size_of::<Self>() / size_of::<Column<ROOM>>(), Column::<ROOM>::ZERO)?;
-        // SAFETY: a sheet is `repr(C)` and holds only columns, so that it has the layout of this
-        // list of them, which is borrowed for as long.
+        // SAFETY: a sheet holds only columns, and has the size of this list of them, which starts
+        // on a cache line and is borrowed for as long.
         Ok(unsafe { &mut *columns.as_mut_ptr().cast() })
     }
 
     /// From the moments to the network's features.
     #[inline(always)]
-    pub fn describe<V: Single>(&mut self, exercises: usize) {
+    pub fn describe<V: Floats>(&mut self, exercises: usize) {
         self.swaplets.set::<V>(exercises, &self.moments);
         self.links.set::<V>(exercises, &self.moments, &self.swaplets, &mut self.features);
     }
 
     /// From the network's outputs to the increments and, if asked, back to those outputs.
     #[inline(always)]
-    pub fn price_increments<V: Single>(
+    pub fn price_increments<V: Floats>(
         &mut self,
         exercises: usize,
         mut adjoints: Option<&mut Adjoints<ROOM>>,
@@ -96,7 +96,7 @@ impl<const ROOM: usize> Sheet<ROOM> {
 
     /// The reverse of [`Self::describe`]. The derivatives to the last exercise's features are zero.
     #[inline(always)]
-    pub fn carry_back<V: Single>(&self, exercises: usize, adjoints: &mut Adjoints<ROOM>) {
+    pub fn carry_back<V: Floats>(&self, exercises: usize, adjoints: &mut Adjoints<ROOM>) {
         let Adjoints { features, links, swaplets, amounts, .. } = adjoints;
         let features = (&self.features, &*features);
         self.links.carry_features_back::<V>(

@@ -6,7 +6,7 @@
 
 use super::column::{Column, columns};
 use crate::model::flows::{Flows, Gradient};
-use crate::simd::Single;
+use crate::simd::Floats;
 
 columns! {
     /// Sums over each swaplet's amounts `c`, with loadings `d` measured from its first edge.
@@ -99,7 +99,7 @@ impl<const ROOM: usize> Moments<ROOM> {
 
 impl<const ROOM: usize> Swaplets<ROOM> {
     #[inline(always)]
-    pub fn set<V: Single>(&mut self, exercises: usize, moments: &Moments<ROOM>) {
+    pub fn set<V: Floats>(&mut self, exercises: usize, moments: &Moments<ROOM>) {
         for at in Column::<ROOM>::vectors(exercises) {
             let (value, first): (V, V) = (moments.value.get(at), moments.first.get(at));
             let second: V = moments.second.get(at);
@@ -123,7 +123,7 @@ impl<const ROOM: usize> Swaplets<ROOM> {
 
     /// The reverse of [`Self::set`]. It completes the derivatives to the variances.
     #[inline(always)]
-    pub fn carry_back<V: Single>(
+    pub fn carry_back<V: Floats>(
         &self,
         exercises: usize,
         moments: &Moments<ROOM>,
