@@ -95,9 +95,9 @@ fn square<V: Floats>(x: V) -> V {
     x * x
 }
 
-/// The error scale on each market, per unit of notional. A NaN anywhere on the sheet reaches it.
+/// The error scale on each market, in bp of notional. A NaN anywhere on the sheet reaches it.
 #[inline(always)]
-pub(super) fn error_scales<V: Floats, const ROOM: usize>(
+pub(super) fn error_scales_bp<V: Floats, const ROOM: usize>(
     sheet: &Sheet<ROOM>,
     exercises: usize,
 ) -> [f32; 16] {
@@ -116,5 +116,6 @@ pub(super) fn error_scales<V: Floats, const ROOM: usize>(
             handed[market] += parts.handed[at];
         }
     }
+    totals[..markets].iter_mut().for_each(|total| *total *= 1e4);
     totals
 }

@@ -4,14 +4,29 @@
 //! Vega times the vol is at least the price's *time value*, over that of the best swap to enter for
 //! certain. So an error scale that is small against the time value keeps vega's size and sign.
 
+use core::ops::{Index, IndexMut};
+
 use super::column::Column;
-use super::error_scale::error_scales;
+use super::error_scale::error_scales_bp;
 use super::sheet::Sheet;
 use crate::error::Error;
+use crate::model::BASIS_POINT;
 use crate::pricer::domain::{Domain, check, outside};
 use crate::simd::Floats;
 
 /// The quantities that a domain bounds, in its order. The network's price is needed for the last.
+#[derive(Clone, Copy)]
+pub(crate) enum Bound {
+    ErrorScaleBp,
+    Convexity,
+    StrikeJump,
+    LeastShare,
+    LeastScale,
+    Tilt,
+    ErrorOverTimeValue,
+}
+
+/// The name of each [`Bound`], in a config and in a refusal.
 pub(crate) const NAMES: [&str; 7] = [
     "error_scale_bp",
     "convexity",
@@ -21,41 +36,32 @@ pub(crate) const NAMES: [&str; 7] = [
     "tilt",
     "error_over_time_value",
 ];
+const BEFORE_PRICE: usize = Bound::ErrorOverTimeValue as usize;
 
-/// The lowest and highest value of each of [`NAMES`].
+/// The lowest and highest value of each [`Bound`].
 #[derive(Clone, Copy)]
-pub(crate) struct Bounds {
-    pub error_scale_bp: [f64; 2],
-    pub convexity: [f64; 2],
-    pub strike_jump: [f64; 2],
-    pub least_share: [f64; 2],
-    pub least_scale: [f64; 2],
-    pub tilt: [f64; 2],
-    pub error_over_time_value: [f64; 2],
-}
+pub(crate) struct Bounds([[f64; 2]; NAMES.len()]);
 
 impl Bounds {
     #[inline]
     pub fn of(domain: &Domain) -> Self {
-        let [
-            error_scale_bp,
-            convexity,
-            strike_jump,
-            least_share,
-            least_scale,
-            tilt,
-            error_over_time_value,
-            ..,
-        ] = *domain;
-        Self {
-            error_scale_bp,
-            convexity,
-            strike_jump,
-            least_share,
-            least_scale,
-            tilt,
-            error_over_time_value,
-        }
+        Self(core::array::from_fn(|bound| domain[bound]))
+    }
+}
+
+impl Index<Bound> for Bounds {
+    type Output = [f64; 2];
+
+    #[inline]
+    fn index(&self, bound: Bound) -> &[f64; 2] {
+        &self.0[bound as usize]
+    }
+}
+
+impl IndexMut<Bound> for Bounds {
+    #[inline]
+    fn index_mut(&mut self, bound: Bound) -> &mut [f64; 2] {
+        &mut self.0[bound as usize]
     }
 }
 
@@ -70,12 +76,8 @@ const IRREGULAR: Error = outside(
 
 /// What the guard knows of a trade on each market, before the network has run.
 pub(crate) struct Measures {
-    error_scale: [f32; 16],
-    convexity: [f32; 16],
-    strike_jump: [f32; 16],
-    least_share: [f32; 16],
-    least_scale: [f32; 16],
-    tilt: [f32; 16],
+    /// Each [`Bound`] that needs no price.
+    by_bound: [[f32; 16]; BEFORE_PRICE],
     /// The least of the numbers that must be positive.
     least: [f32; 16],
 }
@@ -104,20 +106,20 @@ impl Measures {
             least_scale = least_scale.min(zero.select_below(moments.step.get(at), scale, one));
             least = least.min(moments.first.get(at)).min(swaplets.slope.get(at)).min(variance);
         }
-        Self {
-            error_scale: error_scales::<V, ROOM>(sheet, exercises),
-            convexity: Column::<ROOM>::largest_by_market(convexity),
-            strike_jump: Column::<ROOM>::largest_by_market(strike_jump),
-            least_share: Column::<ROOM>::least_by_market(least_share),
-            least_scale: Column::<ROOM>::least_by_market(least_scale),
-            tilt: Column::<ROOM>::largest_by_market(tilt),
-            least: Column::<ROOM>::least_by_market(least),
-        }
+        let mut by_bound = [[0.0; 16]; BEFORE_PRICE];
+        let mut set = |bound: Bound, markets| by_bound[bound as usize] = markets;
+        set(Bound::ErrorScaleBp, error_scales_bp::<V, ROOM>(sheet, exercises));
+        set(Bound::Convexity, Column::<ROOM>::largest_by_market(convexity));
+        set(Bound::StrikeJump, Column::<ROOM>::largest_by_market(strike_jump));
+        set(Bound::LeastShare, Column::<ROOM>::least_by_market(least_share));
+        set(Bound::LeastScale, Column::<ROOM>::least_by_market(least_scale));
+        set(Bound::Tilt, Column::<ROOM>::largest_by_market(tilt));
+        Self { by_bound, least: Column::<ROOM>::least_by_market(least) }
     }
 
     #[inline(always)]
     pub fn error_scale_bp(&self, market: usize) -> f64 {
-        1e4 * f64::from(self.error_scale[market])
+        self.by_bound[Bound::ErrorScaleBp as usize][market].into()
     }
 
     /// The bounds that need no price.
@@ -126,22 +128,11 @@ impl Measures {
         if self.least[market] <= 0.0 {
             return Err(IRREGULAR);
         }
-        let Bounds {
-            error_scale_bp, convexity, strike_jump, least_share, least_scale, tilt, ..
-        } = *bounds;
-        let measures = [
-            self.error_scale_bp(market),
-            self.convexity[market].into(),
-            self.strike_jump[market].into(),
-            self.least_share[market].into(),
-            self.least_scale[market].into(),
-            self.tilt[market].into(),
-        ];
-        check(
-            &[error_scale_bp, convexity, strike_jump, least_share, least_scale, tilt],
-            &measures,
-            &NAMES,
-        )
+        let mut measures = [0.0; BEFORE_PRICE];
+        for (measure, markets) in measures.iter_mut().zip(&self.by_bound) {
+            *measure = markets[market].into();
+        }
+        check(&bounds.0[..BEFORE_PRICE], &measures, &NAMES)
     }
 
     /// The bound that keeps the risk right. `intrinsic` is the value of the best swap, or 0.
@@ -153,10 +144,10 @@ impl Measures {
         price: f64,
         intrinsic: f64,
     ) -> Result<(), Error> {
-        let error = f64::from(self.error_scale[market]) + ROUNDING * price;
+        let error = BASIS_POINT * self.error_scale_bp(market) + ROUNDING * price;
         let time_value = price - intrinsic;
         // A price of zero has no time value either: its risk has underflowed, and is not known.
         let ratio = if time_value <= 0.0 { 1.0 } else { error / time_value };
-        check(&[bounds.error_over_time_value], &[ratio], &NAMES[NAMES.len() - 1..])
+        check(&bounds.0[BEFORE_PRICE..], &[ratio], &NAMES[BEFORE_PRICE..])
     }
 }

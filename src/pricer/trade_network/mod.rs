@@ -22,7 +22,7 @@ mod swaplets;
 
 use column::{Column, FEW_ALONE, FEW_TOGETHER, FEWEST_ALONE, MANY_ALONE, MANY_TOGETHER};
 use europeans::Swaps;
-use guard::{Bounds, Measures};
+use guard::{Bound, Bounds, Measures};
 use sheet::{Adjoints, Sheet};
 
 use super::domain::UNBOUNDED;
@@ -57,9 +57,9 @@ impl<'a> TradeNetwork<'a> {
     /// Europeans. A network that was `searched` over all the paper's box needs no error scale there.
     #[inline]
     pub fn for_scenarios(mut self, searched: bool) -> Self {
-        let [least, most] = self.bounds.error_scale_bp;
-        self.bounds.error_scale_bp = if searched { UNBOUNDED } else { [least, 0.5 * most] };
-        self.bounds.error_over_time_value = UNBOUNDED;
+        let [least, most] = self.bounds[Bound::ErrorScaleBp];
+        self.bounds[Bound::ErrorScaleBp] = if searched { UNBOUNDED } else { [least, 0.5 * most] };
+        self.bounds[Bound::ErrorOverTimeValue] = UNBOUNDED;
         Self { lifts: false, ..self }
     }
 

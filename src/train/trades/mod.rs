@@ -18,7 +18,7 @@ use super::search::{Climbs, Sampler, draw_and_climb};
 use super::stage::{Course, Effort, Run};
 use super::{Random, stream};
 use crate::network::recurrent::{INPUTS, OUTPUTS, Recurrent};
-use crate::pricer::trade_network::guard::Bounds;
+use crate::pricer::trade_network::guard::{Bound, Bounds};
 use crate::twin::recurrent::stored_numbers;
 use crate::twin::{Architecture, Failure, Objective};
 
@@ -28,16 +28,13 @@ const PART: usize = 1 << 14;
 /// the config's ranges, and up to this many times the domain's other bounds.
 const BEYOND: f64 = 1.15;
 
-fn widened(bounds: &Bounds, error_scale_bp: [f64; 2]) -> Bounds {
-    let wider = |[low, high]: [f64; 2]| [low / BEYOND, high * BEYOND];
-    Bounds {
-        error_scale_bp,
-        convexity: wider(bounds.convexity),
-        strike_jump: wider(bounds.strike_jump),
-        tilt: wider(bounds.tilt),
-        least_share: wider(bounds.least_share),
-        ..*bounds
+fn widened(mut bounds: Bounds, error_scale_bp: [f64; 2]) -> Bounds {
+    bounds[Bound::ErrorScaleBp] = error_scale_bp;
+    for bound in [Bound::Convexity, Bound::StrikeJump, Bound::LeastShare, Bound::Tilt] {
+        let [low, high] = bounds[bound];
+        bounds[bound] = [low / BEYOND, high * BEYOND];
     }
+    bounds
 }
 
 fn store(architecture: Architecture, weights: &[f32]) -> Stored {
@@ -76,7 +73,7 @@ fn make_samples(
         samples.extend(keep.then(|| sample.clone()));
         // A climb gains nothing by going far beyond the domain.
         sample.error(network).abs()
-            / sample.error_scale_bp.max(0.5 * space.bounds.error_scale_bp[1])
+            / sample.error_scale_bp.max(0.5 * space.bounds[Bound::ErrorScaleBp][1])
     })?;
     Ok(samples)
 }
@@ -154,7 +151,7 @@ pub(super) fn train(run: &mut Run<'_, '_>, settings: &Settings) -> Result<Stored
             effort,
             hard_share: settings.hard_share,
             space: Space {
-                bounds: widened(&bounds, settings.learned_error_scale()),
+                bounds: widened(bounds, settings.learned_error_scale()),
                 ..space.clone()
             },
             checks,
