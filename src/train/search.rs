@@ -13,8 +13,6 @@ use crate::twin::Failure;
 const DRAWS: usize = 96;
 /// The draws and the moves of one climb that tests a guard.
 pub(crate) const LONG_CLIMB: [usize; 2] = [500, 2500];
-/// The climbs in training of which the best goes on.
-const HEAT: usize = 4;
 
 pub(crate) trait Sampler {
     type Sample;
@@ -92,15 +90,8 @@ pub(crate) struct Climbs {
     pub keep_every: usize,
 }
 
-/// A point, and the score of its sample.
-struct Scored {
-    score: f64,
-    point: Vec<f64>,
-}
-
-/// Draws samples, and then climbs from each of the highest scores in turn. The best of every
-/// [`HEAT`] climbs goes on for as many moves as they all took, as far as a guard's test would go.
-/// `visit` scores every sample, and is told whether to keep it.
+/// Draws samples, and then climbs from each of the highest scores in turn. `visit` scores every
+/// sample, and is told whether to keep it.
 pub(crate) fn draw_and_climb<T: Sampler>(
     sampler: &mut T,
     random: &mut Random,
@@ -110,33 +101,26 @@ pub(crate) fn draw_and_climb<T: Sampler>(
     let mut starts = Vec::with_capacity(climbs.draws);
     for _ in 0..climbs.draws {
         let (point, sample) = sampler.draw(random)?;
-        starts.push(Scored { score: visit(&sample, true), point });
+        starts.push((visit(&sample, true), point));
     }
-    starts.sort_by(|a, b| b.score.total_cmp(&a.score));
-    let (mut starts, mut heat, mut visited) = (starts.into_iter(), Vec::<Scored>::new(), 0);
+    starts.sort_by(|a, b| b.0.total_cmp(&a.0));
+    let (mut starts, mut visited) = (starts.into_iter(), 0);
     while visited < climbs.hard * climbs.keep_every {
-        let winner = (heat.len() == HEAT)
-            .then(|| heat.drain(..).max_by(|a, b| a.score.total_cmp(&b.score)))
-            .flatten();
-        let (is_winner, moves) = (winner.is_some(), climbs.moves);
-        let mut best = match winner.or_else(|| starts.next()) {
+        let (mut top, mut best) = match starts.next() {
             Some(start) => start,
-            None => Scored { score: f64::NEG_INFINITY, point: sampler.draw(random)?.0 },
+            None => (f64::NEG_INFINITY, sampler.draw(random)?.0),
         };
-        for _ in 0..if is_winner { HEAT * moves } else { moves } {
-            let point = mutate(&best.point, random);
+        for _ in 0..climbs.moves {
+            let point = mutate(&best, random);
             let Some(sample) = sampler.sample(&point) else { continue };
             if visited == climbs.hard * climbs.keep_every {
                 break;
             }
             visited += 1;
             let score = visit(&sample, visited.is_multiple_of(climbs.keep_every));
-            if score > best.score {
-                best = Scored { score, point };
+            if score > top {
+                (top, best) = (score, point);
             }
-        }
-        if !is_winner {
-            heat.push(best);
         }
     }
     Ok(())
