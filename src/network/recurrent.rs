@@ -1,27 +1,37 @@
 //! A small dense network that is run along a list, from its last item to its first.
 //!
 //! At each item it takes that item's features and a *state*, and gives a few outputs. The state is
-//! the first row of its last layer at the item before, and starts at zero. As every layer waits for
-//! the one before, the weights are stored twice: once for each direction, so that neither pass sums
-//! across lanes.
+//! the first row of its last layer at the item before, times this item's *recall*, and starts at
+//! zero. As every layer waits for the one before, the weights are stored twice: once for each
+//! direction, so that no layer sums across lanes.
 
 use super::batch::{activated_layer, output};
 use super::kernel::{Sums, activate, dense};
 use super::{BATCH, Row, Scratch, Shape};
 use crate::arena::{Arena, List};
 use crate::error::Error;
-use crate::simd::{Simd, Single, enter};
+use crate::simd::{Simd, Single, Vector, enter};
 
 pub(crate) const FEATURES: usize = 8;
 pub(crate) const STATE: usize = 16;
-/// The features, then the state.
+/// What the first layer takes: the features, then the state.
 pub(crate) const INPUTS: usize = FEATURES + STATE;
+/// The inputs that a weights file states, which count the recall too.
+pub(crate) const STATED_INPUTS: usize = INPUTS + 1;
 pub(crate) const OUTPUTS: usize = 3;
-/// The rows of sixteen neurons in the widest and deepest network.
-pub(crate) const MOST_ROWS: usize = 4 * 4;
+/// The traces of one item in the widest and deepest network.
+pub(crate) const MOST_TRACES: usize = 1 + 4 * 4;
 
-/// The slopes of sixteen activations, which the pass forward leaves for the pass back.
-pub(crate) type Slopes = [f32; 16];
+/// What the pass forward leaves for the pass back. An item has one for its state, and then one for
+/// the slopes of each sixteen activations.
+pub(crate) type Trace = [f32; 16];
+
+/// What the network is given at each item, or the derivatives of anything to that. For the recall,
+/// the derivative is to its log.
+pub(crate) struct Given<'a> {
+    pub features: [&'a mut [f32]; FEATURES],
+    pub recall: &'a mut [f32],
+}
 
 /// A recurrent network whose numbers are finite and as many as its shape needs.
 ///
@@ -50,14 +60,16 @@ macro_rules! by_width {
 
 impl<'a> Recurrent<'a> {
     pub fn supports(Shape { inputs, width, depth }: Shape) -> bool {
-        inputs as usize == INPUTS && matches!(width, 16 | 32 | 48 | 64) && (1..=4).contains(&depth)
+        inputs as usize == STATED_INPUTS
+            && matches!(width, 16 | 32 | 48 | 64)
+            && (1..=4).contains(&depth)
     }
 
     /// The reason, if `bytes` do not make a network of this shape.
     pub fn new(shape: Shape, bytes: &'a [u8]) -> Result<Self, &'static str> {
         if !Self::supports(shape) {
             return Err(
-                "a trade network must have 24 inputs and 1 to 4 layers, 16 to 64 wide in steps of 16",
+                "a trade network must have 25 inputs and 1 to 4 layers, 16 to 64 wide in steps of 16",
             );
         }
         let (width, later) = (shape.width as usize, shape.depth as usize - 1);
@@ -80,36 +92,37 @@ impl<'a> Recurrent<'a> {
     pub fn run<'b, S: Simd>(
         &self,
         items: usize,
-        features: [&mut [f32]; FEATURES],
+        given: Given<'_>,
         outputs: [&mut [f32]; OUTPUTS],
         arena: &mut Arena<'b>,
-    ) -> Result<&'b mut [Slopes], Error> {
-        arena.list(|slopes| by_width!(self, forward(items, features, outputs, slopes)))
+    ) -> Result<&'b mut [Trace], Error> {
+        arena.list(|traces| by_width!(self, forward(items, given, outputs, traces)))
     }
 
-    /// Turns the derivatives of anything to the outputs into those to the features.
+    /// Turns the derivatives of anything to the outputs into those to what was given.
     #[inline(always)]
     pub fn carry_back<S: Simd>(
         &self,
         by_outputs: [&mut [f32]; OUTPUTS],
-        by_features: [&mut [f32]; FEATURES],
-        slopes: &[Slopes],
+        by_given: Given<'_>,
+        recall: &[f32],
+        traces: &[Trace],
     ) {
-        by_width!(self, backward(by_outputs, by_features, slopes))
+        by_width!(self, backward(by_outputs, by_given, recall, traces))
     }
 
     #[inline(always)]
     fn forward<V: Single, const ROWS: usize>(
         &self,
         items: usize,
-        features: [&mut [f32]; FEATURES],
+        Given { features, recall }: Given<'_>,
         outputs: [&mut [f32]; OUTPUTS],
-        slopes: &mut List<'_, Slopes>,
+        traces: &mut List<'_, Trace>,
     ) -> Result<(), Error> {
         let (first, later) = self.layers.as_chunks::<ROWS>().0.split_at(1 + INPUTS);
         let (from_features, from_state) = first[1..].split_at(FEATURES);
         let readers = &self.outputs[..OUTPUTS * (ROWS + 1)];
-        let mut neurons = [[0.0; 16]; ROWS];
+        let (mut neurons, mut first_row) = ([[0.0; 16]; ROWS], V::zero());
         for item in (0..items).rev() {
             let mut sums = Sums::<V, ROWS>::new(&first[0]);
             for (weights, [even, odd]) in
@@ -117,16 +130,19 @@ impl<'a> Recurrent<'a> {
             {
                 sums.add_pair(weights, [even[item], odd[item]]);
             }
+            let state = (first_row * V::broadcast(recall[item])).lanes();
+            traces.push(state)?;
             if item + 1 < items {
-                sums.add(from_state, &neurons[0]);
+                sums.add(from_state, &state);
             }
             let mut layers = later.chunks_exact(1 + 16 * ROWS);
             loop {
                 for (neurons, sum) in neurons.iter_mut().zip(sums.total()) {
                     let (value, slope) = activate(sum);
                     *neurons = value.lanes();
-                    slopes.push(slope.lanes())?;
+                    traces.push(slope.lanes())?;
                 }
+                first_row = V::new(neurons[0]);
                 let Some(layer) = layers.next() else { break };
                 sums = Sums::new(&layer[0]);
                 sums.add(&layer[1..], neurons.as_flattened());
@@ -147,15 +163,17 @@ impl<'a> Recurrent<'a> {
     fn backward<V: Single, const ROWS: usize>(
         &self,
         by_outputs: [&mut [f32]; OUTPUTS],
-        by_features: [&mut [f32]; FEATURES],
-        slopes: &[Slopes],
+        by_given: Given<'_>,
+        recall: &[f32],
+        traces: &[Trace],
     ) {
         let (first, later) = self.transposed.split_at(2 * 16 * ROWS);
         let (first, later) = (first.as_chunks::<2>().0, later.as_chunks::<ROWS>().0);
         let readers = &self.outputs[..OUTPUTS * (ROWS + 1)];
-        let slopes = slopes.as_chunks::<ROWS>().0.rchunks_exact(self.shape.depth as usize);
-        let (mut by_state, mut by_sums) = (V::zero(), [[0.0; 16]; ROWS]);
-        for (item, slopes) in slopes.enumerate() {
+        let traces = traces.rchunks_exact(1 + ROWS * self.shape.depth as usize);
+        let (mut by_first_row, mut by_sums) = (V::zero(), [[0.0; 16]; ROWS]);
+        for (item, traces) in traces.enumerate() {
+            let (state, slopes) = (traces[0], traces[1..].as_chunks::<ROWS>().0);
             let mut by_neurons = [V::zero(); ROWS];
             for index in 0..OUTPUTS {
                 let by_output = V::broadcast(by_outputs[index][item]);
@@ -164,7 +182,7 @@ impl<'a> Recurrent<'a> {
                     by_neurons[row] = weights.mul_add(by_output, by_neurons[row]);
                 }
             }
-            by_neurons[0] = by_neurons[0] + by_state;
+            by_neurons[0] = by_neurons[0] + by_first_row;
             let mut layers = later.rchunks_exact(16 * ROWS);
             for slopes in slopes.iter().rev() {
                 for row in 0..ROWS {
@@ -174,10 +192,12 @@ impl<'a> Recurrent<'a> {
                     by_neurons = dense::<V, ROWS>(&[[0; 64]; ROWS], layer, by_sums.as_flattened());
                 }
             }
-            let [state, features] = dense::<V, 2>(&[[0; 64]; 2], first, by_sums.as_flattened());
-            by_state = state;
+            let [by_state, by_features] =
+                dense::<V, 2>(&[[0; 64]; 2], first, by_sums.as_flattened());
+            by_first_row = by_state * V::broadcast(recall[item]);
+            by_given.recall[item] = (by_state * V::new(state)).sum();
             for feature in 0..FEATURES {
-                by_features[feature][item] = features.lanes()[feature];
+                by_given.features[feature][item] = by_features.lanes()[feature];
             }
         }
     }
@@ -187,7 +207,7 @@ impl<'a> Recurrent<'a> {
     pub fn run_together<S: Simd>(
         &self,
         items: usize,
-        features: [&mut [f32]; FEATURES],
+        Given { features, recall }: Given<'_>,
         outputs: [&mut [f32]; OUTPUTS],
         scratch: &mut Scratch,
     ) {
@@ -200,6 +220,10 @@ impl<'a> Recurrent<'a> {
             let lanes = BATCH * item..BATCH * (item + 1);
             for feature in 0..FEATURES {
                 inputs[feature].copy_from_slice(&features[feature][lanes.clone()]);
+            }
+            let recall = S::F32::load(&recall[lanes.clone()]);
+            for state in &mut inputs[FEATURES..] {
+                *state = (S::F32::new(*state) * recall).lanes();
             }
             let [mut neurons, mut spare] = scratch.0.each_mut().map(|layer| &mut layer[..width]);
             activated_layer::<S>(first, &inputs, neurons);

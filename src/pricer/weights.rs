@@ -72,7 +72,7 @@ impl Kind {
             Self::Future => 12,
             Self::ShortProfile => features::inputs(SHORT),
             Self::LongProfile => features::inputs(LONG),
-            Self::ShortTrade | Self::LongTrade => recurrent::INPUTS,
+            Self::ShortTrade | Self::LongTrade => recurrent::STATED_INPUTS,
         }
     }
 

@@ -253,7 +253,7 @@ impl Settings {
             (Family::Scenario, _) => return Ok(()),
         };
         let shape = Shape {
-            inputs: recurrent::INPUTS as u32,
+            inputs: recurrent::STATED_INPUTS as u32,
             width: self.width as u32,
             depth: self.depth as u32,
         };

@@ -3,7 +3,7 @@
 
 use super::{Architecture, Layer};
 use crate::network::activate;
-use crate::network::recurrent::{FEATURES, INPUTS, OUTPUTS, STATE};
+use crate::network::recurrent::{FEATURES, Given, INPUTS, OUTPUTS, STATE};
 use crate::simd::Single;
 
 /// One number of each of the sixteen lists.
@@ -89,6 +89,7 @@ pub(crate) struct Unrolled {
     values: Vec<Lanes>,
     slopes: Vec<Lanes>,
     adjoints: Vec<Lanes>,
+    recalls: Vec<Lanes>,
 }
 
 impl Unrolled {
@@ -111,7 +112,8 @@ impl Unrolled {
         let per_item = inputs_at + BLOCK;
         let zeros = vec![Lanes::default(); per_item * most_items];
         let (values, slopes, adjoints) = (zeros.clone(), zeros.clone(), zeros);
-        Self { standard, stages, per_item, items: 0, values, slopes, adjoints }
+        let recalls = vec![Lanes::default(); most_items];
+        Self { standard, stages, per_item, items: 0, values, slopes, adjoints, recalls }
     }
 
     /// Takes new weights, and starts their gradient at zero.
@@ -138,7 +140,7 @@ impl Unrolled {
     pub fn run<V: Single>(
         &mut self,
         items: usize,
-        features: [&mut [f32]; FEATURES],
+        Given { features, recall }: Given<'_>,
         mut outputs: [&mut [f32]; OUTPUTS],
     ) {
         self.items = items;
@@ -150,7 +152,11 @@ impl Unrolled {
                 let centred = V::load(&features[feature][16 * item..]) - V::broadcast(mean);
                 values[feature].0 = (centred * V::broadcast(1.0 / deviation)).lanes();
             }
-            values[FEATURES..INPUTS].copy_from_slice(&state);
+            let recall = V::load(&recall[16 * item..]);
+            self.recalls[item].0 = recall.lanes();
+            for (input, state) in values[FEATURES..INPUTS].iter_mut().zip(&state) {
+                input.0 = (V::new(state.0) * recall).lanes();
+            }
             for (index, stage) in self.stages.iter().enumerate() {
                 let (inputs, neurons) = stage.split(values);
                 for (neuron, &bias) in neurons.iter_mut().zip(&stage.bias) {
@@ -172,12 +178,12 @@ impl Unrolled {
         }
     }
 
-    /// After [`Self::run`], turns the derivatives to the outputs into those to the features.
+    /// After [`Self::run`], turns the derivatives to the outputs into those to what was given.
     #[inline(always)]
     pub fn carry_back<V: Single>(
         &mut self,
         by_outputs: [&mut [f32]; OUTPUTS],
-        by_features: [&mut [f32]; FEATURES],
+        by_given: Given<'_>,
     ) {
         let (state_at, mut by_state) = (self.state_at(), [Lanes::default(); STATE]);
         for item in 0..self.items {
@@ -197,10 +203,16 @@ impl Unrolled {
                     }
                 }
             }
-            by_state.copy_from_slice(&adjoints[FEATURES..INPUTS]);
+            let (inputs, mut by_log_recall) = (&self.values[item * self.per_item..], V::zero());
+            for (by_state, input) in by_state.iter_mut().zip(FEATURES..INPUTS) {
+                let by_input = V::new(adjoints[input].0);
+                by_state.0 = (by_input * V::new(self.recalls[item].0)).lanes();
+                by_log_recall = by_input.mul_add(V::new(inputs[input].0), by_log_recall);
+            }
+            by_log_recall.store(&mut by_given.recall[16 * item..]);
             for (feature, [_, deviation]) in self.standard.into_iter().enumerate() {
                 let slope = V::new(adjoints[feature].0) * V::broadcast(1.0 / deviation);
-                slope.store(&mut by_features[feature][16 * item..]);
+                slope.store(&mut by_given.features[feature][16 * item..]);
             }
         }
     }

@@ -5,7 +5,7 @@ use std::hint::black_box;
 use rand::RngExt;
 
 use super::timing::{Answer, INPUTS, Times};
-use crate::network::recurrent::OUTPUTS;
+use crate::network::recurrent;
 use crate::parametric::domain::paper_box;
 use crate::pricer::weights::{Kind, Weights, built_in};
 use crate::train::{scenarios, stream};
@@ -24,15 +24,14 @@ pub(super) fn multiply_adds(kind: Kind) -> usize {
         Kind::LongTrade => (weights(kind), 29),
         _ => (weights(kind), 1),
     };
-    let dense = weights.networks[0].map(|network| (network.shape, 1));
-    dense.or(weights.recurrent.map(|network| (network.shape, OUTPUTS))).map_or(
-        0,
-        |(shape, outputs)| {
-            let [inputs, width, depth] =
-                [shape.inputs, shape.width, shape.depth].map(|size| size as usize);
-            steps * (inputs + (depth - 1) * width + outputs) * width
-        },
-    )
+    let dense =
+        weights.networks[0].map(|network| (network.shape, network.shape.inputs as usize, 1));
+    let trade =
+        weights.recurrent.map(|network| (network.shape, recurrent::INPUTS, recurrent::OUTPUTS));
+    dense.or(trade).map_or(0, |(shape, inputs, outputs)| {
+        let (width, depth) = (shape.width as usize, shape.depth as usize);
+        steps * (inputs + (depth - 1) * width + outputs) * width
+    })
 }
 
 /// Payers, uniform over the paper's box.

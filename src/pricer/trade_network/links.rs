@@ -7,7 +7,7 @@
 
 use super::column::{Column, columns};
 use super::swaplets::{Moments, SwapletAdjoints, Swaplets};
-use crate::network::recurrent::FEATURES;
+use crate::network::recurrent::Given;
 use crate::simd::Floats;
 use crate::simd::math::exp;
 
@@ -56,15 +56,20 @@ columns! {
         /// what happens between neighbours where that is small against the whole cloud.
         steepness,
         sharpness,
+        /// What the network's state is multiplied by on its way from the next exercise: twice that
+        /// one's share of the two scales. The state is in units of the next scale, and must count
+        /// for nothing where that is tiny, as before a stretch of level variance.
+        recall,
     }
 }
 
 impl<const ROOM: usize> Features<ROOM> {
     /// In the network's order.
     #[inline(always)]
-    pub fn lists(&mut self) -> [&mut [f32]; FEATURES] {
-        let Self { step, shift, share, tilt, jump, lean, steepness, sharpness } = self;
-        [step, shift, share, tilt, jump, lean, steepness, sharpness].map(|column| &mut column.0[..])
+    pub fn given(&mut self) -> Given<'_> {
+        let Self { step, shift, share, tilt, jump, lean, steepness, sharpness, recall } = self;
+        let features = [step, shift, share, tilt, jump, lean, steepness, sharpness];
+        Given { features: features.map(|column| &mut column.0[..]), recall: &mut recall.0 }
     }
 }
 
@@ -83,6 +88,7 @@ columns! {
         /// What passes through a link to the next swaplet's strike and variance.
         next_strike,
         next_variance,
+        next_log_scale,
     }
 }
 
@@ -127,6 +133,10 @@ impl<const ROOM: usize> Links<ROOM> {
             features.lean.set(at, self.lean.get::<V>(at) * scale);
             features.steepness.set(at, jump * jump.mul_add(jump, step_square).rsqrt());
             features.sharpness.set(at, (step_square + V::splat(LEAST_BLUR)).rsqrt());
+        }
+        for at in Column::<ROOM>::vectors(exercises) {
+            let next: V = self.scale.next(at);
+            features.recall.set(at, (next + next) / (self.scale.get::<V>(at) + next));
         }
     }
 
@@ -184,7 +194,11 @@ impl<const ROOM: usize> Links<ROOM> {
             let (by_shift, by_step) =
                 (slopes.shift.get::<V>(at), by_step_square * per_scale * per_scale);
             let (by_tilt, by_lean): (V, V) = (slopes.tilt.get(at), slopes.lean.get(at));
+            let by_next_log_scale =
+                slopes.recall.get::<V>(at) * (V::splat(1.0) - half * features.recall.get(at));
+            own.next_log_scale.set(at, by_next_log_scale);
             let by_log_scale = own.log_scale.get::<V>(at)
+                + (own.next_log_scale.previous::<V>(at) - by_next_log_scale)
                 + by_tilt.mul_add(features.tilt.get(at), by_lean * features.lean.get(at))
                 - by_shift.mul_add(features.shift.get(at), by_jump * jump)
                 - (by_step + by_step) * steps.get(at);

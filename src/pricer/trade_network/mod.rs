@@ -108,8 +108,8 @@ impl<'a> TradeNetwork<'a> {
         let measures = Measures::of::<V, ROOM>(&sheet, exercises);
         measures.check(0, &self.bounds)?;
 
-        let (features, outputs) = (sheet.features.lists(), sheet.outputs.lists());
-        let slopes = self.recurrent.run::<S>(exercises - 1, features, outputs, &mut arena)?;
+        let (given, outputs) = (sheet.features.given(), sheet.outputs.lists());
+        let traces = self.recurrent.run::<S>(exercises - 1, given, outputs, &mut arena)?;
         let mut adjoints = Adjoints::<ROOM>::ZERO;
         sheet.price_increments::<V>(exercises, gradient.is_some().then_some(&mut adjoints));
         let totals = swaps.add_up::<V>(&sheet, exercises);
@@ -122,8 +122,9 @@ impl<'a> TradeNetwork<'a> {
         if let Some(gradient) = gradient {
             self.recurrent.carry_back::<S>(
                 adjoints.outputs.lists(),
-                adjoints.features.lists(),
-                slopes,
+                adjoints.features.given(),
+                &sheet.features.recall.0,
+                traces,
             );
             sheet.carry_back::<V>(exercises, &mut adjoints);
             adjoints.amounts.write_gradient(flows, &sheet.swaplets, gradient);
@@ -143,8 +144,8 @@ impl<'a> TradeNetwork<'a> {
     ) -> [Option<f64>; BATCH] {
         sheet.describe::<S::F32>(exercises);
         let measures = Measures::of::<S::F32, ROOM>(sheet, exercises);
-        let (features, outputs) = (sheet.features.lists(), sheet.outputs.lists());
-        enter!(S, self.recurrent.run_together::<S>(exercises - 1, features, outputs, scratch));
+        let (given, outputs) = (sheet.features.given(), sheet.outputs.lists());
+        enter!(S, self.recurrent.run_together::<S>(exercises - 1, given, outputs, scratch));
         sheet.price_increments::<S::F32>(exercises, None);
         let mut swaps = Swaps::ZERO;
         let totals = swaps.add_up::<S::F32>(sheet, exercises);

@@ -6,6 +6,7 @@
 //! at a trade and a short step away, and training runs the very code that prices.
 
 use super::samples::{Exercise, Sample};
+use crate::network::recurrent::Given;
 use crate::pricer::trade_network::column::MANY_TOGETHER;
 use crate::pricer::trade_network::links::LEAST_STEP;
 use crate::pricer::trade_network::sheet::{Adjoints, Sheet};
@@ -187,10 +188,11 @@ impl Passes {
             moments.step.set(at, rise.mul_add(by, V::new(exercise.step)));
         }
         sheet.describe::<V>(count);
-        network.run::<V>(count - 1, sheet.features.lists(), sheet.outputs.lists());
+        network.run::<V>(count - 1, sheet.features.given(), sheet.outputs.lists());
         sheet.price_increments::<V>(count, Some(adjoints));
-        network.carry_back::<V>(adjoints.outputs.lists(), adjoints.features.lists());
-        for list in adjoints.features.lists() {
+        network.carry_back::<V>(adjoints.outputs.lists(), adjoints.features.given());
+        let Given { features, recall } = adjoints.features.given();
+        for list in features.into_iter().chain([recall]) {
             V::zero().store(&mut list[16 * (count - 1)..]);
         }
         sheet.carry_back::<V>(count, adjoints);

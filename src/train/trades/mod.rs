@@ -17,7 +17,7 @@ use super::fitted::{Fitted, Stored};
 use super::search::{Climbs, Sampler, draw_and_climb};
 use super::stage::{Course, Effort, Run};
 use super::{Random, stream};
-use crate::network::recurrent::{INPUTS, OUTPUTS, Recurrent};
+use crate::network::recurrent::{INPUTS, OUTPUTS, Recurrent, STATED_INPUTS};
 use crate::pricer::trade_network::guard::{Bound, Bounds};
 use crate::twin::recurrent::stored_numbers;
 use crate::twin::{Architecture, Failure, Objective};
@@ -38,7 +38,8 @@ fn widened(mut bounds: Bounds, error_scale_bp: [f64; 2]) -> Bounds {
 }
 
 fn store(architecture: Architecture, weights: &[f32]) -> Stored {
-    Stored::new(architecture, &stored_numbers(architecture, STANDARD, weights))
+    let numbers = stored_numbers(architecture, STANDARD, weights);
+    Stored::new(Architecture { inputs: STATED_INPUTS, ..architecture }, &numbers)
 }
 
 fn network(stored: &Stored) -> Recurrent<'_> {
@@ -67,7 +68,7 @@ fn make_samples(
     random: &mut Random,
 ) -> Result<Vec<Sample>, Failure> {
     let hard = (hard_share * count as f64) as usize;
-    let climbs = Climbs { draws: count - hard, hard, moves: 400, keep_every: 3 };
+    let climbs = Climbs { draws: count - hard, hard, moves: 600, keep_every: 6 };
     let mut samples = Vec::with_capacity(count);
     draw_and_climb(&mut space.sampler(), random, &climbs, |sample, keep| {
         samples.extend(keep.then(|| sample.clone()));

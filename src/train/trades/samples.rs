@@ -6,7 +6,7 @@ use crate::Workspace;
 use crate::arena::{Arena, Line};
 use crate::exact;
 use crate::model::flows::{Flows, Gradient};
-use crate::network::recurrent::{MOST_ROWS, Recurrent};
+use crate::network::recurrent::{MOST_TRACES, Recurrent};
 use crate::pricer::trade_network::column::MANY_ALONE;
 use crate::pricer::trade_network::guard::{Bounds, Measures};
 use crate::pricer::trade_network::sheet::Sheet;
@@ -76,11 +76,11 @@ impl Sample {
             moments.length[at] = exercise.length;
         }
         sheet.describe::<S::F32>(count);
-        let mut lines = [Line::UNWRITTEN; MANY_ALONE * MOST_ROWS];
-        let (features, outputs) = (sheet.features.lists(), sheet.outputs.lists());
+        let mut lines = [Line::UNWRITTEN; MANY_ALONE * MOST_TRACES];
+        let (given, outputs) = (sheet.features.given(), sheet.outputs.lists());
         network
-            .run::<S>(count - 1, features, outputs, &mut Arena::new(&mut lines))
-            .expect("there is a line for each row of neurons");
+            .run::<S>(count - 1, given, outputs, &mut Arena::new(&mut lines))
+            .expect("there is a line for each trace");
         sheet.price_increments::<S::F32>(count, None);
         sheet.increments.0[..count].iter().copied().map(f64::from).sum()
     }
