@@ -58,6 +58,24 @@ macro_rules! by_width {
     };
 }
 
+/// The derivatives to a layer's inputs, from those to its sums. Each row of neurons is added up
+/// apart, so that fewer multiply-adds wait for each other.
+#[inline(always)]
+fn through_layer<V: Single, const INPUT_ROWS: usize, const ROWS: usize>(
+    transposed: &[[Row; INPUT_ROWS]],
+    by_sums: &[[f32; 16]; ROWS],
+) -> [V; INPUT_ROWS] {
+    let no_bias = &[[0; 64]; INPUT_ROWS];
+    let mut by_inputs = dense::<V, INPUT_ROWS>(no_bias, &transposed[..16], &by_sums[0]);
+    for row in 1..ROWS {
+        let more = dense::<V, INPUT_ROWS>(no_bias, &transposed[16 * row..][..16], &by_sums[row]);
+        for input in 0..INPUT_ROWS {
+            by_inputs[input] = by_inputs[input] + more[input];
+        }
+    }
+    by_inputs
+}
+
 impl<'a> Recurrent<'a> {
     pub fn supports(Shape { inputs, width, depth }: Shape) -> bool {
         inputs as usize == STATED_INPUTS
@@ -189,11 +207,10 @@ impl<'a> Recurrent<'a> {
                     by_sums[row] = (by_neurons[row] * V::new(slopes[row])).lanes();
                 }
                 if let Some(layer) = layers.next() {
-                    by_neurons = dense::<V, ROWS>(&[[0; 64]; ROWS], layer, by_sums.as_flattened());
+                    by_neurons = through_layer::<V, ROWS, ROWS>(layer, &by_sums);
                 }
             }
-            let [by_state, by_features] =
-                dense::<V, 2>(&[[0; 64]; 2], first, by_sums.as_flattened());
+            let [by_state, by_features] = through_layer::<V, 2, ROWS>(first, &by_sums);
             by_first_row = by_state * V::broadcast(recall[item]);
             by_given.recall[item] = (by_state * V::new(state)).sum();
             for feature in 0..FEATURES {
