@@ -33,6 +33,9 @@ const HANDED_BY_RISE: f64 = 2e-4;
 const HANDED_BY_SHORT_STEP: f64 = 1.2e-6;
 /// How much more that counts far beyond the boundary.
 const FAR_BY_HANDED: f64 = 10.0;
+/// Along a long recurrence, errors of one sign add up. Past this many exercises, the error scale
+/// grows as the square of their number.
+const LONG_FROM: f32 = 30.0;
 
 columns! {
     /// Each exercise's part in the error scale.
@@ -116,6 +119,7 @@ pub(super) fn error_scales_bp<V: Floats, const ROOM: usize>(
             handed[market] += parts.handed[at];
         }
     }
-    totals[..markets].iter_mut().for_each(|total| *total *= 1e4);
+    let length = (exercises as f32 / LONG_FROM).max(1.0);
+    totals[..markets].iter_mut().for_each(|total| *total *= 1e4 * length * length);
     totals
 }
