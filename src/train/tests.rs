@@ -90,14 +90,15 @@ fn compare_with_bumps(pricer: &Pricer<'_>, store: &FlowStore<ROOM>, side: crate:
         let largest = own.iter().fold(0.0, |largest: f64, own| largest.max(own.abs()));
         let change =
             own.map(|own| own * size * (0.75 + 0.25 * (9.0 * own / largest + phase).sin()));
-        let [up, down] = [1.0, -1.0].map(|sign| {
+        let prices = [1.0, -1.0, 2.0, -2.0].map(|times| {
             let mut moved = store.clone();
-            part(&mut moved).iter_mut().zip(change).for_each(|(own, by)| *own += sign * by);
-            price(&moved)
+            part(&mut moved).iter_mut().zip(change).for_each(|(own, by)| *own += times * by);
+            price(&moved).map(|(price, _)| price)
         });
-        let (Some((up, _)), Some((down, _))) = (up, down) else { continue };
+        let [Some(up), Some(down), Some(far_up), Some(far_down)] = prices else { continue };
         let found: f64 = slopes.iter().zip(change).map(|(slope, by)| slope * by).sum();
-        let expected = 0.5 * (up - down);
+        // Far from the money a price curves too much for a difference of two points.
+        let expected = (8.0 * (up - down) - (far_up - far_down)) / 12.0;
         let allowed = 2e-3 * expected.abs() + 1e-6 * up + 2e-8;
         assert!((found - expected).abs() < allowed, "{:?}: {found} for {expected}", pricer.isa);
         compared += 1;
