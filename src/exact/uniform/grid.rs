@@ -9,6 +9,10 @@ use crate::simd::Single;
 
 /// Between nodes, at most, in deviations of the finer of a date's two steps.
 const SPACING: f64 = 0.5;
+/// The error at a boundary is a share of the swap's deviation. So that it stays under 0.01 bp, the
+/// nodes come closer at this rate once a bond's log deviation passes that of a usual trade.
+const CLOSER_BY_DEVIATION: f64 = 0.8;
+const USUAL_BOND_DEVIATION: f64 = 0.15;
 /// Neighbouring dates share one spacing, which makes the steps between them far cheaper, while none
 /// of them could do with this many times as much.
 const WIDEST_SHARE: f64 = 1.7;
@@ -33,6 +37,9 @@ impl Grid {
     /// One for each date.
     #[inline(always)]
     pub fn list<'a>(mut dates: &[Date], arena: &mut Arena<'a>) -> Result<&'a [Self], Error> {
+        let bond_deviation = dates.iter().map(Date::bond_deviation).fold(0.0, f64::max);
+        let excess = (bond_deviation - USUAL_BOND_DEVIATION).max(0.0);
+        let spacing = SPACING / (1.0 + CLOSER_BY_DEVIATION * excess);
         let grids = arena.list(|grids| {
             while let Some(first) = dates.first() {
                 let (mut finest, mut coarsest, mut count) =
@@ -47,7 +54,7 @@ impl Grid {
                 let (sharing, later) = dates.split_at(count);
                 sharing
                     .iter()
-                    .try_for_each(|date| grids.push(Self::new(date, SPACING * finest)))?;
+                    .try_for_each(|date| grids.push(Self::new(date, spacing * finest)))?;
                 dates = later;
             }
             Ok(())
