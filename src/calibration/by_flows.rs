@@ -15,6 +15,18 @@ const MOST_STEPS: usize = 100;
 /// No solution is sought beyond this log deviation of the longest bond.
 const LARGEST_BOND_DEVIATION: f64 = 24.0;
 
+const VOL_TOO_HIGH: Error = Error::new(
+    ErrorKind::UnreachableQuote,
+    "the normal vol of exercise",
+    "no variance reaches this quote's price; the vol is too high for the model",
+);
+const SWAP_DOES_NOT_RISE: Error = Error::new(
+    ErrorKind::UnreachableQuote,
+    "the calibration swap of exercise",
+    "does not rise steadily with rates, so that its quote sets no variance; the forward curve \
+     swings too far from the discount curve",
+);
+
 /// All the changes that add up to the calibration swap of `exercise`.
 fn periods<'a>(contract: &Contract<'a>, exercise: usize) -> &'a [Change] {
     &contract.changes[..contract.decisions[exercise].changes.range().end]
@@ -68,14 +80,12 @@ pub(super) fn fit_rest(
         arena,
         |exercise, fit, european| {
             let root_time = contract.decisions[exercise].root_time;
+            let deviation = dispatch!(isa, S => solve::<S>(european, fit, root_time));
+            if fit.target.normal_vol > 0.0 && !european.breaks_even_once() {
+                return Err(SWAP_DOES_NOT_RISE.at(exercise));
+            }
             fit.deviation =
-                dispatch!(isa, S => solve::<S>(european, fit, root_time)).ok_or_else(|| {
-                    let rule =
-                        "no variance reaches this quote's price; the vol is too high for the model";
-                    let error =
-                        Error::new(ErrorKind::UnreachableQuote, "the normal vol of exercise", rule);
-                    error.with_value(fit.target.normal_vol).at(exercise)
-                })?;
+                deviation.ok_or(VOL_TOO_HIGH.with_value(fit.target.normal_vol).at(exercise))?;
             Ok(())
         },
     )

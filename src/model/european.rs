@@ -135,6 +135,16 @@ impl<'a> European<'a> {
         Value { price: price.sum(), vega: vega.sum(), break_even }
     }
 
+    /// After [`Self::value`], whether the break-even is sure to be the only one. By Laguerre's rule
+    /// of signs it is if the flows' worths there, summed from the first, never fall below zero.
+    pub fn breaks_even_once(&self) -> bool {
+        let (rounding, mut sum) = (1e-6 * self.amount[0], 0.0);
+        self.amount[..self.count - 1].iter().zip(&*self.density).all(|(amount, density)| {
+            sum += amount * density;
+            sum >= -rounding
+        })
+    }
+
     /// The price of the European that keeps one exercise of `flows`, whose variance is positive.
     #[inline(always)]
     pub fn of_exercise<S: Simd>(&mut self, flows: &Flows<'_>, exercise: usize) -> Value {

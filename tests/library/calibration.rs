@@ -90,3 +90,13 @@ fn a_quote_beyond_the_model_is_an_error() {
     assert_eq!(error.kind(), ErrorKind::UnreachableQuote);
     assert!(error.index().is_some() && error.to_string().contains("0.03"), "{error}");
 }
+
+#[test]
+fn a_swap_that_falls_with_rates_is_an_error() {
+    // The forward rate is about −90% from four years to seven.
+    let forward_rates = vec![0.03, 0.03, 0.03, -0.37, -0.2, -0.11, -0.05];
+    let case = Case { schedule: [1.0, 20.0, 1.0], forward_rates, ..Case::default() };
+    let error = case.try_with(&exact(), |_| ()).unwrap_err();
+    assert_eq!(error.kind(), ErrorKind::UnreachableQuote);
+    assert!(error.to_string().contains("does not rise steadily with rates"), "{error}");
+}
