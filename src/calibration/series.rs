@@ -199,6 +199,8 @@ impl<V: Double> Europeans<V> {
             sound,
             zero,
         );
+        // A deviation too small to divide by leaves no price.
+        let sound = solution.price.abs().select_below(V::splat(f64::INFINITY), sound, zero);
         solution.sound = zero.select_below(solution.vega, sound, zero);
         solution
     }

@@ -171,9 +171,7 @@ pub(super) fn price_held<S: Simd>(contract: &Contract<'_>, values: &Values<'_>, 
         let solution = europeans.solve(europeans.guess_break_even(deviation), None);
         let (prices, sound) = (solution.price.lanes(), solution.sound.lanes());
         for (lane, fit) in fits.iter_mut().enumerate().take(8).filter(|(_, fit)| fit.held_level) {
-            // A deviation too small to divide by leaves no price.
-            fit.by_flows = sound[lane] == 0.0 || !prices[lane].is_finite();
-            fit.model_price = prices[lane];
+            (fit.model_price, fit.by_flows) = (prices[lane], sound[lane] == 0.0);
         }
     }
 }
