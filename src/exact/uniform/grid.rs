@@ -34,10 +34,13 @@ pub(super) struct Grid {
 }
 
 impl Grid {
-    /// One for each date.
+    /// One for each date. `bond_deviation` is the largest of theirs.
     #[inline(always)]
-    pub fn list<'a>(mut dates: &[Date], arena: &mut Arena<'a>) -> Result<&'a [Self], Error> {
-        let bond_deviation = dates.iter().map(Date::bond_deviation).fold(0.0, f64::max);
+    pub fn list<'a>(
+        mut dates: &[Date],
+        bond_deviation: f64,
+        arena: &mut Arena<'a>,
+    ) -> Result<&'a [Self], Error> {
         let excess = (bond_deviation - USUAL_BOND_DEVIATION).max(0.0);
         let spacing = SPACING / (1.0 + CLOSER_BY_DEVIATION * excess);
         let grids = arena.list(|grids| {

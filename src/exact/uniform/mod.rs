@@ -46,10 +46,10 @@ pub(super) fn price(
     {
         return None;
     }
-    let most_terms =
-        |terms: usize, date: &Date| Some(terms.max(payoff::terms_for(date.bond_deviation())?));
-    let expansion = Expansion::new(flows, dates, dates.list.iter().try_fold(0, most_terms)?);
-    let mut sweeps = Sweeps::new(flows, dates, expansion.terms, arena.lend()).ok()?;
+    let bond_deviation = dates.list.iter().map(Date::bond_deviation).fold(0.0, f64::max);
+    let expansion = Expansion::new(flows, dates, payoff::terms_for(bond_deviation)?);
+    let grids = Grid::list(dates.list, bond_deviation, &mut arena).ok()?;
+    let mut sweeps = Sweeps::new(flows, dates, grids, expansion.terms, arena).ok()?;
     dispatch!(isa, S => expansion.write_payoffs::<S>(sweeps.payoffs));
     let mut price = dispatch!(isa, S => sweeps.back::<S>()).ok()?;
     if !(-1e-7..LARGEST_PRICE).contains(&price) {
@@ -99,11 +99,11 @@ impl<'a> Sweeps<'a> {
     fn new(
         flows: &Flows<'_>,
         dates: &'a Dates<'a>,
+        grids: &'a [Grid],
         terms: usize,
         mut arena: Arena<'a>,
     ) -> Result<Self, Error> {
         let arena = &mut arena;
-        let grids = Grid::list(dates.list, arena)?;
         let kernels = arena.list(|kernels| {
             let mut steps = grids.windows(2).zip(&dates.list[1..]);
             steps.try_for_each(|(pair, later)| {
