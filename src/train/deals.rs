@@ -18,11 +18,13 @@ const PLAIN_COORDINATES: usize = MARKET_COORDINATES + 22;
 const PLAIN_PERIODS: usize = 31;
 const GENERAL_PERIODS: usize = 60;
 /// The coordinates of [`Deal::general`]'s own terms, which come before those of its plain deal.
-const TERMS: usize = 12;
+const TERMS: usize = 13;
 pub(crate) const GENERAL_COORDINATES: usize =
     TERMS + PLAIN_COORDINATES + rough_coordinates(GENERAL_PERIODS);
 /// The strikes of a cube, less the par rate.
 const OFFSETS: [f64; 3] = [-0.02, 0.0, 0.02];
+/// The most by which the log of a notional falls from one exercise to the next.
+const FASTEST_RUN_OFF: f64 = 0.3;
 
 const fn rough_coordinates(periods: usize) -> usize {
     7 + 4 * periods
@@ -175,7 +177,7 @@ impl Deal {
     }
 
     /// A desk's deal: perhaps with calls on some periods only, a decision days away, a floating leg
-    /// of its own, a spread, a payment lag, fees, or a smile.
+    /// of its own, a spread, a payment lag, fees, a smile, or a notional that runs off.
     pub fn general(point: &[f64], ranges: &Ranges, exercises: RangeInclusive<usize>) -> Self {
         let (terms, point) = point.split_at(TERMS);
         let terms = &mut Coordinates(terms.iter());
@@ -227,6 +229,14 @@ impl Deal {
             let wing = 1.0 + 0.35 * share;
             let across = |&vol: &f64| [vol * (wing - skew), vol, vol * (wing + skew)];
             self.vols = self.vols.iter().flat_map(across).collect();
+        }
+        // A steady run-off, as of a pool of loans, makes each exercise look like the next. Only on
+        // such trades does a network learn where its recurrence settles.
+        if let Some(share) = terms.sometimes(0.1) {
+            let by_period = FASTEST_RUN_OFF * share * exercises as f64 / self.accruals.len() as f64;
+            for (period, notional) in self.notionals.iter_mut().enumerate() {
+                *notional *= (-by_period * period as f64).exp();
+            }
         }
     }
 
