@@ -46,6 +46,15 @@ fn a_trade_near_the_money_stays_on_its_network_up_to_the_eve_of_a_decision() {
 }
 
 #[test]
+fn a_long_loan_that_runs_off_is_on_a_network_unless_it_is_deep_in_the_money() {
+    let notionals = Some((0..28).map(|year| 0.8f64.powi(year)).collect());
+    let loan = Case { schedule: [0.1, 28.1, 1.0], notionals, ..Case::default() };
+    assert_close(&loan.changed(|loan| loan.strike = 0.025));
+    let refusal = loan.changed(|loan| loan.strike = 0.019).try_with(&networks(), |_| ());
+    assert_eq!(refusal.unwrap_err().field(), "error_scale_bp");
+}
+
+#[test]
 fn a_refusal_names_the_bound_that_was_passed() {
     let plain = Case::default();
     let cases = [

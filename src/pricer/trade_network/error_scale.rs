@@ -33,6 +33,13 @@ const HANDED_BY_RISE: f64 = 2e-4;
 const HANDED_BY_SHORT_STEP: f64 = 1.2e-6;
 /// How much more that counts far beyond the boundary.
 const FAR_BY_HANDED: f64 = 10.0;
+/// From this many exercises, two more things count. One is a tilted swaplet, far beyond its
+/// boundary, that is a large share of the rest, as in a loan that runs off. The other is a step in
+/// the slopes under a lean, where it is larger than those of a level notional.
+const MANY_FROM: usize = 11;
+const FAR_BY_TILTED_SHARE: f64 = 16.0;
+const HANDED_BY_LEANING_SLOPES: f64 = 2.0;
+const USUAL_CONTRAST: f64 = 0.0025;
 /// Along a long recurrence, errors of one sign add up. Past this many exercises, the error scale
 /// grows as the square of their number.
 const LONG_FROM: f32 = 30.0;
@@ -51,8 +58,9 @@ columns! {
 
 impl<const ROOM: usize> Parts<ROOM> {
     #[inline(always)]
-    fn set<V: Floats>(&mut self, sheet: &Sheet<ROOM>, at: usize, waits: V) {
+    fn set<V: Floats>(&mut self, sheet: &Sheet<ROOM>, at: usize, exercises: usize) {
         let Sheet { moments, swaplets, links, features, .. } = sheet;
+        let waits: V = Column::<ROOM>::among(at, exercises - 1);
         let (strike, scale): (V, V) = (swaplets.strike.get(at), links.scale.get(at));
         let (variance, zero, one) = (moments.variance.get::<V>(at), V::zero(), V::splat(1.0));
         let (per_deviation, per_blur) = (variance.rsqrt(), scale.mul_add(scale, variance).rsqrt());
@@ -68,10 +76,14 @@ impl<const ROOM: usize> Parts<ROOM> {
         let contrast = square(one - V::splat(2.0) / (one + links.growth.get(at)));
         let uneven = contrast / (V::splat(1.001) - contrast);
 
-        let far_share = square(per_step) * V::splat(FAR_BY_SHORT_STEP)
-            + square::<V>(features.tilt.get(at)) * V::splat(FAR_BY_TILT)
+        let (tilt, share): (V, V) = (features.tilt.get(at), links.share.get(at));
+        let mut far_share = square(per_step) * V::splat(FAR_BY_SHORT_STEP)
+            + square(tilt) * V::splat(FAR_BY_TILT)
             + square(lean) * V::splat(FAR_BY_LEAN);
-        let kink = square(square(scale * per_blur) * links.share.get(at) * per_step);
+        if exercises >= MANY_FROM {
+            far_share = far_share + tilt.abs() * share * V::splat(FAR_BY_TILTED_SHARE);
+        }
+        let kink = square(square(scale * per_blur) * share * per_step);
         let own_share = V::splat(LEAST_SHARE)
             + kink * V::splat(BY_KINK)
             + jump * V::splat(BY_JUMP)
@@ -84,10 +96,14 @@ impl<const ROOM: usize> Parts<ROOM> {
 
         let by_jump = jump.mul_add(V::splat(HANDED_BY_LARGE_JUMP), V::splat(HANDED_BY_JUMP))
             + lean * V::splat(HANDED_BY_LEANING_JUMP);
-        let handed_share = by_jump * jump * per_step
+        let mut handed_share = by_jump * jump * per_step
             + uneven * V::splat(HANDED_BY_UNEVEN_SLOPES)
             + square(square(rise)) * V::splat(HANDED_BY_RISE)
             + square(per_step) * V::splat(HANDED_BY_SHORT_STEP);
+        if exercises >= MANY_FROM {
+            let unusual = (contrast - V::splat(USUAL_CONTRAST)).max(zero);
+            handed_share = handed_share + unusual * lean * V::splat(HANDED_BY_LEANING_SLOPES);
+        }
         self.handed.set(at, handed_share * scale);
         self.worth.set(at, worth * far.mul_add(V::splat(FAR_BY_HANDED), one));
     }
@@ -106,7 +122,7 @@ pub(super) fn error_scales_bp<V: Floats, const ROOM: usize>(
 ) -> [f32; 16] {
     let (mut parts, markets) = (Parts::<ROOM>::ZERO, Column::<ROOM>::MARKETS);
     for at in Column::<ROOM>::vectors(exercises) {
-        parts.set::<V>(sheet, at, Column::<ROOM>::among(at, exercises - 1));
+        parts.set::<V>(sheet, at, exercises);
     }
     let (mut totals, mut handed) = ([0.0; 16], [0.0; 16]);
     totals[..markets].copy_from_slice(&parts.own.0[(exercises - 1) * markets..][..markets]);
