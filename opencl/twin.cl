@@ -2,7 +2,7 @@
 //
 // A work-group takes TILE samples at a time through every pass, and sums their gradient into a
 // share of its own. Matrices hold one sample a row, and neighbouring work-items take neighbouring
-// neurons, so that reads are coalesced. `src/twin/cpu.rs` has the same steps in the same order.
+// neurons, so that reads are coalesced. `src/nn/twin/cpu.rs` has the same steps in the same order.
 //
 // The host defines:
 //   LANES             floats to a vector: 1 on a GPU, the SIMD width on a CPU

@@ -44,47 +44,41 @@
 // Parts of the core serve only the trainer and the command. The full build finds dead code.
 #![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
-mod arena;
-mod calibration;
-mod contract;
 #[cfg(feature = "alloc")]
 extern crate alloc;
+
+// Each layer uses only those above it.
+mod error;
+
+mod nn;
+
+mod terms;
+
+mod models;
+
+mod surrogates;
+
+mod pricer;
+
+#[cfg(feature = "train")]
+pub mod train;
 
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
 #[cfg(feature = "desk")]
 pub mod desk;
-mod error;
-mod exact;
 #[cfg(feature = "files")]
 pub mod files;
-mod market;
-mod model;
-mod network;
-mod parametric;
-mod pricer;
 #[cfg(feature = "desk")]
 pub mod risk;
 #[cfg(feature = "run")]
 #[doc(hidden)]
 pub mod run;
-#[cfg(feature = "train")]
-mod save;
-mod simd;
-mod trade;
-#[cfg(feature = "train")]
-pub mod train;
-#[cfg(feature = "train")]
-mod twin;
 
-pub use calibration::quote::Quote;
 pub use error::{Error, ErrorKind};
-pub use market::Market;
-pub use market::curve::Curve;
-pub use market::volatility::Volatility;
-pub use model::Side;
-pub use parametric::scenario::{Parameters, Scenario};
+pub use models::lgm::Side;
+pub use models::lgm::calibration::quote::Quote;
 pub use pricer::in_use::WeightsInfo;
 #[cfg(all(feature = "alloc", target_has_atomic = "ptr"))]
 pub use pricer::owned::OwnedPricer;
@@ -93,10 +87,14 @@ pub use pricer::scenario::ScenarioValuation;
 pub use pricer::trade::Requote;
 pub use pricer::valuation::{Exercise, Valuation};
 pub use pricer::{Engine, Price, Pricer, Workspace};
-pub use trade::calibration_swap::CalibrationSwap;
-pub use trade::calls::Call;
-pub use trade::schedule::Schedule;
-pub use trade::swaption::Swaption;
+pub use surrogates::parametric::scenario::{Parameters, Scenario};
+pub use terms::market::Market;
+pub use terms::market::curve::Curve;
+pub use terms::market::volatility::Volatility;
+pub use terms::trade::calibration_swap::CalibrationSwap;
+pub use terms::trade::calls::Call;
+pub use terms::trade::schedule::Schedule;
+pub use terms::trade::swaption::Swaption;
 
 /// The most periods, and the most exercises, that a swaption may have.
 pub const MAX_PERIODS: usize = 1200;

@@ -3,8 +3,8 @@
 use std::path::PathBuf;
 
 use super::Stop;
-use crate::pricer::weights::Kind;
 use crate::run::{WeightsFile, engines};
+use crate::surrogates::weights::Kind;
 use crate::{Engine, OwnedPricer};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]

@@ -5,12 +5,13 @@ use std::path::PathBuf;
 use super::text::inert;
 use super::{Outcome, print};
 use crate::files::small_file;
-use crate::network::Shape;
-use crate::parametric::domain::{self as scenario, DEVIATIONS};
-use crate::parametric::scenario::{DATE, STATE};
-use crate::pricer::profile_network::measures;
-use crate::pricer::trade_network::guard;
-use crate::pricer::weights::{FORMAT, Family, Header, Kind, Labels, Weights};
+use crate::nn::network::Shape;
+use crate::surrogates::parametric::domain as scenario;
+use crate::surrogates::parametric::domain::DEVIATIONS;
+use crate::surrogates::parametric::scenario::{DATE, STATE};
+use crate::surrogates::profile::measures;
+use crate::surrogates::trade::guard;
+use crate::surrogates::weights::{FORMAT, Family, Header, Kind, Labels, Weights};
 
 #[derive(Debug, clap::Args)]
 pub(super) struct Arguments {

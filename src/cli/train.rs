@@ -11,11 +11,11 @@ use indicatif::{HumanDuration, ProgressBar, ProgressStyle};
 use super::text::tell;
 use super::{Outcome, Stop, print};
 use crate::files::small_file;
-use crate::pricer::weights::Weights;
-use crate::save::{check_output, write_atomically};
+use crate::surrogates::weights::Weights;
 use crate::train::config::{PRESETS, preset_text};
 use crate::train::device::Hardware;
 use crate::train::paper::experiments::{self, Scale};
+use crate::train::save::{check_output, write_atomically};
 use crate::train::{Config, Device, Progress, Trainer};
 
 pub(super) fn device(text: &str) -> Result<Device, String> {

@@ -7,9 +7,9 @@ use super::report::findings::Findings;
 use super::text::tell;
 use super::{Outcome, Stop, print, report};
 use crate::files::small_file;
-use crate::pricer::weights::{Family, Kind, Weights, built_in};
-use crate::save::{check_output, write_atomically};
+use crate::surrogates::weights::{Family, Kind, Weights, built_in};
 use crate::train::paper::sgbm;
+use crate::train::save::{check_output, write_atomically};
 use crate::train::validate::compare::Subject;
 use crate::train::validate::{Validation, Worst};
 

@@ -12,7 +12,7 @@ use super::swap::{PerPeriod, Swap, ZeroRisk};
 use super::time::{Tenor, Time, years_between};
 use crate::Curve;
 use crate::error::HOUR;
-use crate::market::curve::Curves;
+use crate::terms::market::curve::Curves;
 
 /// The matrix of risks grows with the square of this.
 const MOST_QUOTES: usize = 500;

@@ -6,7 +6,7 @@ use super::leg::Leg;
 use super::time::date_at;
 use super::trade::Trade;
 use crate::error::HOUR;
-use crate::market::curve::Curves;
+use crate::terms::market::curve::Curves;
 
 /// A time as the trade has them.
 #[derive(Clone, Copy, Debug, PartialEq)]

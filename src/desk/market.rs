@@ -8,7 +8,7 @@ use super::swap::ZeroRisk;
 use super::time::Time;
 use super::vols::Vols;
 use crate::Curve;
-use crate::market::curve::Curves;
+use crate::terms::market::curve::Curves;
 
 /// What a curve is built from.
 #[derive(Clone, Debug)]

@@ -7,8 +7,8 @@ use super::resolve::Resolver;
 use super::swap::{SwapValue, ZeroRisk};
 use super::term_sheet::TermSheet;
 use super::trade::Trade;
-use crate::market::curve::Curves;
-use crate::model::BASIS_POINT;
+use crate::models::lgm::BASIS_POINT;
+use crate::terms::market::curve::Curves;
 use crate::{
     Engine, Exercise, Market, PreparedTrade, Pricer, Quote, Valuation, Volatility, Workspace,
 };

@@ -14,8 +14,8 @@ use super::timeline::{Frequencies, Timeline};
 use super::trade::Trade;
 use super::undated::Undated;
 use crate::error::Allowed;
-use crate::market::curve::Curves;
-use crate::trade::swaption::{NOTIONAL, STRIKE};
+use crate::terms::market::curve::Curves;
+use crate::terms::trade::swaption::{NOTIONAL, STRIKE};
 
 /// The bounds of any rate in a trade.
 const fn rate(term: &'static str) -> Allowed {

@@ -3,7 +3,7 @@
 use super::leg::Leg;
 use crate::Curve;
 use crate::error::HOUR;
-use crate::market::curve::Curves;
+use crate::terms::market::curve::Curves;
 
 /// One value for every fixed period, or one for each.
 #[derive(Clone, Debug, PartialEq)]

@@ -7,7 +7,7 @@ use super::error::Warning;
 use super::exercises::Decision;
 use super::swap::{PerPeriod, Swap};
 use super::term_sheet::{Position, Product};
-use crate::market::curve::Curves;
+use crate::terms::market::curve::Curves;
 use crate::{Call, Side, Swaption};
 
 /// A term sheet with its calendars, day counts and defaults applied, by

@@ -5,7 +5,7 @@ use super::frame::{Column, Frame};
 use super::row::{Cells, Layout};
 use super::stated::Stated;
 use super::value::Value;
-use crate::parametric::scenario::INPUTS;
+use crate::surrogates::parametric::scenario::INPUTS;
 use crate::{Parameters, Scenario, Side};
 
 /// The size from which a parameter needs a unit.

@@ -8,7 +8,7 @@ use super::message::Warning;
 use super::row::Cells;
 use super::table::Table;
 use super::time::{self, Time};
-use crate::market::HOUR;
+use crate::terms::market::HOUR;
 
 /// The most pillars of a curve, and the most quotes of a grid.
 const MOST_POINTS: usize = 100_000;

@@ -1,13 +1,12 @@
 //! A file of `time, sigma`: a piecewise Hull-White volatility.
 
-use super::cell;
 use super::message::Warning;
 use super::options::Options;
-use super::plausible;
 use super::points::{align, future, read_points};
 use super::row::Cells;
 use super::stated::{Per, VolType};
 use super::table::Table;
+use super::{cell, plausible};
 use crate::desk::Vols;
 use crate::error::HOUR;
 

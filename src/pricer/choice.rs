@@ -1,13 +1,14 @@
 //! Chooses the engine for a trade: the network for its number of exercises, or else the exact pricer.
 
-use super::domain::{NO_NETWORK, outside};
-use super::trade_network::TradeNetwork;
-use super::weights::{Kind, Weights};
-use super::{Engine, Price, Pricer, profile_network};
-use crate::arena::Arena;
+use super::{Engine, Price, Pricer};
 use crate::error::Error;
-use crate::exact;
-use crate::model::flows::{Flows, Gradient};
+use crate::models::lgm::exact;
+use crate::models::lgm::flows::{Flows, Gradient};
+use crate::nn::arena::Arena;
+use crate::surrogates::domain::{NO_NETWORK, outside};
+use crate::surrogates::profile;
+use crate::surrogates::trade::TradeNetwork;
+use crate::surrogates::weights::{Kind, Weights};
 
 impl<'w> Pricer<'w> {
     /// A profile network is there only if it was loaded, and so goes first.
@@ -63,15 +64,13 @@ impl<'w> Pricer<'w> {
     ) -> Result<f64, Error> {
         match (TradeNetwork::of(weights), gradient) {
             (Some(network), gradient) => network.price(self.isa, flows, gradient, arena),
-            (None, Some(gradient)) => profile_network::price(self.isa, weights, flows, gradient)
-                .inspect_err(|_| gradient.clear()),
+            (None, Some(gradient)) => {
+                profile::price(self.isa, weights, flows, gradient).inspect_err(|_| gradient.clear())
+            }
             // A profile network's guard reads the gradient, wanted or not.
-            (None, None) => profile_network::price(
-                self.isa,
-                weights,
-                flows,
-                &mut Gradient::new(flows, &mut arena)?,
-            ),
+            (None, None) => {
+                profile::price(self.isa, weights, flows, &mut Gradient::new(flows, &mut arena)?)
+            }
         }
     }
 }

@@ -1,7 +1,7 @@
 //! Which weights a pricer answers from, for a log or an audit.
 
 use super::Pricer;
-use super::weights::{Family, Header, Kind, Weights};
+use crate::surrogates::weights::{Family, Header, Kind, Weights};
 
 /// What a weights file says of itself. Its errors were measured against the exact pricer, on fresh
 /// points of its domain, in basis points of notional.

@@ -1,27 +1,23 @@
 //! The public face: chooses between a network and the exact pricer.
 
 mod choice;
-pub(crate) mod domain;
 pub(crate) mod in_use;
 #[cfg(all(feature = "alloc", target_has_atomic = "ptr"))]
 pub(crate) mod owned;
 pub(crate) mod prepared;
-pub(crate) mod profile_network;
 pub(crate) mod scenario;
 mod scenario_batch;
 pub(crate) mod trade;
-pub(crate) mod trade_network;
 pub(crate) mod valuation;
-pub(crate) mod weights;
 mod workspace;
 
 use core::fmt;
 
-use weights::{Family, Kind, Weights, built_in};
 pub use workspace::Workspace;
 
 use crate::error::Error;
-use crate::simd::Isa;
+use crate::nn::simd::Isa;
+use crate::surrogates::weights::{Family, Kind, Weights, built_in};
 
 /// What answered a call.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -5,8 +5,8 @@ use alloc::sync::Arc;
 use core::{fmt, iter, ptr};
 
 use super::Pricer;
-use super::weights::{Kind, Weights};
 use crate::error::Error;
+use crate::surrogates::weights::{Kind, Weights};
 
 /// The bytes of a cache line, at which weights are fastest.
 const ALIGNMENT: usize = 64;

@@ -3,18 +3,18 @@
 use core::fmt;
 
 use super::trade::{Calibrated, Requote, in_money};
-use super::trade_network::Together;
 use super::{Engine, Price, Pricer, Workspace};
-use crate::arena::Arena;
-use crate::contract::Contract;
-use crate::contract::storage::Stored;
-use crate::contract::values::{Adjoint, Delta, Values};
 use crate::error::{Error, ErrorKind, check_length};
-use crate::market::Market;
-use crate::market::curve::{Curve, Curves};
-use crate::model::flows::Gradient;
-use crate::network::BATCH;
-use crate::trade::swaption::Swaption;
+use crate::models::lgm::flows::Gradient;
+use crate::nn::arena::Arena;
+use crate::nn::network::BATCH;
+use crate::surrogates::trade::Together;
+use crate::terms::contract::Contract;
+use crate::terms::contract::storage::Stored;
+use crate::terms::contract::values::{Adjoint, Delta, Values};
+use crate::terms::market::Market;
+use crate::terms::market::curve::{Curve, Curves};
+use crate::terms::trade::swaption::Swaption;
 
 /// A swaption with all that no market moves worked out: its schedules, its loadings, and its places
 /// on the curves and on the vol grid. It also holds the variances that it was last calibrated to.

@@ -1,18 +1,18 @@
 //! Prices one scenario of the paper's product, with all its risk.
 
-use super::domain::{Domain, NO_NETWORK, check, within};
-use super::trade_network::TradeNetwork;
-use super::weights::Kind;
 use super::{Engine, Pricer, Workspace};
 use crate::error::Error;
-use crate::exact::{OVERFLOW, panels};
-use crate::model::flows::{FlowStore, Flows, Gradient, GradientStore};
-use crate::network::Network;
-use crate::parametric::domain::{NAMES, guarded, paper_box};
-use crate::parametric::encoding::Encoded;
-use crate::parametric::scenario::{Inputs, Parameters, STATE, Scenario};
-use crate::parametric::terms::{Terms, check_volatility, quick_swap_value};
-use crate::simd::{Isa, Simd, dispatch};
+use crate::models::lgm::exact::{OVERFLOW, panels};
+use crate::models::lgm::flows::{FlowStore, Flows, Gradient, GradientStore};
+use crate::nn::network::Network;
+use crate::nn::simd::{Isa, Simd, dispatch};
+use crate::surrogates::domain::{Domain, NO_NETWORK, check, within};
+use crate::surrogates::parametric::domain::{NAMES, guarded, paper_box};
+use crate::surrogates::parametric::encoding::Encoded;
+use crate::surrogates::parametric::scenario::{Inputs, Parameters, STATE, Scenario};
+use crate::surrogates::parametric::terms::{Terms, check_volatility, quick_swap_value};
+use crate::surrogates::trade::TradeNetwork;
+use crate::surrogates::weights::Kind;
 
 /// The price of a [`Scenario`] and all its sensitivities, per unit of notional.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -1,14 +1,14 @@
 //! Prices many scenarios of the paper's product, sixteen to a vector.
 
 use super::scenario::{Route, as_price};
-use super::trade_network::Together;
 use super::{Engine, Price, Pricer, Workspace};
 use crate::error::{Error, check_length};
-use crate::model::flows::FlowStore;
-use crate::network::{BATCH, Network};
-use crate::parametric::scenario::{DATE, Scenario};
-use crate::parametric::terms::{END, Terms};
-use crate::simd::{Simd, dispatch};
+use crate::models::lgm::flows::FlowStore;
+use crate::nn::network::{BATCH, Network};
+use crate::nn::simd::{Simd, dispatch};
+use crate::surrogates::parametric::scenario::{DATE, Scenario};
+use crate::surrogates::parametric::terms::{END, Terms};
+use crate::surrogates::trade::Together;
 
 /// Scenarios that wait for one dense network.
 #[derive(Clone, Copy)]

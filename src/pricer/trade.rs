@@ -1,16 +1,16 @@
 //! The steps from a contract to its price and risk, which every call on a swaption shares.
 
 use super::{Engine, Price, Pricer};
-use crate::arena::Arena;
-use crate::calibration::Calibration;
-use crate::contract::Contract;
-use crate::contract::values::{Adjoint, Delta, Values};
 use crate::error::Error;
-use crate::exact::OVERFLOW;
-use crate::market::Market;
-use crate::market::volatility::Volatility;
-use crate::model::BASIS_POINT;
-use crate::model::flows::{Flows, Gradient};
+use crate::models::lgm::BASIS_POINT;
+use crate::models::lgm::calibration::Calibration;
+use crate::models::lgm::exact::OVERFLOW;
+use crate::models::lgm::flows::{Flows, Gradient};
+use crate::nn::arena::Arena;
+use crate::terms::contract::Contract;
+use crate::terms::contract::values::{Adjoint, Delta, Values};
+use crate::terms::market::Market;
+use crate::terms::market::volatility::Volatility;
 
 /// A swaption's price and its risk in total, in the money of its notional.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -4,15 +4,15 @@ use core::fmt;
 
 use super::trade::{Calibrated, Requote, Risk};
 use super::{Engine, Pricer, Workspace};
-use crate::arena::Arena;
-use crate::calibration::quote::Quote;
-use crate::contract::Contract;
 use crate::error::{Error, check_length};
-use crate::exact::panels;
-use crate::market::Market;
-use crate::model::flows::Gradient;
-use crate::simd::Isa;
-use crate::trade::swaption::Swaption;
+use crate::models::lgm::calibration::quote::Quote;
+use crate::models::lgm::exact::panels;
+use crate::models::lgm::flows::Gradient;
+use crate::nn::arena::Arena;
+use crate::nn::simd::Isa;
+use crate::terms::contract::Contract;
+use crate::terms::market::Market;
+use crate::terms::trade::swaption::Swaption;
 
 /// A swaption's price and risk, in the money of its notional.
 ///

@@ -5,8 +5,8 @@ use alloc::boxed::Box;
 use core::fmt;
 use core::mem::MaybeUninit;
 
-use crate::arena::{Arena, Line};
-use crate::network::Scratch;
+use crate::nn::arena::{Arena, Line};
+use crate::nn::network::Scratch;
 
 /// Enough for the longest trade on the finest grids, while the whole stays under 1 MB.
 const LINES: usize = 15_350;

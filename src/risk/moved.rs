@@ -5,7 +5,7 @@ use super::shifts::{Blend, Shifts};
 use crate::desk::market::OwnedCurve;
 use crate::desk::vols::Source;
 use crate::desk::{Calibration, Desk, MarketData};
-use crate::market::curve::Curves;
+use crate::terms::market::curve::Curves;
 use crate::{Curve, Market, Volatility};
 
 /// How each pillar and each vol of one market follows the columns of some [`Shifts`].

@@ -2,10 +2,10 @@
 
 use super::error::Error;
 use super::variance::Variance;
-use crate::contract::Contract;
 use crate::desk::vols::Source;
 use crate::desk::{Desk, Trade};
-use crate::model::flows::Flows;
+use crate::models::lgm::flows::Flows;
+use crate::terms::contract::Contract;
 use crate::{Engine, Workspace};
 
 /// The lists of [`Flows`], on today's market.

@@ -5,12 +5,12 @@ use super::moved::Mover;
 use super::option::{CalibratedOption, exact_desk};
 use super::shifts::{Factor, Shifts};
 use crate::Workspace;
-use crate::arena::Arena;
-use crate::contract::{Contract, Decision};
 use crate::desk::{Desk, Trade};
-use crate::exact::panels;
-use crate::model::BASIS_POINT;
-use crate::model::flows::{Flows, Gradient};
+use crate::models::lgm::BASIS_POINT;
+use crate::models::lgm::exact::panels;
+use crate::models::lgm::flows::{Flows, Gradient};
+use crate::nn::arena::Arena;
+use crate::terms::contract::{Contract, Decision};
 
 const DAY: f64 = 1.0 / 365.0;
 /// The time left to a decision that falls within the day: too little to be worth anything.

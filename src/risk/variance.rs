@@ -1,6 +1,6 @@
 //! The model's variance `ζ` at any time, from a Hull-White volatility that is constant in pieces.
 
-use crate::model::decay_integral;
+use crate::models::lgm::decay_integral;
 
 #[derive(Clone, Debug)]
 pub(super) struct Variance {

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::Refusal;
 use crate::files::small_file;
-use crate::pricer::weights::{Family, Kind, Weights, built_in};
+use crate::surrogates::weights::{Family, Kind, Weights, built_in};
 use crate::{Engine, OwnedPricer, Pricer, WeightsInfo};
 
 /// A weights file that is yet to be checked.

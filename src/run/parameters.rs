@@ -4,8 +4,8 @@ use super::line::{Line, Value};
 use super::rows::{Answer, Job};
 use crate::files::params::scenario;
 use crate::files::row::{Cells, Layout};
-use crate::parametric::scenario::INPUTS;
-use crate::pricer::weights::Kind;
+use crate::surrogates::parametric::scenario::INPUTS;
+use crate::surrogates::weights::Kind;
 use crate::{Pricer, Scenario, ScenarioValuation, Workspace};
 
 /// The place of the engine among the [`figures`].

@@ -1,17 +1,16 @@
 //! Saves a run so that it can go on after a kill. The order of the fields is the file format.
 
 use std::collections::BTreeMap;
-use std::fs;
-use std::io;
 use std::path::Path;
+use std::{fs, io};
 
 use serde::{Deserialize, Serialize};
 
 use super::fitted::Fitted;
-use crate::network::file::Format;
-use crate::save::write_atomically;
-use crate::twin::fit::Fit;
-use crate::twin::{Architecture, Failure};
+use crate::nn::envelope::Format;
+use crate::nn::twin::fit::Fit;
+use crate::nn::twin::{Architecture, Failure};
+use crate::train::save::write_atomically;
 
 const FORMAT: Format = Format { name: "the checkpoint", magic: *b"BERMCKPT", version: 1 };
 

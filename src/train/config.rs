@@ -8,15 +8,15 @@ use super::TrainError;
 use super::markets::Ranges;
 use super::stage::Effort;
 use crate::Side;
-use crate::network::Shape;
-use crate::network::recurrent::{self, Recurrent};
-use crate::parametric::domain::{DEVIATIONS, LEAST_VOL};
-use crate::parametric::scenario::{DATE, INPUTS, STATE};
-use crate::pricer::domain::Domain;
-use crate::pricer::trade_network::guard;
-use crate::pricer::weights::{Family, Kind, Labels};
-use crate::twin::Failure;
-use crate::twin::fit::Optimiser;
+use crate::nn::network::recurrent::Recurrent;
+use crate::nn::network::{Shape, recurrent};
+use crate::nn::twin::Failure;
+use crate::nn::twin::fit::Optimiser;
+use crate::surrogates::domain::Domain;
+use crate::surrogates::parametric::domain::{DEVIATIONS, LEAST_VOL};
+use crate::surrogates::parametric::scenario::{DATE, INPUTS, STATE};
+use crate::surrogates::trade::guard;
+use crate::surrogates::weights::{Family, Kind, Labels};
 
 macro_rules! presets {
     ($($name:literal),*) => {

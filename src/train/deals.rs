@@ -5,12 +5,12 @@ use std::ops::RangeInclusive;
 use super::markets::{
     Coordinates, EXPIRIES, MARKET_COORDINATES, PILLARS, Ranges, TENORS, discount_factors, vol_grid,
 };
-use crate::arena::Arena;
-use crate::calibration::Calibration;
-use crate::contract::Contract;
-use crate::contract::values::Values;
-use crate::model::flows::{FlowStore, Flows};
-use crate::simd::Isa;
+use crate::models::lgm::calibration::Calibration;
+use crate::models::lgm::flows::{FlowStore, Flows};
+use crate::nn::arena::Arena;
+use crate::nn::simd::Isa;
+use crate::terms::contract::Contract;
+use crate::terms::contract::values::Values;
 use crate::{Curve, Error, Market, Schedule, Side, Swaption, Volatility, Workspace};
 
 const PLAIN_COORDINATES: usize = MARKET_COORDINATES + 22;

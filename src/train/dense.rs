@@ -6,8 +6,8 @@ use super::device::Hardware;
 use super::fitted::{Fitted, Scaling, importance, output};
 use super::stage::{Course, Effort, Run};
 use super::{Random, stream};
-use crate::network::Network;
-use crate::twin::{Architecture, Backend, Columns, Failure, Objective, Problem};
+use crate::nn::network::Network;
+use crate::nn::twin::{Architecture, Backend, Columns, Failure, Objective, Problem};
 
 /// About how many samples are made in one task, and shuffled together.
 const PART: usize = 1 << 15;

@@ -2,10 +2,10 @@
 
 use std::fmt;
 
-use crate::twin::cpu::Cpu;
+use crate::nn::twin::cpu::Cpu;
 #[cfg(feature = "opencl")]
-use crate::twin::opencl;
-use crate::twin::{Backend, Failure, Problem};
+use crate::nn::twin::opencl;
+use crate::nn::twin::{Backend, Failure, Problem};
 
 /// Where to train.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

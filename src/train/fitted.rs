@@ -3,9 +3,9 @@
 use serde::{Deserialize, Serialize};
 use statrs::statistics::Statistics;
 
-use crate::network::{Network, Shape};
-use crate::simd::{Isa, dispatch};
-use crate::twin::{Architecture, Columns, Differentials};
+use crate::nn::network::{Network, Shape};
+use crate::nn::simd::{Isa, dispatch};
+use crate::nn::twin::{Architecture, Columns, Differentials};
 
 /// Each input and value is trained as `(number − mean)/deviation`.
 #[derive(Clone, Debug, Serialize, Deserialize)]

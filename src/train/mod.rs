@@ -20,6 +20,7 @@ pub(crate) mod paper;
 mod profiles;
 #[cfg(feature = "cli")]
 pub(crate) mod rehearsal;
+pub(crate) mod save;
 pub(crate) mod scenarios;
 pub(crate) mod search;
 mod stage;
@@ -43,10 +44,10 @@ use stage::Run;
 use validate::Validation;
 use validate::compare::Subject;
 
-use crate::pricer::domain::Domain;
-use crate::pricer::weights::{Family, Header, Measured, Training, Weights};
-use crate::twin::Failure;
-use crate::twin::fit::Optimiser;
+use crate::nn::twin::Failure;
+use crate::nn::twin::fit::Optimiser;
+use crate::surrogates::domain::Domain;
+use crate::surrogates::weights::{Family, Header, Measured, Training, Weights};
 
 pub(crate) type Random = Xoshiro256PlusPlus;
 

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::stage::Run;
 use super::{Config, Device, TrainError, Trainer, train_networks};
-use crate::pricer::weights::Family;
+use crate::surrogates::weights::Family;
 
 /// Reads `config` and trains for a few steps, from `checkpoint` if that is given. A profile
 /// network's config is only read, as its guards take seconds at the least.

@@ -8,16 +8,16 @@ use super::dense::{Check, Source};
 use super::fitted::{Fitted, output};
 use super::search::{self, Sampler};
 use super::stage::Run;
-use crate::network::Network;
-use crate::parametric::domain::{DEVIATIONS, guarded, rough_deviation};
-use crate::parametric::encoding::Encoded;
-use crate::parametric::scenario::{DATE, Inputs, STATE};
-use crate::parametric::terms::{check_volatility, variance_at};
-use crate::pricer::domain::{Domain, within};
+use crate::nn::network::Network;
+use crate::nn::simd::Isa;
+use crate::nn::twin::{Columns, Differentials, Failure};
 use crate::pricer::scenario::exactly;
-use crate::pricer::weights::Kind;
-use crate::simd::Isa;
-use crate::twin::{Columns, Differentials, Failure};
+use crate::surrogates::domain::{Domain, within};
+use crate::surrogates::parametric::domain::{DEVIATIONS, guarded, rough_deviation};
+use crate::surrogates::parametric::encoding::Encoded;
+use crate::surrogates::parametric::scenario::{DATE, Inputs, STATE};
+use crate::surrogates::parametric::terms::{check_volatility, variance_at};
+use crate::surrogates::weights::Kind;
 use crate::{Scenario, ScenarioValuation, Side, Workspace};
 
 /// The scenarios in a domain.

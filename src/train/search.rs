@@ -7,7 +7,7 @@ use rand::RngExt;
 use statrs::distribution::Normal;
 
 use super::Random;
-use crate::twin::Failure;
+use crate::nn::twin::Failure;
 
 /// The samples drawn before each short climb in training.
 const DRAWS: usize = 96;

@@ -6,8 +6,8 @@ use super::Trainer;
 use super::checkpoint::{Checkpoint, Unfinished};
 use super::device::Hardware;
 use super::fitted::Fitted;
-use crate::twin::fit::{Fit, Optimiser, Schedule};
-use crate::twin::{Architecture, Failure, Objective};
+use crate::nn::twin::fit::{Fit, Optimiser, Schedule};
+use crate::nn::twin::{Architecture, Failure, Objective};
 
 /// The steps between reports.
 const STRETCH: usize = 128;

@@ -3,16 +3,16 @@
 use ndarray::ArrayView2;
 use rand::RngExt;
 
-use crate::model::flows::{FlowStore, GradientStore};
-use crate::network::{BATCH, Network, Scratch, Shape};
-use crate::pricer::weights::{Family, Kind, Weights, built_in};
-use crate::simd::{Isa, dispatch};
+use crate::models::lgm::flows::{FlowStore, GradientStore};
+use crate::nn::network::{BATCH, Network, Scratch, Shape};
+use crate::nn::simd::{Isa, dispatch};
+use crate::nn::twin::cpu::Pass;
+use crate::surrogates::weights::{Family, Kind, Weights, built_in};
 use crate::train::deals::GENERAL_COORDINATES;
 use crate::train::fitted::Fitted;
 use crate::train::stream;
 use crate::train::validate::compare::{Subject, VEGA_BUCKETS};
 use crate::train::validate::{Validation, Worst};
-use crate::twin::cpu::Pass;
 use crate::{Engine, Pricer, Workspace};
 
 /// Room for sixty periods, with a quarterly floating leg and a payment lag.

@@ -1,7 +1,7 @@
 //! Writes trained networks as a weights file.
 
-use crate::network::Shape;
-use crate::pricer::weights::{Body, FORMAT, Header, Stored};
+use crate::nn::network::Shape;
+use crate::surrogates::weights::{Body, FORMAT, Header, Stored};
 
 /// The bytes of a file with these networks.
 pub(crate) fn encode(header: Header<'_>, networks: [Option<(Shape, &[u8])>; 2]) -> Vec<u8> {

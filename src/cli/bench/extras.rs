@@ -8,14 +8,14 @@ use rayon::prelude::*;
 
 use super::scenarios::{multiply_adds, scenarios, weights};
 use super::timing::{INPUTS, Times, Timing};
-use crate::pricer::weights::Kind;
-use crate::simd::{Simd, Vector, dispatch};
+use crate::nn::simd::{Simd, Vector, dispatch};
+use crate::nn::twin::cpu::Pass;
+use crate::nn::twin::fit::{Fit, Optimiser, Schedule};
+use crate::nn::twin::{Architecture, Columns, Differentials, Problem};
+use crate::surrogates::weights::Kind;
 use crate::train::device::Choice;
 use crate::train::fitted::Fitted;
 use crate::train::{Device, stream};
-use crate::twin::cpu::Pass;
-use crate::twin::fit::{Fit, Optimiser, Schedule};
-use crate::twin::{Architecture, Columns, Differentials, Problem};
 use crate::{Price, Pricer, Workspace};
 
 /// Each call writes to more memory than the processor's caches hold.

@@ -14,8 +14,8 @@ use trades::Book;
 use super::output::{Format, Line, Output, Value};
 use super::text::tell;
 use super::{Outcome, Stop};
-use crate::pricer::weights::Kind;
-use crate::simd::Isa;
+use crate::nn::simd::Isa;
+use crate::surrogates::weights::Kind;
 use crate::train::Device;
 use crate::{Engine, Error, Pricer};
 

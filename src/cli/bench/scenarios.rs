@@ -5,9 +5,9 @@ use std::hint::black_box;
 use rand::RngExt;
 
 use super::timing::{Answer, INPUTS, Times};
-use crate::network::recurrent;
-use crate::parametric::domain::paper_box;
-use crate::pricer::weights::{Kind, Weights, built_in};
+use crate::nn::network::recurrent;
+use crate::surrogates::parametric::domain::paper_box;
+use crate::surrogates::weights::{Kind, Weights, built_in};
 use crate::train::{scenarios, stream};
 use crate::{Error, Pricer, Scenario, Side, Workspace};
 

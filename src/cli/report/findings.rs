@@ -1,6 +1,6 @@
 //! What a validation found, as tables of text, and how that stands to the stated limits.
 
-use crate::pricer::weights::{Family, Kind};
+use crate::surrogates::weights::{Family, Kind};
 use crate::train::validate::compare::{Subject, VEGA_BUCKETS};
 use crate::train::validate::{RISK_TOLERANCE, Summary, Validation, Worst};
 

@@ -9,10 +9,10 @@ use super::page::chart::{Mark, chart, histogram};
 use super::page::{frame, table};
 use super::text::html;
 use crate::Engine;
-use crate::parametric::domain::rough_deviation;
-use crate::parametric::scenario::{DATE, INPUTS, STATE};
-use crate::pricer::weights::{Family, Kind, Weights};
-use crate::simd::Isa;
+use crate::nn::simd::Isa;
+use crate::surrogates::parametric::domain::rough_deviation;
+use crate::surrogates::parametric::scenario::{DATE, INPUTS, STATE};
+use crate::surrogates::weights::{Family, Kind, Weights};
 use crate::train::deals::GENERAL_COORDINATES;
 use crate::train::validate::compare::{Answer, Subject};
 

@@ -15,7 +15,7 @@ use crate::run::Refusal;
 use crate::run::exposure::{
     Credit, NettingSet, RECOVERY, check_step, columns, netting_sets, pricer,
 };
-use crate::save::write_atomically;
+use crate::train::save::write_atomically;
 
 #[derive(Debug, clap::Args)]
 #[command(after_help = "\

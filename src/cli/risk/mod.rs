@@ -11,7 +11,7 @@ use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
 use super::Outcome;
 use super::inputs::Inputs;
-use crate::save::check_output;
+use crate::train::save::check_output;
 
 /// A bar of `length` steps, which shows only on a terminal and leaves nothing behind.
 fn progress_bar(length: usize) -> ProgressBar {

@@ -14,7 +14,7 @@ use crate::files::flags;
 use crate::files::trades::TradeReader;
 use crate::risk::{Revaluation, Summary, check_confidence};
 use crate::run::{Refusal, VAR_CONFIDENCE};
-use crate::save::write_atomically;
+use crate::train::save::write_atomically;
 
 /// With `--by-trade`, about this many figures are worked out and held at a time.
 const FIGURES_AT_ONCE: usize = 1 << 20;

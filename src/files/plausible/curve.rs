@@ -147,7 +147,7 @@ fn said_twice<'a>(pillars: &[&'a Pillar]) -> Option<Doubt<'a>> {
 
 /// The pillars after time 0. A curve has one or more.
 fn ahead(file: &CurveFile) -> Vec<&Pillar> {
-    file.pillars.iter().filter(|pillar| pillar.time.years >= crate::market::HOUR).collect()
+    file.pillars.iter().filter(|pillar| pillar.time.years >= crate::terms::market::HOUR).collect()
 }
 
 pub(in crate::files) fn check(file: &CurveFile) -> Option<Warning> {

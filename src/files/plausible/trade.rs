@@ -10,7 +10,7 @@ use crate::files::number::has_doubtful_point;
 use crate::files::row::Cells;
 use crate::files::time::Time;
 use crate::files::vols::VolFile;
-use crate::market::curve::Curves;
+use crate::terms::market::curve::Curves;
 
 /// How far a strike may be from the market. It is less for a bare one outside the usual strikes.
 const FAR: f64 = 0.15;

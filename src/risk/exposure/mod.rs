@@ -29,7 +29,7 @@ use super::option::exact_desk;
 use super::parts::{Progress, Quantum, check_part, in_parallel};
 use crate::desk::{Desk, Trade};
 use crate::error::HOUR;
-use crate::simd::dispatch;
+use crate::nn::simd::dispatch;
 
 const MOST_DATES: usize = 4_000;
 /// The most paths times dates. Each takes 16 bytes: a state and a value.

@@ -7,7 +7,7 @@
 use crate::desk::vols::Source;
 use crate::desk::{Calibration, Desk, Tenor, TermSheet, Time};
 use crate::error::HOUR;
-use crate::model::decay_integral;
+use crate::models::lgm::decay_integral;
 use crate::risk::error::Error;
 use crate::risk::option::CalibratedOption;
 use crate::risk::parts::with_workspace;

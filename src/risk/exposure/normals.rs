@@ -6,8 +6,8 @@
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rand_xoshiro::rand_core::{Rng, SeedableRng};
 
-use crate::simd::math::{log, polynomial};
-use crate::simd::{Double, Isa, Simd, Vector, dispatch};
+use crate::nn::simd::math::{log, polynomial};
+use crate::nn::simd::{Double, Isa, Simd, Vector, dispatch};
 
 /// The paths of a block. With fewer, fetching a trade's tables would cost more than reading them.
 pub(super) const BLOCK: usize = 1024;

@@ -10,8 +10,8 @@ use std::sync::OnceLock;
 
 use super::normals::{BLOCK, Normals, Row};
 use crate::error::HOUR;
+use crate::nn::simd::Isa;
 use crate::risk::variance::Variance;
-use crate::simd::Isa;
 
 /// Halving ends within about a week. Times in one such piece share their noise: each has its
 /// right distribution, but two of them move together a little more than they should.

@@ -3,9 +3,9 @@
 use super::model::Moment;
 use super::normals::{REPLICATES, Row};
 use super::table::ROUNDER;
+use crate::nn::simd::math::exp;
+use crate::nn::simd::{Simd, Vector};
 use crate::risk::error::Error;
-use crate::simd::math::exp;
-use crate::simd::{Simd, Vector};
 
 /// A netting set's value V at one date, in the money of that date and under its forward measure.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -2,7 +2,7 @@
 
 use crate::desk::swap::Swap;
 use crate::error::HOUR;
-use crate::market::curve::Curves;
+use crate::terms::market::curve::Curves;
 
 /// One flow, to the party that pays fixed.
 #[derive(Clone, Copy)]

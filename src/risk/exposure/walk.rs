@@ -3,9 +3,9 @@
 use super::normals::{BLOCK, Row};
 use super::paths::{Paths, States, Stops};
 use super::table::{Places, Shelf, Table};
+use crate::nn::simd::math::exp;
+use crate::nn::simd::{Simd, Vector, dispatch};
 use crate::risk::parts::Quantum;
-use crate::simd::math::exp;
-use crate::simd::{Simd, Vector, dispatch};
 
 /// A trade, as a path meets it. Values are to its long party.
 pub(super) struct Tabulated {

@@ -12,7 +12,7 @@ pub use results::{Figures, Results};
 pub use stage::{Outcome, Share, Stage, Watch};
 
 use super::{Inputs, Log, Refusal, WeightsFile, engines};
-use crate::pricer::weights::Kind;
+use crate::surrogates::weights::Kind;
 use crate::{Engine, OwnedPricer};
 
 /// What a run works out.

@@ -6,18 +6,18 @@ use std::path::Path;
 use super::labels::{Memo, Policy};
 use super::{Method, sgbm};
 use crate::Side;
-use crate::parametric::scenario::DATE;
-use crate::pricer::weights::Weights;
-use crate::save::write_atomically;
+use crate::nn::twin::Failure;
+use crate::nn::twin::fit::Optimiser;
+use crate::surrogates::parametric::scenario::DATE;
+use crate::surrogates::weights::Weights;
 use crate::train::config::{Config, Settings};
 use crate::train::fitted::output;
+use crate::train::save::write_atomically;
 use crate::train::search::Sampler;
 use crate::train::stage::Run;
 use crate::train::validate::compare::Subject;
 use crate::train::validate::{Summary, Validation};
 use crate::train::{Trainer, seal, stream};
-use crate::twin::Failure;
-use crate::twin::fit::Optimiser;
 
 const POINTS: usize = 4096;
 

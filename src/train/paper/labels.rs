@@ -8,15 +8,15 @@ use rand::{Rng, RngExt};
 use statrs::distribution::Normal;
 
 use super::paths::{ByYear, PathModel};
-use crate::network::{BATCH, Network, Scratch};
-use crate::parametric::scenario::{DATE, Inputs, STATE};
-use crate::parametric::terms::END;
-use crate::simd::{Isa, dispatch};
+use crate::nn::network::{BATCH, Network, Scratch};
+use crate::nn::simd::{Isa, dispatch};
+use crate::nn::twin::{Columns, Differentials, Failure};
+use crate::surrogates::parametric::scenario::{DATE, Inputs, STATE};
+use crate::surrogates::parametric::terms::END;
 use crate::train::Random;
 use crate::train::dense::{Check, Source};
 use crate::train::fitted::Stored;
 use crate::train::scenarios::Space;
-use crate::twin::{Columns, Differentials, Failure};
 
 /// The samples whose paths go through the policy together.
 const CHUNK: usize = 256;

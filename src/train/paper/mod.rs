@@ -19,11 +19,11 @@ use super::fitted::Fitted;
 use super::scenarios::Space;
 use super::stage::{Effort, Run};
 use crate::Side;
-use crate::parametric::domain::DEVIATIONS;
-use crate::parametric::scenario::{DATE, STATE};
-use crate::parametric::terms::END;
-use crate::pricer::weights::Kind;
-use crate::twin::Failure;
+use crate::nn::twin::Failure;
+use crate::surrogates::parametric::domain::DEVIATIONS;
+use crate::surrogates::parametric::scenario::{DATE, STATE};
+use crate::surrogates::parametric::terms::END;
+use crate::surrogates::weights::Kind;
 
 /// One run of the method. Its networks are named after `name`, which is how a run reuses them.
 struct Method<'a> {

@@ -1,11 +1,11 @@
 //! Simulated paths of the cancellable swap, with pathwise derivatives by adjoint.
 
 use crate::Side;
-use crate::model::european::European;
-use crate::model::flows::{FlowStore, GradientStore};
-use crate::parametric::scenario::{Inputs, STATE};
-use crate::parametric::terms::{END, ROOM, Terms, TermsGradient};
-use crate::simd::{Isa, dispatch};
+use crate::models::lgm::european::European;
+use crate::models::lgm::flows::{FlowStore, GradientStore};
+use crate::nn::simd::{Isa, dispatch};
+use crate::surrogates::parametric::scenario::{Inputs, STATE};
+use crate::surrogates::parametric::terms::{END, ROOM, Terms, TermsGradient};
 
 /// A number for each year before the swap's end.
 pub(super) type ByYear = [f64; END];

@@ -10,11 +10,11 @@ use statrs::distribution::Normal;
 use statrs::statistics::Statistics;
 
 use crate::Scenario;
-use crate::parametric::terms::{END, Terms};
+use crate::nn::twin::Failure;
+use crate::surrogates::parametric::terms::{END, Terms};
 use crate::train::scenarios::Space;
 use crate::train::search::Sampler;
 use crate::train::{Random, stream};
-use crate::twin::Failure;
 
 /// Independent runs share the paths, and their scatter gives the standard error.
 const RUNS: usize = 16;

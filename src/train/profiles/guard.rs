@@ -9,15 +9,15 @@ use rayon::prelude::*;
 
 use super::labels::{Space, Trade};
 use super::view::{bound, log_scale};
-use crate::network::Network;
-use crate::pricer::domain::Domain;
-use crate::pricer::profile_network::TOLERANCE;
+use crate::nn::network::Network;
+use crate::nn::twin::{Columns, Differentials, Failure};
+use crate::surrogates::domain::Domain;
+use crate::surrogates::profile::TOLERANCE;
 use crate::train::dense::{Check, Source};
 use crate::train::fitted::Fitted;
 use crate::train::search::{LONG_CLIMB, Sampler, climb};
 use crate::train::stage::{Effort, Run};
 use crate::train::{Random, stream};
-use crate::twin::{Columns, Differentials, Failure};
 
 /// An error counts as bad from this log of its size over the tolerance.
 const BAD: f64 = -0.1;

@@ -6,20 +6,20 @@
 use rand::{Rng, RngExt, SeedableRng};
 
 use super::view::{self, View};
-use crate::exact;
-use crate::model::flows::{FlowStore, GradientStore};
-use crate::network::Network;
-use crate::pricer::domain::{Domain, within};
-use crate::pricer::profile_network;
-use crate::pricer::weights::Kind;
-use crate::simd::Isa;
+use crate::models::lgm::exact;
+use crate::models::lgm::flows::{FlowStore, GradientStore};
+use crate::nn::network::Network;
+use crate::nn::simd::Isa;
+use crate::nn::twin::{Columns, Differentials, Failure};
+use crate::surrogates::domain::{Domain, within};
+use crate::surrogates::profile;
+use crate::surrogates::weights::Kind;
 use crate::train::Random;
 use crate::train::deals::Deal;
 use crate::train::dense::{Check, Source};
 use crate::train::fitted::{Fitted, output};
 use crate::train::markets::Ranges;
 use crate::train::search::{self, Sampler};
-use crate::twin::{Columns, Differentials, Failure};
 use crate::{Side, Workspace};
 
 /// Room for thirty exercises.
@@ -67,7 +67,7 @@ impl Sampler for ExactTrades<'_> {
         let (store, side) = deal.stored(&mut self.workspace)?;
         let (flows, mut gradient) = (store.view(side), GradientStore::new());
         let view = view::view(Isa::best(), &flows)
-            .filter(|_| profile_network::kind_for(&flows) == Some(self.space.kind))?;
+            .filter(|_| profile::kind_for(&flows) == Some(self.space.kind))?;
         if !within(&self.space.domain, &view.measures.map(f64::from))
             || self.space.guard.is_some_and(|guard| view::bound(&guard, &view.measures) > 0.0)
         {

@@ -16,10 +16,10 @@ use super::markets::Ranges;
 use super::search::Sampler;
 use super::stage::{Effort, Run};
 use super::stream;
-use crate::pricer::domain::Domain;
-use crate::pricer::profile_network::diagnostics::GUARD_INPUTS;
-use crate::pricer::profile_network::measures::MEASURES;
-use crate::twin::Failure;
+use crate::nn::twin::Failure;
+use crate::surrogates::domain::Domain;
+use crate::surrogates::profile::diagnostics::GUARD_INPUTS;
+use crate::surrogates::profile::measures::MEASURES;
 
 /// The bounds of each measure: those of the sampled trades, less the most extreme. `margin` is a
 /// further share to cut, from the measures at whose ends errors grow fastest.

@@ -1,12 +1,12 @@
 //! What the training of a profile network needs of its features.
 
-use crate::model::flows::Flows;
-use crate::network::Network;
-use crate::pricer::profile_network::features::{Features, LONG, SHORT, Sums};
-use crate::pricer::profile_network::measures::MEASURES;
-use crate::pricer::profile_network::{TOLERANCE, answer, kind_for};
-use crate::pricer::weights::Kind;
-use crate::simd::{Isa, Simd, dispatch};
+use crate::models::lgm::flows::Flows;
+use crate::nn::network::Network;
+use crate::nn::simd::{Isa, Simd, dispatch};
+use crate::surrogates::profile::features::{Features, LONG, SHORT, Sums};
+use crate::surrogates::profile::measures::MEASURES;
+use crate::surrogates::profile::{TOLERANCE, answer, kind_for};
+use crate::surrogates::weights::Kind;
 use crate::train::fitted::output;
 
 pub(crate) struct View {

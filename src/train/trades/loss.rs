@@ -6,13 +6,13 @@
 //! at a trade and a short step away, and training runs the very code that prices.
 
 use super::samples::{Exercise, Sample};
-use crate::network::recurrent::Given;
-use crate::pricer::trade_network::column::MANY_TOGETHER;
-use crate::pricer::trade_network::links::LEAST_STEP;
-use crate::pricer::trade_network::sheet::{Adjoints, Sheet};
-use crate::simd::{Isa, Simd, Single, Vector, dispatch, enter};
-use crate::twin::recurrent::{Standard, Unrolled};
-use crate::twin::{Architecture, Failure, Objective};
+use crate::nn::network::recurrent::Given;
+use crate::nn::simd::{Isa, Simd, Single, Vector, dispatch, enter};
+use crate::nn::twin::recurrent::{Standard, Unrolled};
+use crate::nn::twin::{Architecture, Failure, Objective};
+use crate::surrogates::trade::column::MANY_TOGETHER;
+use crate::surrogates::trade::links::LEAST_STEP;
+use crate::surrogates::trade::sheet::{Adjoints, Sheet};
 
 /// The trades of a group, which all have as many exercises.
 pub(super) const GROUP: usize = 16;

@@ -17,10 +17,10 @@ use super::fitted::{Fitted, Stored};
 use super::search::{Climbs, Sampler, draw_and_climb};
 use super::stage::{Course, Effort, Run};
 use super::{Random, stream};
-use crate::network::recurrent::{INPUTS, OUTPUTS, Recurrent, STATED_INPUTS};
-use crate::pricer::trade_network::guard::{Bound, Bounds};
-use crate::twin::recurrent::stored_numbers;
-use crate::twin::{Architecture, Failure, Objective};
+use crate::nn::network::recurrent::{INPUTS, OUTPUTS, Recurrent, STATED_INPUTS};
+use crate::nn::twin::recurrent::stored_numbers;
+use crate::nn::twin::{Architecture, Failure, Objective};
+use crate::surrogates::trade::guard::{Bound, Bounds};
 
 /// About how many samples are made in one task.
 const PART: usize = 1 << 14;

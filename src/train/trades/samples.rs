@@ -3,14 +3,14 @@
 use std::ops::RangeInclusive;
 
 use crate::Workspace;
-use crate::arena::{Arena, Line};
-use crate::exact;
-use crate::model::flows::{Flows, Gradient};
-use crate::network::recurrent::{MOST_TRACES, Recurrent};
-use crate::pricer::trade_network::column::MANY_ALONE;
-use crate::pricer::trade_network::guard::{Bounds, Measures};
-use crate::pricer::trade_network::sheet::Sheet;
-use crate::simd::{Isa, Simd, dispatch};
+use crate::models::lgm::exact;
+use crate::models::lgm::flows::{Flows, Gradient};
+use crate::nn::arena::{Arena, Line};
+use crate::nn::network::recurrent::{MOST_TRACES, Recurrent};
+use crate::nn::simd::{Isa, Simd, dispatch};
+use crate::surrogates::trade::column::MANY_ALONE;
+use crate::surrogates::trade::guard::{Bounds, Measures};
+use crate::surrogates::trade::sheet::Sheet;
 use crate::train::deals::{Deal, GENERAL_COORDINATES};
 use crate::train::markets::Ranges;
 use crate::train::search::Sampler;

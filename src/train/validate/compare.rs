@@ -1,10 +1,10 @@
 //! Prices one input on a network and on the exact pricer, through the calls that users make.
 
-use crate::model::BASIS_POINT;
-use crate::parametric::domain::paper_box;
-use crate::parametric::scenario::{DATE, INPUTS, Inputs};
-use crate::pricer::domain::Domain;
-use crate::pricer::weights::{Family, Kind, Weights};
+use crate::models::lgm::BASIS_POINT;
+use crate::surrogates::domain::Domain;
+use crate::surrogates::parametric::domain::paper_box;
+use crate::surrogates::parametric::scenario::{DATE, INPUTS, Inputs};
+use crate::surrogates::weights::{Family, Kind, Weights};
 use crate::train::config::{Config, Settings};
 use crate::train::deals::{Deal, GENERAL_COORDINATES};
 use crate::train::markets::Ranges;

@@ -10,8 +10,8 @@ use statrs::statistics::{Data, OrderStatistics, Statistics};
 
 use super::search::{LONG_CLIMB, Sampler, climb};
 use super::stream;
-use crate::pricer::weights::Measured;
-use crate::twin::Failure;
+use crate::nn::twin::Failure;
+use crate::surrogates::weights::Measured;
 
 /// The points that one task measures.
 const TASK: usize = 512;

@@ -1,0 +1,174 @@
+//! Sets each exercise's variance from its quote, and carries risk back through that.
+//!
+//! Each variance is solved on its own, eight at a time across the lanes of a vector. Variance
+//! cannot fall, so the running maximum is then taken, and an exercise that is *held level* passes
+//! its risk to the one that set the maximum.
+
+mod adjoint;
+mod by_flows;
+mod direct;
+mod lognormal;
+mod moments;
+pub(crate) mod quote;
+mod series;
+mod solve;
+
+use moments::Moments;
+use quote::{Fit, Quote};
+
+use crate::error::{Error, ErrorKind, check_length};
+use crate::models::lgm::flows::Gradient;
+use crate::nn::arena::Arena;
+use crate::nn::simd::{Isa, dispatch};
+use crate::terms::contract::Contract;
+use crate::terms::contract::values::{Adjoint, Values};
+use crate::terms::market::volatility::{Source, Volatility};
+
+/// What the way back needs of a calibration.
+pub(crate) struct Calibration<'a> {
+    /// One for each exercise, or none if the volatility was given directly.
+    fits: &'a mut [Fit],
+    /// Of the first exercise's calibration swap.
+    first_annuity: Moments,
+}
+
+impl<'a> Calibration<'a> {
+    /// Sets the variances of `values`.
+    pub fn new(
+        isa: Isa,
+        contract: &Contract<'_>,
+        volatility: &Volatility<'_>,
+        values: &mut Values<'_>,
+        arena: &mut Arena<'a>,
+    ) -> Result<Self, Error> {
+        if volatility.layout() != contract.header.vol_layout {
+            let rule = "must have the kind, expiries and tenors on which the trade was prepared; prepare it again";
+            return Err(Error::new(ErrorKind::InvalidInput, "the vols", rule));
+        }
+        let exercises = contract.decisions.len();
+        if let Source::Quotes { vols, .. } = volatility.0 {
+            let rule = "must equal the number of live exercises";
+            check_length("the number of quotes", vols.len(), exercises, rule)?;
+        }
+        if !volatility.is_quoted() || exercises == 0 {
+            direct::write_variances(contract, volatility, values.variance);
+            return Ok(Self { fits: &mut [], first_annuity: Moments::default() });
+        }
+        let fits = arena.filled(exercises, Fit::default())?;
+        let first_annuity =
+            dispatch!(isa, S => solve::fit_all::<S>(contract, volatility, values, fits))?;
+        by_flows::fit_rest(isa, contract, values, fits, arena.lend())?;
+
+        let mut level = 0.0;
+        for (fit, variance) in fits.iter_mut().zip(values.variance.iter_mut()) {
+            fit.held_level = fit.deviation < level;
+            if fit.held_level {
+                fit.deviation = level;
+            }
+            level = fit.deviation;
+            *variance = level * level;
+        }
+        Ok(Self { fits, first_annuity })
+    }
+
+    /// How many exercises are held level.
+    pub fn held_level(&self) -> usize {
+        self.fits.iter().filter(|fit| fit.held_level).count()
+    }
+
+    /// Works out the model's price of each quote that is held level, which only [`Self::quotes`] needs.
+    pub fn price_held_quotes(
+        &mut self,
+        isa: Isa,
+        contract: &Contract<'_>,
+        values: &Values<'_>,
+        arena: Arena<'_>,
+    ) -> Result<(), Error> {
+        if self.held_level() == 0 {
+            return Ok(());
+        }
+        dispatch!(isa, S => solve::price_held::<S>(contract, values, self.fits));
+        by_flows::price_held(isa, contract, values, self.fits, arena)
+    }
+
+    pub fn quotes(&self, contract: &Contract<'_>) -> impl ExactSizeIterator<Item = Quote> {
+        self.fits.iter().zip(contract.decisions).map(|(fit, decision)| fit.quote(decision))
+    }
+
+    /// Adds to `gradient` and `adjoint` what passes through the variances. Returns the derivative
+    /// to all the vols at once.
+    pub fn carry_back(
+        &mut self,
+        isa: Isa,
+        (contract, volatility): (&Contract<'_>, &Volatility<'_>),
+        values: &Values<'_>,
+        (gradient, adjoint): (&mut Gradient<'_>, &mut Adjoint<'_>),
+        arena: Arena<'_>,
+    ) -> Result<f64, Error> {
+        let mut vega = 0.0;
+        if self.fits.is_empty() {
+            direct::visit_risk(contract, volatility, gradient.variance, |piece| {
+                vega += piece.vega;
+                adjoint.mean_reversion += piece.mean_reversion;
+            });
+            return Ok(vega);
+        }
+        let (fits, first_annuity) = (&mut *self.fits, &self.first_annuity);
+        adjoint::set_hedges(fits, gradient.variance);
+        dispatch!(isa, S => adjoint::through_series::<S>(contract, values, first_annuity, fits, adjoint));
+        by_flows::carry_back(isa, contract, values, fits, adjoint, arena)?;
+        if volatility.follows_the_deal() {
+            adjoint::through_deal_strikes(contract, fits, gradient, adjoint);
+        }
+        Ok(fits.iter().map(|fit| fit.risk.vega + fit.risk.at_the_money_vega).sum())
+    }
+
+    /// Adds each vol's part of the vega, times `scale`, to its bucket, after [`Self::carry_back`].
+    /// `by_variance` is the price's gradient to the variances.
+    pub fn add_vega(
+        &self,
+        (contract, volatility): (&Contract<'_>, &Volatility<'_>),
+        by_variance: &[f64],
+        scale: f64,
+        buckets: &mut [f64],
+    ) {
+        direct::visit_risk(contract, volatility, by_variance, |piece| {
+            buckets[piece.bucket] += scale * piece.vega;
+        });
+        for (exercise, (fit, decision)) in self.fits.iter().zip(contract.decisions).enumerate() {
+            let Source::Grid(grid) = &volatility.0 else {
+                buckets[exercise] += scale * fit.risk.vega;
+                continue;
+            };
+            let smile = grid.smile(decision.on_expiries, decision.on_tenors);
+            for (offset, vega) in [
+                (fit.target.on_offsets, fit.risk.vega),
+                (grid.at_the_money, fit.risk.at_the_money_vega),
+            ] {
+                if vega != 0.0 {
+                    smile.visit(offset, |bucket, weight| buckets[bucket] += scale * vega * weight);
+                }
+            }
+        }
+    }
+
+    /// Calls `visit` for each vol of a grid on which a quote depends.
+    pub fn visit_quoted(
+        &self,
+        (contract, volatility): (&Contract<'_>, &Volatility<'_>),
+        mut visit: impl FnMut(usize),
+    ) {
+        let Source::Grid(grid) = &volatility.0 else { return };
+        for (fit, decision) in self.fits.iter().zip(contract.decisions) {
+            let smile = grid.smile(decision.on_expiries, decision.on_tenors);
+            // At the deal's strike, the vol at the money still sets the clamp.
+            for offset in [fit.target.on_offsets, grid.at_the_money] {
+                smile.visit(offset, |bucket, weight| {
+                    if weight > 1e-9 {
+                        visit(bucket);
+                    }
+                });
+            }
+        }
+    }
+}

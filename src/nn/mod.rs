@@ -1,0 +1,9 @@
+//! Vectors, memory, networks and their files. Knows no finance.
+
+pub(crate) mod arena;
+mod checksum;
+pub(crate) mod envelope;
+pub(crate) mod network;
+pub(crate) mod simd;
+#[cfg(feature = "train")]
+pub(crate) mod twin;

@@ -1,0 +1,7 @@
+//! The networks that stand in for a model: a folder for each kind, with its inputs and its guard.
+
+pub(crate) mod domain;
+pub(crate) mod parametric;
+pub(crate) mod profile;
+pub(crate) mod trade;
+pub(crate) mod weights;

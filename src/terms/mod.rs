@@ -1,0 +1,5 @@
+//! Trades, curves and vols in years, and the dated amounts that they make.
+
+pub(crate) mod contract;
+pub(crate) mod market;
+pub(crate) mod trade;
