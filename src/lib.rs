@@ -63,19 +63,20 @@ mod pricer;
 #[cfg(feature = "train")]
 pub mod train;
 
+mod app;
+
 #[cfg(feature = "cli")]
 #[doc(hidden)]
-pub mod cli;
+pub use app::cli;
 #[cfg(feature = "desk")]
-pub mod desk;
+pub use app::desk;
 #[cfg(feature = "files")]
-pub mod files;
+pub use app::files;
 #[cfg(feature = "desk")]
-pub mod risk;
+pub use app::risk;
 #[cfg(feature = "run")]
 #[doc(hidden)]
-pub mod run;
-
+pub use app::run;
 pub use error::{Error, ErrorKind};
 pub use models::lgm::Side;
 pub use models::lgm::calibration::quote::Quote;

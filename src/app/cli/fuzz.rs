@@ -1,0 +1,74 @@
+//! The way into training and the file readers for the fuzzer, which gives them bytes for files.
+
+use crate::files::readers::trades::TradeReader;
+use crate::files::tables::forms::{PARAMS, TRADES};
+use crate::files::tables::row::Cells;
+use crate::files::tables::table::Table;
+use crate::files::{Error, Input, MarketFiles, Options};
+use crate::run::line::Value;
+use crate::run::parameters::Parametric;
+use crate::run::rows::Job;
+use crate::run::trades::Trades;
+pub use crate::train::rehearsal::rehearse;
+use crate::{Pricer, Workspace};
+
+/// Each row's price or fault, unless the whole is refused.
+type Prices = Result<Vec<Result<f64, String>>, String>;
+
+fn input(bytes: &[u8]) -> Input {
+    Input::from_bytes("input", bytes)
+}
+
+/// `to_holder` turns a row's price into one that may not be negative.
+fn prices(
+    job: &dyn Job,
+    mut table: Table,
+    to_holder: impl Fn(&Cells<'_>, f64) -> f64,
+    workspace: &mut Workspace,
+) -> Prices {
+    let mut prices = vec![];
+    while let Some(row) = table.next()? {
+        prices.push(table.layout.read(&row).and_then(|cells| {
+            match job.price(&cells, workspace)?.line.values[0] {
+                Value::Number(price) => Ok(to_holder(&cells, price)),
+                _ => Ok(f64::NAN),
+            }
+        }));
+    }
+    Ok(prices)
+}
+
+/// The prices of these parameters.
+pub fn price_params(pricer: Pricer<'_>, params: &[u8], workspace: &mut Workspace) -> Prices {
+    let table = Table::open(input(params), &PARAMS, &Options::new())?;
+    prices(&Parametric { pricer, future: true }, table, |_, price| price, workspace)
+}
+
+/// The prices of these trades on this curve and these vols on 2026-06-15.
+pub fn price_trades(
+    pricer: Pricer<'_>,
+    index: Option<&str>,
+    [trades, curve, vols]: [&[u8]; 3],
+    workspace: &mut Workspace,
+) -> Prices {
+    let message = |error: Error| error.to_string();
+    let mut options = Options::new().date("2026-06-15");
+    if let Some(index) = index {
+        options = options.and_then(|options| options.index(index));
+    }
+    let options = &options.map_err(message)?;
+    let market =
+        MarketFiles::read(input(curve), None, Some(input(vols)), options).map_err(message)?;
+    let job = Trades {
+        reader: TradeReader::new(&market, pricer, options)?,
+        options,
+        exercises: false,
+        second_order: false,
+        details: false,
+    };
+    let to_holder = |cells: &Cells<'_>, price: f64| match job.reader.read(cells) {
+        Ok(trade) if trade.resolved.held_swap().is_some() => price.abs(),
+        trade => price * trade.map_or(f64::NAN, |trade| trade.resolved.position.sign()),
+    };
+    prices(&job, Table::open(input(trades), &TRADES, options)?, to_holder, workspace)
+}

@@ -1,0 +1,177 @@
+//! `price --explain ID`: one trade, as a few tables.
+
+use std::io::{self, Write};
+
+use crate::cli::output::{Format, Line, Output, Value, json_members};
+use crate::cli::text::{tell, telling, warn};
+use crate::cli::{Outcome, Stop};
+use crate::desk::term_sheets::explain::{Call, Period, QuotedSwap, When};
+use crate::desk::{self, Position, Product};
+use crate::files::cells::text::quoted;
+use crate::files::tables::row::Row;
+use crate::files::tables::table::Table;
+use crate::run::rows::{Answer, Job};
+use crate::run::trades::Trades;
+use crate::{Quote, Workspace};
+
+struct Section {
+    name: &'static str,
+    columns: Vec<String>,
+    lines: Vec<Line>,
+}
+
+impl Section {
+    /// From rows of named values, which all have the same names.
+    fn new(name: &'static str, rows: impl IntoIterator<Item = Vec<(&'static str, Value)>>) -> Self {
+        let mut section = Self { name, columns: vec![], lines: vec![] };
+        for row in rows {
+            let (columns, values): (Vec<_>, _) = row.into_iter().unzip();
+            section.columns = columns.into_iter().map(String::from).collect();
+            section.lines.push(Line { values, details: vec![] });
+        }
+        section
+    }
+
+    fn json(&self) -> String {
+        let object = |line: &Line| format!("{{{}}}", json_members(&self.columns, line));
+        let objects: Vec<_> = self.lines.iter().map(object).collect();
+        format!("\"{}\":[\n{}\n]", self.name, objects.join(",\n"))
+    }
+}
+
+fn text(text: impl ToString) -> Value {
+    Value::Text(text.to_string())
+}
+
+fn time(when: When) -> Value {
+    match when {
+        When::Date(date) => text(date),
+        When::Years(years) => Value::Number(years),
+    }
+}
+
+fn yes_or_no(fact: bool) -> Value {
+    text(if fact { "yes" } else { "no" })
+}
+
+fn terms(id: &str, trade: &desk::Trade) -> Vec<(&'static str, Value)> {
+    let (product, mean_reversion) = match trade.product {
+        Product::Swaption => ("swaption", Value::Number(trade.mean_reversion)),
+        Product::Cancellable => ("cancellable", Value::Number(trade.mean_reversion)),
+        Product::Swap => ("swap", Value::Empty),
+    };
+    vec![
+        ("id", text(id)),
+        ("product", text(product)),
+        ("position", text(if trade.position == Position::Long { "long" } else { "short" })),
+        ("side", text(trade.side.name())),
+        ("mean_reversion", mean_reversion),
+    ]
+}
+
+fn period(period: Period) -> Vec<(&'static str, Value)> {
+    let known = |number: Option<f64>| number.map_or(Value::Empty, Value::Number);
+    let mut row = vec![
+        ("start", time(period.start)),
+        ("end", time(period.end)),
+        ("payment", time(period.payment)),
+        ("accrual", Value::Number(period.accrual)),
+        ("notional", Value::Number(period.notional)),
+        ("rate", known(period.rate)),
+    ];
+    row.extend(period.spread.map(|spread| ("spread", Value::Number(spread))));
+    row.push(("discount_factor", known(period.discount_factor)));
+    row
+}
+
+fn call(call: Call) -> Vec<(&'static str, Value)> {
+    vec![
+        ("decision", time(call.decision)),
+        ("enters", time(call.enters)),
+        ("fee", Value::Number(call.fee)),
+        ("live", yes_or_no(call.is_live)),
+    ]
+}
+
+fn calibration(swap: QuotedSwap, quote: Option<Quote>) -> Vec<(&'static str, Value)> {
+    let mut row = vec![
+        ("decision", time(swap.decision)),
+        ("start", time(swap.start)),
+        ("end", time(swap.end)),
+        ("expiry", Value::Number(swap.expiry)),
+        ("tenor", Value::Number(swap.tenor)),
+    ];
+    if let Some(quote) = quote {
+        row.extend([
+            ("strike", Value::Number(quote.strike)),
+            ("normal_vol", Value::Number(quote.normal_vol)),
+            ("market_price", Value::Number(quote.market_price)),
+            ("model_price", Value::Number(quote.model_price)),
+            ("held_level", yes_or_no(quote.held_level)),
+        ]);
+    }
+    row
+}
+
+fn print(sections: &[Section], format: Format) -> io::Result<()> {
+    if format == Format::Json {
+        let members: Vec<_> = sections.iter().map(Section::json).collect();
+        return writeln!(io::stdout(), "{{{}}}", members.join(",\n"));
+    }
+    for (place, section) in sections.iter().filter(|section| !section.lines.is_empty()).enumerate()
+    {
+        writeln!(io::stdout(), "{}{}", if place == 0 { "" } else { "\n" }, section.name)?;
+        let mut output = Output::new(format, &section.columns);
+        output.write(&section.lines)?;
+        output.finish(None)?;
+    }
+    Ok(())
+}
+
+/// The one row that has this id.
+fn find(job: &Trades<'_>, table: &mut Table, id: &str) -> Result<Row, String> {
+    let mut found = None;
+    while let Some(row) = table.next()? {
+        telling(|log| log.warn_of(table, job.options))?;
+        let admitted = job.admit(&table.layout, &row);
+        if table.layout.text(&row, "id") != id {
+            continue;
+        }
+        admitted?;
+        if found.is_some() {
+            let remedy = "an earlier trade has this id too; give each its own";
+            return Err(table.layout.read(&row)?.fault("id", remedy));
+        }
+        found = Some(row);
+    }
+    found.ok_or_else(|| format!("{}: no trade has the id {}", table.layout.origin, quoted(id)))
+}
+
+pub(super) fn run(job: &Trades<'_>, mut table: Table, id: &str, format: Format) -> Outcome {
+    let row = find(job, &mut table, id)?;
+    let (cells, desk) = (table.layout.read(&row)?, &job.reader.desk);
+    let trade = job.reader.read(&cells)?.resolved;
+    let mut sections = vec![
+        Section::new("trade", [terms(id, &trade)]),
+        Section::new("fixed_leg", trade.fixed_periods(desk.curves).map(period)),
+        Section::new("floating_leg", trade.floating_periods(desk.curves).map(period)),
+        Section::new("decisions", trade.calls().map(call)),
+    ];
+    // The terms are shown even if they cannot be priced, as they may show why.
+    let mut workspace = Workspace::boxed();
+    if job.reader.market.data().vols.cube().is_some() {
+        let value = desk.price(&trade, &mut workspace);
+        let mut quotes = value.iter().flat_map(desk::Value::quotes);
+        let rows = trade.quoted_swaps().map(|swap| calibration(swap, quotes.next()));
+        sections.push(Section::new("calibration", rows));
+    }
+    let answer = job.price(&cells, &mut workspace);
+    if let Ok(Answer { line, .. }) = &answer {
+        sections.push(Section { name: "value", columns: job.columns(), lines: vec![line.clone()] });
+    }
+    print(&sections, format)?;
+    let Answer { warnings, note, .. } = answer.map_err(Stop::Fault)?;
+    warnings.iter().for_each(warn);
+    note.iter().for_each(|note| tell(format_args!("note: {note}")));
+    Ok(())
+}

@@ -1,0 +1,240 @@
+//! Owned volatilities: quotes on a grid or a cube, which may have holes, or a Hull-White sigma.
+
+use crate::desk::error::Error;
+use crate::error::{Allowed, HOUR};
+use crate::{Valuation, Volatility};
+
+/// The most places of a cube, holes included.
+const MOST_CELLS: usize = 1_000_000;
+/// Strike offsets nearer than this are one: a thousandth of a basis point.
+const SAME_OFFSET: f64 = 1e-7;
+
+/// The vol of one European swaption.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct VolQuote {
+    /// In years from the valuation date.
+    pub expiry: f64,
+    /// The length of the swap, in years.
+    pub tenor: f64,
+    /// The strike less the par rate.
+    pub strike_offset: f64,
+    /// As a fraction: 0.0085 is 85 bp, and 0.28 is 28%.
+    pub vol: f64,
+}
+
+impl VolQuote {
+    /// A quote `strike_offset` above the par rate.
+    pub fn new(expiry: f64, tenor: f64, strike_offset: f64, vol: f64) -> Self {
+        Self { expiry, tenor, strike_offset, vol }
+    }
+}
+
+/// Where the model's variance comes from.
+#[derive(Clone, Debug)]
+pub struct Vols(pub(crate) Source);
+
+#[derive(Clone, Debug)]
+pub(crate) enum Source {
+    Quoted(Cube),
+    /// Each sigma holds up to its time, and the last from then on.
+    HullWhite {
+        times: Vec<f64>,
+        sigmas: Vec<f64>,
+    },
+}
+
+/// Vols on three rising axes. The offset runs fastest, and then the tenor.
+#[derive(Clone, Debug)]
+pub(crate) struct Cube {
+    pub expiries: Vec<f64>,
+    pub tenors: Vec<f64>,
+    pub offsets: Vec<f64>,
+    /// A hole holds a stand-in, on which no price is allowed to depend.
+    pub vols: Vec<f64>,
+    /// The place of each quote among `vols`, in the order given.
+    pub cells: Vec<usize>,
+    /// Empty if there are none.
+    holes: Vec<bool>,
+    /// None for normal vols.
+    pub black_shift: Option<f64>,
+}
+
+/// The distinct values, rising. Those within `gap` above one are that one.
+fn axis(values: impl Iterator<Item = f64>, gap: f64) -> Vec<f64> {
+    let mut axis: Vec<_> = values.map(|value| value + 0.0).collect();
+    axis.sort_by(f64::total_cmp);
+    axis.dedup_by(|later, kept| *later - *kept < gap);
+    axis
+}
+
+fn place_on(axis: &[f64], value: f64) -> usize {
+    axis.partition_point(|&node| node <= value).saturating_sub(1)
+}
+
+impl Cube {
+    fn new(quotes: &[VolQuote], black_shift: Option<f64>) -> Result<Self, Error> {
+        let expiries = axis(quotes.iter().map(|quote| quote.expiry), HOUR);
+        let tenors = axis(quotes.iter().map(|quote| quote.tenor), HOUR);
+        let offsets = axis(quotes.iter().map(|quote| quote.strike_offset), SAME_OFFSET);
+        let size = expiries.len().saturating_mul(tenors.len()).saturating_mul(offsets.len());
+        if size > MOST_CELLS {
+            let remedy = format!(
+                "{} expiries, {} tenors and {} strikes make a grid of more than {MOST_CELLS} \
+                 places, which is the limit",
+                expiries.len(),
+                tenors.len(),
+                offsets.len()
+            );
+            return Err(Error::new("expiry", remedy));
+        }
+        let cell_of = |quote: &VolQuote| {
+            let row =
+                place_on(&expiries, quote.expiry) * tenors.len() + place_on(&tenors, quote.tenor);
+            row * offsets.len() + place_on(&offsets, quote.strike_offset)
+        };
+        let cells: Vec<_> = quotes.iter().map(cell_of).collect();
+
+        // The lowest vol is the stand-in that the model can most surely reach.
+        let lowest = quotes.iter().map(|quote| quote.vol).fold(f64::INFINITY, f64::min);
+        let (mut vols, mut holes) = (vec![lowest; size], vec![true; size]);
+        for (place, (quote, &cell)) in quotes.iter().zip(&cells).enumerate() {
+            if !std::mem::take(&mut holes[cell]) {
+                let remedy = "repeats the expiry, tenor and strike of an earlier quote; keep one";
+                return Err(Error::new("vol", remedy).at_quote(place));
+            }
+            vols[cell] = quote.vol;
+        }
+        if quotes.len() == size {
+            holes = vec![];
+        }
+        Ok(Self { expiries, tenors, offsets, vols, cells, holes, black_shift })
+    }
+
+    /// Whether any quote is away from the money.
+    pub fn has_smile(&self) -> bool {
+        self.offsets != [0.0]
+    }
+
+    pub fn quote_at(&self, cell: usize) -> VolQuote {
+        let (row, offset) = (cell / self.offsets.len(), cell % self.offsets.len());
+        let (expiry, tenor) = (row / self.tenors.len(), row % self.tenors.len());
+        VolQuote::new(
+            self.expiries[expiry],
+            self.tenors[tenor],
+            self.offsets[offset],
+            self.vols[cell],
+        )
+    }
+
+    /// Fails if a quote behind `valuation` was read, in any part, from a hole.
+    pub fn check_covers(&self, valuation: &Valuation<'_>) -> Result<(), Error> {
+        if self.holes.is_empty() {
+            return Ok(());
+        }
+        let mut first_hole = None;
+        valuation.visit_quoted(|cell| first_hole = first_hole.or(self.holes[cell].then_some(cell)));
+        let Some(hole) = first_hole.map(|cell| self.quote_at(cell)) else { return Ok(()) };
+        let strike = match self.has_smile() {
+            true => format!(", {:+.0} bp from the money", 1e4 * hole.strike_offset),
+            false => String::new(),
+        };
+        let short = |years: f64| (1e4 * years).round() / 1e4;
+        let remedy = format!(
+            "needs the vol at expiry {} and tenor {}{strike}, where the vols have a hole; add it",
+            short(hole.expiry),
+            short(hole.tenor)
+        );
+        Err(Error::new("id", remedy))
+    }
+}
+
+impl Vols {
+    /// Normal vols, in any order. Between quotes they are linear in expiry, tenor and offset, and
+    /// beyond them flat. The quotes need not fill their grid: a trade that needs a missing one is
+    /// refused.
+    ///
+    /// # Errors
+    /// If there is no quote, one is given twice, or a number is out of range.
+    pub fn normal(quotes: &[VolQuote]) -> Result<Self, Error> {
+        Self::checked(Source::Quoted(Cube::new(quotes, None)?))
+    }
+
+    /// As [`Self::normal`], for Black's vols of the par rate plus `shift`.
+    ///
+    /// # Errors
+    /// As for [`Self::normal`].
+    pub fn lognormal(quotes: &[VolQuote], shift: f64) -> Result<Self, Error> {
+        Self::checked(Source::Quoted(Cube::new(quotes, Some(shift))?))
+    }
+
+    /// A Hull-White volatility, with no calibration. Each of `sigmas` holds up to its one of the
+    /// rising `times`, and the last from then on.
+    ///
+    /// # Errors
+    /// If the lists are empty or differ in length, or a number is out of range.
+    pub fn hull_white(times: &[f64], sigmas: &[f64]) -> Result<Self, Error> {
+        if times.is_empty() || times.len() != sigmas.len() {
+            return Err(Error::new("sigma", "give one or more, each with its time"));
+        }
+        // The core is not given the last time, which changes nothing if it is in its place.
+        Allowed::new("time", 0.0, 200.0, "must be from 0 to 200 years")
+            .check_rising(times, HOUR)?;
+        Self::checked(Source::HullWhite { times: times.to_vec(), sigmas: sigmas.to_vec() })
+    }
+
+    fn checked(source: Source) -> Result<Self, Error> {
+        let vols = Self(source);
+        vols.borrowed()?;
+        Ok(vols)
+    }
+
+    /// The number of vols that were given.
+    pub(crate) fn len(&self) -> usize {
+        match &self.0 {
+            Source::Quoted(cube) => cube.cells.len(),
+            Source::HullWhite { sigmas, .. } => sigmas.len(),
+        }
+    }
+
+    pub(crate) fn cube(&self) -> Option<&Cube> {
+        match &self.0 {
+            Source::Quoted(cube) => Some(cube),
+            Source::HullWhite { .. } => None,
+        }
+    }
+
+    /// As the core takes them, to calibrate at the money.
+    pub(crate) fn borrowed(&self) -> Result<Volatility<'_>, crate::Error> {
+        self.borrowed_with(self.values())
+    }
+
+    /// Every cell of the cube, or the sigmas.
+    pub(crate) fn values(&self) -> &[f64] {
+        match &self.0 {
+            Source::Quoted(cube) => &cube.vols,
+            Source::HullWhite { sigmas, .. } => sigmas,
+        }
+    }
+
+    /// As [`Self::borrowed`], with other `vols` in place of its [`Self::values`].
+    pub(crate) fn borrowed_with<'a>(
+        &'a self,
+        vols: &'a [f64],
+    ) -> Result<Volatility<'a>, crate::Error> {
+        match &self.0 {
+            Source::Quoted(cube) => {
+                let Cube { expiries, tenors, offsets, .. } = cube;
+                match cube.black_shift {
+                    Some(shift) => {
+                        Volatility::lognormal_cube(expiries, tenors, offsets, vols, shift)
+                    }
+                    None => Volatility::cube(expiries, tenors, offsets, vols),
+                }
+            }
+            Source::HullWhite { times, .. } => {
+                Volatility::piecewise(&times[..times.len() - 1], vols)
+            }
+        }
+    }
+}

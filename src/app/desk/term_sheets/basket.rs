@@ -1,0 +1,244 @@
+//! Chooses the swap behind each exercise's quote.
+//!
+//! Quotes are for an index's standard swaps, whatever the trade's own legs are. Neighbouring
+//! exercises mostly share their legs, so each leg is rolled once and a swap is a tail of it.
+
+use std::borrow::Cow;
+use std::ops::Range;
+
+use jiff::civil::Date;
+
+use super::dated::{Dated, LegTerms};
+use super::exercises::Decision;
+use super::leg::{DateRules, Leg};
+use super::roll::Roll;
+use super::swap::{PerPeriod, Swap};
+use crate::CalibrationSwap;
+use crate::desk::dates::conventions::Conventions;
+use crate::desk::dates::index::Index;
+use crate::desk::dates::time::{DAYS_A_YEAR, date_at, years_between};
+use crate::desk::error::Error;
+use crate::error::HOUR;
+
+/// Where each calibration swap ends.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Basket {
+    /// With the trade.
+    #[default]
+    Coterminal,
+    /// Where a swap of constant notional has the mean life of the periods entered. An amortising
+    /// trade then depends on the quotes that would hedge it. A constant notional is unchanged.
+    Matched,
+}
+
+impl Basket {
+    /// The fixed edge at which the swap ends, for an exercise that enters period `first`.
+    fn last_edge(self, swap: &Swap, first: usize) -> usize {
+        let (edges, last) = (&swap.fixed.edges, swap.fixed.periods());
+        let (Self::Matched, PerPeriod::Each(notionals)) = (self, &swap.notional) else {
+            return last;
+        };
+        let (mut total, mut moment) = (0.0, 0.0);
+        for period in first..last {
+            let (start, end) = (edges[period], edges[period + 1]);
+            let weight = notionals[period] * (end - start);
+            total += weight;
+            moment += weight * (0.5 * (start + end) - edges[first]);
+        }
+        let target = if total > 0.0 { edges[first] + 2.0 * moment / total } else { edges[last] };
+        // Of two ends that are as near, the earlier.
+        let is_nearest = |&edge: &usize| target < 0.5 * (edges[edge] + edges[edge + 1]) + 1e-9;
+        (first + 1..last).find(is_nearest).unwrap_or(last)
+    }
+}
+
+/// The periods of one of [`CalibrationSwaps::legs`], from `first` on.
+#[derive(Clone, Copy, Debug, PartialEq)]
+struct Tail {
+    leg: usize,
+    first: usize,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+struct Tails {
+    fixed: Tail,
+    floating: Tail,
+}
+
+/// A swap for each live exercise, or none where the trade's own legs serve.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct CalibrationSwaps {
+    legs: Vec<Leg>,
+    swaps: Vec<Tails>,
+}
+
+/// A standard leg to one end, from the earliest start that needs it.
+struct StandardLeg<'a> {
+    terms: LegTerms,
+    /// Unadjusted.
+    dates: Cow<'a, [Date]>,
+    leg: usize,
+    /// The period in which the last swap started. The next starts no earlier.
+    reached: usize,
+    /// The trade's own leg, if this is a copy of that.
+    original: Option<&'a Leg>,
+}
+
+impl StandardLeg<'_> {
+    /// Whether `tail` is the trade's `own` leg from `start` on.
+    fn is_own(&self, tail: Tail, own: &Leg, start: f64) -> bool {
+        self.original.is_some_and(|original| std::ptr::eq(original, own))
+            && tail.leg == self.leg
+            && own.edges[tail.first] == start
+    }
+}
+
+impl CalibrationSwaps {
+    /// The trade's own legs, cut short where `basket` says so.
+    pub(crate) fn of_own_legs(swap: &Swap, live: &[Decision], basket: Basket) -> Self {
+        let mut swaps = Self::default();
+        if live
+            .iter()
+            .all(|decision| basket.last_edge(swap, decision.period) == swap.fixed.periods())
+        {
+            return swaps;
+        }
+        for &Decision { period, .. } in live {
+            let last_edge = basket.last_edge(swap, period);
+            let [fixed, floating] = [&swap.fixed, swap.floating()].map(|leg| {
+                let mut leg = leg.tail(leg.first_from(swap.fixed.edges[period]));
+                leg.truncate(leg.first_from(swap.fixed.edges[last_edge]));
+                // A floating period may straddle the end. With no spread, its accrual is unused.
+                leg.move_edge(leg.periods(), &swap.fixed, last_edge);
+                swaps.keep(leg)
+            });
+            swaps.swaps.push(Tails { fixed, floating });
+        }
+        swaps
+    }
+
+    /// The standard swaps of `index`, from each adjusted start entered to an unadjusted end.
+    pub(crate) fn of_index(
+        conventions: &Conventions,
+        index: Index,
+        dated: &Dated<'_>,
+        swap: &Swap,
+        live: &[Decision],
+        basket: Basket,
+    ) -> Result<Self, Error> {
+        let (standard, rules) = (index.standard(), conventions.standard_rules(index)?);
+        let start_of = |decision: &Decision| swap.fixed.edges[decision.period];
+        let last_edge = |decision: &Decision| basket.last_edge(swap, decision.period);
+
+        let (mut swaps, mut are_own) = (Self::default(), true);
+        for group in live.chunk_by(|one, next| last_edge(one) == last_edge(next)) {
+            let start = date_at(rules.today, start_of(&group[0]));
+            let end = dated.fixed_dates()[last_edge(&group[0])];
+            let mut leg = |months, day_count| {
+                let terms =
+                    LegTerms { roll: Roll::standard(months, dated.end_of_month()), day_count };
+                let own = dated
+                    .leg_like(terms, &rules, swap)
+                    .filter(|(dates, _)| dates.ends_with(&[end]));
+                swaps.standard_leg(terms, &rules, start..end, own)
+            };
+            let mut fixed = leg(12, standard.fixed_day_count)?;
+            // With no spread, a yearly floating leg differs from the fixed one in nothing.
+            let mut floating = match standard.floating_months {
+                12 => None,
+                months => Some(leg(months, standard.floating_day_count)?),
+            };
+            for start in group.iter().map(start_of) {
+                let tail = swaps.tail_from(&mut fixed, &rules, start);
+                let tails = match &mut floating {
+                    Some(leg) => {
+                        Tails { fixed: tail, floating: swaps.tail_from(leg, &rules, start) }
+                    }
+                    None => Tails { fixed: tail, floating: tail },
+                };
+                are_own &= fixed.is_own(tails.fixed, &swap.fixed, start)
+                    && floating.as_ref().unwrap_or(&fixed).is_own(
+                        tails.floating,
+                        swap.floating(),
+                        start,
+                    );
+                swaps.swaps.push(tails);
+            }
+        }
+        // The core is fastest on the trade's own legs.
+        Ok(if are_own { Self::default() } else { swaps })
+    }
+
+    /// Most trades are standard, and have already rolled this leg as their `own`.
+    fn standard_leg<'a>(
+        &mut self,
+        terms: LegTerms,
+        rules: &DateRules<'_>,
+        Range { start, end }: Range<Date>,
+        own: Option<(&'a [Date], &'a Leg)>,
+    ) -> Result<StandardLeg<'a>, Error> {
+        if let Some((dates, leg)) = own {
+            let copy = self.keep(leg.clone()).leg;
+            let (dates, original) = (dates.into(), Some(leg));
+            return Ok(StandardLeg { terms, dates, leg: copy, reached: 0, original });
+        }
+        let dates = terms.roll.dates("end", start, end)?.dates;
+        let leg = self.keep(rules.leg(&dates, terms.day_count)).leg;
+        Ok(StandardLeg { terms, dates: dates.into(), leg, reached: 0, original: None })
+    }
+
+    fn keep(&mut self, leg: Leg) -> Tail {
+        self.legs.push(leg);
+        Tail { leg: self.legs.len() - 1, first: 0 }
+    }
+
+    /// What `standard` would have been, had it been rolled back only as far as `start`.
+    fn tail_from(
+        &mut self,
+        standard: &mut StandardLeg<'_>,
+        rules: &DateRules<'_>,
+        start: f64,
+    ) -> Tail {
+        let (dates, leg) = (&standard.dates, &self.legs[standard.leg]);
+        let end_of_grace = start + f64::from(standard.terms.roll.grace()) / DAYS_A_YEAR + HOUR;
+        let is_passed = |&&date: &&Date| years_between(rules.today, date) < end_of_grace;
+        let later = &dates[standard.reached + 1..dates.len() - 1];
+        standard.reached += later.iter().take_while(is_passed).count();
+
+        let first = standard.reached;
+        let tail = Tail { leg: standard.leg, first };
+        if leg.edges[first] == start {
+            return tail;
+        }
+        // A business day of the trade may be none of the index.
+        let start = date_at(rules.today, start);
+        if leg.edges[first] == years_between(rules.today, rules.adjust(start)) {
+            return tail;
+        }
+        let mut leg = leg.tail(first);
+        rules.restart(&mut leg, start, dates[first + 1], standard.terms.day_count);
+        self.keep(leg)
+    }
+
+    /// The edges of the fixed leg behind live exercise `exercise`, unless that is the trade's own.
+    pub fn fixed_edges(&self, exercise: usize) -> Option<&[f64]> {
+        let Tail { leg, first } = self.swaps.get(exercise)?.fixed;
+        Some(&self.legs[leg].edges[first..])
+    }
+
+    /// As the core takes them.
+    pub(crate) fn borrowed(&self) -> Result<Vec<CalibrationSwap<'_>>, crate::Error> {
+        let schedule = |Tail { leg, first }: Tail| self.legs[leg].schedule(first);
+        let borrow = |tails: &Tails| {
+            let fixed = schedule(tails.fixed)?;
+            let is_shared = tails.floating == tails.fixed;
+            CalibrationSwap::new(fixed, if is_shared { fixed } else { schedule(tails.floating)? })
+        };
+        let mut swaps = Vec::with_capacity(self.swaps.len());
+        for tails in &self.swaps {
+            swaps.push(borrow(tails)?);
+        }
+        Ok(swaps)
+    }
+}

@@ -1,0 +1,269 @@
+//! A trade with dates: its periods roll by calendar months, and move to business days.
+
+use jiff::civil::Date;
+
+use super::leg::{DateRules, Leg};
+use super::roll::{Roll, Rolled};
+use super::swap::Swap;
+use super::term_sheet::TermSheet;
+use super::timeline::{Frequencies, Timeline, check_lag};
+use crate::Schedule;
+use crate::desk::dates::calendar::{Adjustment, Calendar};
+use crate::desk::dates::conventions::Conventions;
+use crate::desk::dates::day_count::DayCount;
+use crate::desk::dates::time::{
+    GRACE_DAYS, Lag, Step, Tenor, Time, date_at, days_between, ends_month, years_between,
+};
+use crate::desk::error::{Error, Warning};
+
+/// A trade's start and end, unadjusted.
+#[derive(Clone, Copy)]
+pub(crate) struct Term {
+    start: Date,
+    end: Date,
+}
+
+impl Term {
+    /// None for a trade in years.
+    pub fn of(sheet: &TermSheet, conventions: &Conventions) -> Result<Option<Self>, Error> {
+        let Some(index) = conventions.index else {
+            let (Time::Date(start), Time::Date(end)) = (sheet.start, sheet.end) else {
+                return Ok(None);
+            };
+            return Ok(Some(Self { start, end }));
+        };
+        // A start of 0 has no unit to show.
+        let starts_in_years =
+            matches!(sheet.start, Time::Years(_)) || sheet.start == Tenor::days(0).into();
+        if starts_in_years && matches!(sheet.end, Time::Years(_)) {
+            return Ok(None);
+        }
+        let start = date_from("start", sheet.start, conventions.spot(index)?)?;
+        Ok(Some(Self { start, end: date_from("end", sheet.end, start)? }))
+    }
+}
+
+fn date_from(term: &'static str, time: Time, origin: Date) -> Result<Date, Error> {
+    let date = match time {
+        Time::Date(date) => Some(date),
+        Time::Tenor(tenor) => tenor.whole().map(|step| step.from(origin, 1)),
+        Time::Years(_) => None,
+    };
+    let remedy = "with --index, write a date, or a tenor in whole months or days such as 0D or 18M";
+    date.ok_or_else(|| Error::new(term, remedy))
+}
+
+fn step_of(term: &'static str, frequency: Tenor) -> Result<Step, Error> {
+    let remedy =
+        "a trade with dates needs whole months or days, up to 100 years; write a tenor such as 6M";
+    let step = frequency.whole().filter(|_| (0.002..=100.0).contains(&frequency.in_years()));
+    step.ok_or_else(|| Error::new(term, remedy))
+}
+
+/// Confirmations write a lag of two business days as `2D` too.
+fn business_days(lag: Lag, warnings: &mut Vec<Warning>) -> Result<u16, Error> {
+    let days = match check_lag("payment_lag", lag, 1)? {
+        Lag::BusinessDays(count) => return Ok(count),
+        Lag::Tenor(tenor) => tenor.whole().filter(|step| step.months == 0).map(|step| step.days),
+        Lag::Years(years) => (years == 0.0).then_some(0),
+    };
+    match days {
+        Some(0) => Ok(0),
+        // A week may be five business days or seven.
+        Some(days @ 1..7) => {
+            let message = format!("is counted in business days; write {days}BD");
+            warnings.push(Warning::new("a lag in days", "payment_lag", message));
+            Ok(days as u16)
+        }
+        _ => Err(Error::new("payment_lag", "write business days, such as 2BD")),
+    }
+}
+
+/// How one leg rolls and accrues.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) struct LegTerms {
+    pub roll: Roll,
+    pub day_count: DayCount,
+}
+
+pub(crate) struct Dated<'a> {
+    term: Term,
+    rules: DateRules<'a>,
+    /// With no calendar, nothing moves off a weekend unless a term asks for business days.
+    has_calendar: bool,
+    notice: Lag,
+    fixed: LegTerms,
+    floating: LegTerms,
+    fixed_dates: Rolled,
+    /// None if the floating leg is the same as the fixed one.
+    floating_dates: Option<Rolled>,
+}
+
+impl<'a> Dated<'a> {
+    pub fn new(
+        sheet: &TermSheet,
+        conventions: &'a Conventions,
+        term: Term,
+        frequencies: Frequencies,
+        warnings: &mut Vec<Warning>,
+    ) -> Result<Self, Error> {
+        let today = conventions.today("start")?;
+        // The same bounds, under the same names, as for a trade in years.
+        Schedule::regular(years_between(today, term.start), years_between(today, term.end), 100.0)?;
+        let index = conventions.index.map(|index| index.standard());
+
+        let calendar = conventions.calendar(sheet.calendar.as_deref())?;
+        let has_calendar = calendar.is_some();
+        let usual_adjustment =
+            if has_calendar { Adjustment::ModifiedFollowing } else { Adjustment::Unadjusted };
+        let usual_lag = Lag::BusinessDays(index.map_or(0, |index| index.payment_lag));
+        let rules = DateRules {
+            today,
+            calendar: calendar.unwrap_or(Calendar::WEEKENDS),
+            adjustment: sheet.adjustment.unwrap_or(usual_adjustment),
+            payment_lag: business_days(sheet.payment_lag.unwrap_or(usual_lag), warnings)?,
+        };
+        let spot_lag =
+            index.filter(|_| sheet.exercise_dates.is_empty()).map(|index| index.spot_lag);
+        let notice = sheet.notice.unwrap_or(Lag::BusinessDays(spot_lag.unwrap_or(0)));
+
+        let end_of_month =
+            sheet.end_of_month.unwrap_or(ends_month(term.start) && ends_month(term.end));
+        let roll = |step| Roll { step, stub: sheet.stub, end_of_month };
+        let usual_day_count = index.map_or(DayCount::Actual365Fixed, |index| index.fixed_day_count);
+        let fixed = LegTerms {
+            roll: roll(step_of("frequency", frequencies.fixed)?),
+            day_count: sheet.day_count.unwrap_or(usual_day_count),
+        };
+        let usual_day_count = index.map_or(fixed.day_count, |index| index.floating_day_count);
+        let floating = LegTerms {
+            roll: roll(step_of("float_frequency", frequencies.floating)?),
+            day_count: sheet.float_day_count.unwrap_or(usual_day_count),
+        };
+
+        let dated = Self {
+            term,
+            rules,
+            has_calendar,
+            notice: check_lag("notice", notice, 100)?,
+            fixed,
+            floating,
+            fixed_dates: fixed.roll.dates("frequency", term.start, term.end)?,
+            floating_dates: (floating != fixed)
+                .then(|| floating.roll.dates("float_frequency", term.start, term.end))
+                .transpose()?,
+        };
+        warnings.extend(dated.doubt_of_calendar().filter(|_| sheet.calendar.is_none()));
+        warnings.extend(dated.doubt_of_month_ends());
+        Ok(dated)
+    }
+
+    fn doubt_of_calendar(&self) -> Option<Warning> {
+        let counts_business_days = self.rules.adjustment != Adjustment::Unadjusted
+            || self.rules.payment_lag > 0
+            || self.notice.in_years().is_none();
+        let message = "none is given, so every weekday is a business day; name one, such as USGS \
+                       or weekends";
+        (counts_business_days && !self.has_calendar)
+            .then(|| Warning::new("business days with no calendar", "calendar", message))
+    }
+
+    fn doubt_of_month_ends(&self) -> Option<Warning> {
+        let Roll { step, stub, end_of_month } = self.fixed.roll;
+        let anchor = if stub.is_first() { self.term.end } else { self.term.start };
+        let is_mid_month = i32::from(anchor.days_in_month() - anchor.day()) > GRACE_DAYS;
+        (end_of_month && step.days == 0 && is_mid_month).then(|| {
+            let message = format!(
+                "moves every roll date to its month's last day, though the legs roll from \
+                 {anchor}; write no to keep that day of the month"
+            );
+            Warning::new("month ends in doubt", "end_of_month", message)
+        })
+    }
+
+    /// The edges of the fixed leg, unadjusted.
+    pub fn fixed_dates(&self) -> &[Date] {
+        &self.fixed_dates.dates
+    }
+
+    pub fn end_of_month(&self) -> bool {
+        self.fixed.roll.end_of_month
+    }
+
+    /// The trade's own leg that has these terms, if one has, with its unadjusted dates. Rolled to
+    /// any later start, it has the same dates from there on.
+    pub fn leg_like<'s>(
+        &'s self,
+        terms: LegTerms,
+        rules: &DateRules<'_>,
+        swap: &'s Swap,
+    ) -> Option<(&'s [Date], &'s Leg)> {
+        let (rolled, leg) = match &self.floating_dates {
+            _ if terms == self.fixed => (&self.fixed_dates, &swap.fixed),
+            Some(rolled) if terms == self.floating => (rolled, swap.floating()),
+            _ => return None,
+        };
+        let is_whole = swap.fixed.edges.len() == self.fixed_dates().len() && !rolled.absorbed_stub;
+        (is_whole && *rules == self.rules).then_some((&rolled.dates, leg))
+    }
+
+    /// The day of the decision, unless the notice is a length that only years can express.
+    fn decision_date(&self, exercise: Date) -> Option<Date> {
+        let calendar = &self.rules.calendar;
+        match self.notice {
+            Lag::BusinessDays(count) => Some(calendar.before(exercise, count)),
+            Lag::Tenor(tenor) => Some(match tenor.whole()?.from(exercise, -1) {
+                date if self.has_calendar => calendar.adjust(date, Adjustment::Preceding),
+                date => date,
+            }),
+            Lag::Years(_) => None,
+        }
+    }
+}
+
+impl Timeline for Dated<'_> {
+    fn fixed_leg(&self) -> Leg {
+        self.rules.leg(self.fixed_dates(), self.fixed.day_count)
+    }
+
+    fn absorbed_period(&self) -> Option<usize> {
+        let place = if self.fixed.roll.stub.is_first() { 0 } else { self.fixed_dates().len() - 1 };
+        self.fixed_dates.absorbed_stub.then_some(place)
+    }
+
+    fn floating_leg(&self, fixed_periods: usize) -> Result<Option<Leg>, Error> {
+        let Some(Rolled { dates, .. }) = &self.floating_dates else { return Ok(None) };
+        let (LegTerms { roll, day_count }, end) =
+            (self.floating, self.fixed_dates()[fixed_periods]);
+        let kept = dates[1..].partition_point(|&date| days_between(date, end) > roll.grace());
+        Ok(Some(self.rules.leg(&[&dates[..=kept], &[end]].concat(), day_count)))
+    }
+
+    fn accrual_to_today(&self, start: f64) -> f64 {
+        let today = self.rules.today;
+        self.floating.day_count.accrual(date_at(today, start), today)
+    }
+
+    fn time_of(&self, _: &'static str, time: Time) -> Result<f64, Error> {
+        let today = self.rules.today;
+        Ok(match time {
+            Time::Years(years) => years,
+            Time::Date(date) => years_between(today, date),
+            Time::Tenor(tenor) => match tenor.whole() {
+                Some(step) => years_between(today, step.from(today, 1)),
+                None => tenor.in_years(),
+            },
+        })
+    }
+
+    fn decision(&self, time: f64) -> f64 {
+        let (today, years) = (self.rules.today, self.notice.in_years());
+        if years == Some(0.0) {
+            return time;
+        }
+        match self.decision_date(date_at(today, time)) {
+            Some(date) => years_between(today, date),
+            None => time - years.unwrap_or(0.0),
+        }
+    }
+}

@@ -1,0 +1,165 @@
+//! A trade's exercises: when each is decided, which period it enters, and what it costs.
+
+use super::leg::Leg;
+use super::term_sheet::TermSheet;
+use super::timeline::Timeline;
+use crate::MAX_PERIODS;
+use crate::desk::dates::time::{DAYS_A_YEAR, GRACE_DAYS, Tenor, Time};
+use crate::desk::error::{Error, Warning};
+use crate::error::HOUR;
+
+/// One chance to enter the swap.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Decision {
+    /// In years from the valuation date.
+    pub time: f64,
+    /// The first fixed period that it enters.
+    pub period: usize,
+    /// A share of that period's notional.
+    pub fee: f64,
+}
+
+impl Decision {
+    /// A decision due today is gone.
+    pub fn is_live(&self) -> bool {
+        self.time >= HOUR
+    }
+}
+
+/// Lays a term sheet's exercises on its fixed leg.
+pub(crate) struct Exercises<'a, T> {
+    pub sheet: &'a TermSheet,
+    pub timeline: &'a T,
+    /// With any trailing periods of zero notional, which the terms may still speak of.
+    pub fixed: &'a Leg,
+    pub frequency: Tenor,
+}
+
+impl<T: Timeline> Exercises<'_, T> {
+    /// Every decision, past ones too, of a trade that ends with its first `periods`.
+    pub fn decisions(&self, periods: usize) -> Result<Vec<Decision>, Error> {
+        let mut decisions =
+            if self.sheet.exercise_dates.is_empty() { self.regular()? } else { self.listed()? };
+        let written = decisions.len();
+        decisions.retain(|decision| decision.period < periods);
+        set_fees(&mut decisions, &self.sheet.fee, written)?;
+        Ok(decisions)
+    }
+
+    /// The first period that starts at `time` or later; or one that started up to seven days
+    /// before, unless the next start is nearer. None if every period has started long before.
+    fn entry(&self, time: f64) -> Option<usize> {
+        let (edges, next) = (&self.fixed.edges, self.fixed.first_from(time));
+        let started = next.checked_sub(1).filter(|&period| {
+            let late = time - edges[period];
+            late < f64::from(GRACE_DAYS) / DAYS_A_YEAR + HOUR && late < edges[next] - time + HOUR
+        });
+        started.or((next < self.fixed.periods()).then_some(next))
+    }
+
+    fn time_of(&self, term: &'static str, time: Time) -> Result<f64, Error> {
+        match self.timeline.time_of(term, time)? {
+            years if years.abs() <= 101.0 => Ok(years),
+            _ => Err(Error::new(term, "must be within 100 years of the valuation date")),
+        }
+    }
+
+    fn decision(&self, time: f64, period: usize) -> Decision {
+        Decision { time: self.timeline.decision(time), period, fee: 0.0 }
+    }
+
+    fn regular(&self) -> Result<Vec<Decision>, Error> {
+        let first = match self.sheet.first_exercise {
+            Some(time) => self.entry(self.time_of("first_exercise", time)?).ok_or_else(|| {
+                Error::new("first_exercise", "must be on or before the start of the last period")
+            })?,
+            None => 0,
+        };
+        let last = match self.sheet.last_exercise {
+            Some(time) => self.entry(self.time_of("last_exercise", time)?),
+            None => None,
+        };
+        let last = last.unwrap_or(self.fixed.periods() - 1);
+        if last < first {
+            return Err(Error::new("last_exercise", "must be on or after first_exercise"));
+        }
+        let periods = (first..=last).step_by(self.periods_between_exercises()?);
+        Ok(periods.map(|period| self.decision(self.fixed.edges[period], period)).collect())
+    }
+
+    /// A last exercise between two starts enters the later, which may outlive the option itself.
+    pub fn doubt_of_last_exercise(&self, decisions: &[Decision]) -> Option<Warning> {
+        let last = self.time_of("last_exercise", self.sheet.last_exercise?).ok()?;
+        let message = "is today or past, but the period that it enters is still to be decided, and \
+                       is priced; if this is the day of the decision, give it under exercise_dates";
+        (last < HOUR && decisions.last()?.is_live())
+            .then(|| Warning::new("a last exercise that is past", "last_exercise", message))
+    }
+
+    fn periods_between_exercises(&self) -> Result<usize, Error> {
+        let Some(tenor) = self.sheet.exercise_frequency else { return Ok(1) };
+        let ratio = tenor.in_years() / self.frequency.in_years();
+        if ratio > 0.5 && (ratio - ratio.round()).abs() < 1e-3 {
+            return Ok(ratio.round() as usize);
+        }
+        let remedy = "must be a whole multiple of frequency, as an exercise enters whole periods";
+        Err(Error::new("exercise_frequency", remedy))
+    }
+
+    fn listed(&self) -> Result<Vec<Decision>, Error> {
+        const TERM: &str = "exercise_dates";
+        let TermSheet { first_exercise, last_exercise, exercise_frequency, .. } = self.sheet;
+        if first_exercise.is_some() || last_exercise.is_some() || exercise_frequency.is_some() {
+            let remedy = "stands in place of first_exercise, last_exercise and \
+                          exercise_frequency; leave those empty, or this";
+            return Err(Error::new(TERM, remedy));
+        }
+        if self.sheet.exercise_dates.len() > MAX_PERIODS {
+            return Err(Error::new(TERM, format!("has more than {MAX_PERIODS}, the limit")));
+        }
+        let (mut decisions, mut before) = (vec![], f64::NEG_INFINITY);
+        for (item, &time) in (1..).zip(&self.sheet.exercise_dates) {
+            let refuse = |remedy| Error::new(TERM, format!("item {item} {remedy}"));
+            let time = self.time_of(TERM, time)?;
+            if time < before + HOUR {
+                return Err(refuse("is not after the one before; list each date once, in order"));
+            }
+            let too_late = "is after the start of the last period, and so enters none; remove it";
+            decisions.push(self.decision(time, self.entry(time).ok_or_else(|| refuse(too_late))?));
+            before = time;
+        }
+        Ok(decisions)
+    }
+}
+
+/// A list may go on to the `written` exercises, of which some enter only zero notionals.
+fn set_fees(decisions: &mut [Decision], fees: &[f64], written: usize) -> Result<(), Error> {
+    if fees.iter().any(|fee| !(-1.0..=1.0).contains(fee)) {
+        let remedy = "must be a share of notional from -1 to 1, such as 0.005 or 50bp";
+        return Err(Error::new("fee", remedy));
+    }
+    let (count, exercises) = (fees.len(), decisions.len());
+    if count > 1 && count != exercises && count != written {
+        let remedy = format!(
+            "has {count} values for {exercises} exercises; give one, or one for each exercise, \
+             past ones included"
+        );
+        return Err(Error::new("fee", remedy));
+    }
+    for (decision, &fee) in decisions.iter_mut().zip(fees.iter().cycle()) {
+        decision.fee = fee;
+    }
+    Ok(())
+}
+
+/// Says so where the valuation date has taken an exercise that the user may still count on.
+pub(crate) fn doubt_of_expiry(decisions: &[Decision]) -> Option<Warning> {
+    let is_due_today = decisions.iter().any(|decision| decision.time.abs() < HOUR);
+    let message = match (is_due_today, decisions.iter().any(Decision::is_live)) {
+        (false, true) => return None,
+        (true, true) => "the decision due today is gone, and only later exercises are priced",
+        (true, false) => "the decision due today is gone, and no exercise is left",
+        (false, false) => "no exercise is left, so the option is worth 0",
+    };
+    Some(Warning::new("an exercise that is gone", "id", message))
+}

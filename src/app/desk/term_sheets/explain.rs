@@ -1,0 +1,123 @@
+//! What was understood of a trade, period by period, to reconcile it with another system.
+
+use jiff::civil::Date;
+
+use super::leg::Leg;
+use super::trade::Trade;
+use crate::desk::dates::time::date_at;
+use crate::error::HOUR;
+use crate::terms::market::curve::Curves;
+
+/// A time as the trade has them.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum When {
+    Date(Date),
+    Years(f64),
+}
+
+/// One period of either leg.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Period {
+    pub start: When,
+    pub end: When,
+    pub payment: When,
+    pub accrual: f64,
+    pub notional: f64,
+    /// Before any spread. None for a floating rate that was set in the past, and is not needed.
+    pub rate: Option<f64>,
+    /// None on the fixed leg.
+    pub spread: Option<f64>,
+    /// Of the payment. None once the period has ended.
+    pub discount_factor: Option<f64>,
+}
+
+/// One exercise.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Call {
+    pub decision: When,
+    /// The start of the first period entered.
+    pub enters: When,
+    /// In money.
+    pub fee: f64,
+    pub is_live: bool,
+}
+
+/// The swap behind one live exercise's quote.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct QuotedSwap {
+    pub decision: When,
+    pub start: When,
+    pub end: When,
+    /// Where its vol is read, in years.
+    pub expiry: f64,
+    pub tenor: f64,
+}
+
+impl Trade {
+    fn when(&self, time: f64) -> When {
+        self.today.map_or(When::Years(time), |today| When::Date(date_at(today, time)))
+    }
+
+    /// Period `k` of `leg`, which has the amounts of `fixed_period`, as yet without its rate.
+    fn period(&self, curves: Curves<'_>, leg: &Leg, k: usize, fixed_period: usize) -> Period {
+        let payment = leg.payments()[k];
+        Period {
+            start: self.when(leg.edges[k]),
+            end: self.when(leg.edges[k + 1]),
+            payment: self.when(payment),
+            accrual: leg.accruals[k],
+            notional: self.swap.notional.at(fixed_period),
+            rate: None,
+            spread: None,
+            discount_factor: (leg.edges[k + 1] >= HOUR)
+                .then(|| curves.discount.log_at(payment).exp()),
+        }
+    }
+
+    pub(crate) fn fixed_periods(&self, curves: Curves<'_>) -> impl Iterator<Item = Period> {
+        self.strikes().enumerate().map(move |(k, strike)| Period {
+            rate: Some(strike),
+            ..self.period(curves, &self.swap.fixed, k, k)
+        })
+    }
+
+    pub(crate) fn floating_periods(&self, curves: Curves<'_>) -> impl Iterator<Item = Period> {
+        let (swap, leg) = (&self.swap, self.swap.floating());
+        let forward = curves.forward.unwrap_or(curves.discount);
+        (0..leg.periods()).map(move |k| {
+            let (start, end) = (leg.edges[k], leg.edges[k + 1]);
+            let is_known = start > -HOUR || (swap.fixing.is_some() && end >= HOUR);
+            let growth = swap.growth(start, forward.log_at(start), forward.log_at(end));
+            Period {
+                rate: (is_known && leg.accruals[k] > 0.0)
+                    .then(|| (growth.value - 1.0) / leg.accruals[k]),
+                spread: Some(swap.spread.at(swap.fixed_period_of(k))),
+                ..self.period(curves, leg, k, swap.fixed_period_of(k))
+            }
+        })
+    }
+
+    pub(crate) fn calls(&self) -> impl Iterator<Item = Call> {
+        self.decisions.iter().map(|decision| Call {
+            decision: self.when(decision.time),
+            enters: self.when(self.swap.fixed.edges[decision.period]),
+            fee: decision.fee * self.swap.notional.at(decision.period),
+            is_live: decision.is_live(),
+        })
+    }
+
+    pub(crate) fn quoted_swaps(&self) -> impl Iterator<Item = QuotedSwap> {
+        self.live_decisions().iter().enumerate().map(|(exercise, decision)| {
+            let own = &self.swap.fixed.edges[decision.period..];
+            let edges = self.calibration_swaps.fixed_edges(exercise).unwrap_or(own);
+            let (expiry, start, end) = (decision.time, edges[0], edges[edges.len() - 1]);
+            QuotedSwap {
+                decision: self.when(expiry),
+                start: self.when(start),
+                end: self.when(end),
+                expiry,
+                tenor: end - start,
+            }
+        })
+    }
+}

@@ -1,0 +1,252 @@
+//! Turns a term sheet into a trade: applies its defaults, and checks that its terms fit together.
+
+use super::basket::{Basket, CalibrationSwaps};
+use super::dated::{Dated, Term};
+use super::exercises::{Decision, Exercises, doubt_of_expiry};
+use super::leg::Leg;
+use super::naming::check_names;
+use super::swap::{Fixing, PerPeriod, Swap};
+use super::term_sheet::{Product, Strike, TermSheet};
+use super::timeline::{Frequencies, Timeline};
+use super::trade::Trade;
+use super::undated::Undated;
+use crate::desk::dates::conventions::Conventions;
+use crate::desk::dates::time::date_at;
+use crate::desk::error::{Error, Warning};
+use crate::error::Allowed;
+use crate::terms::market::curve::Curves;
+use crate::terms::trade::swaption::{NOTIONAL, STRIKE};
+
+/// The bounds of any rate in a trade.
+const fn rate(term: &'static str) -> Allowed {
+    Allowed { field: term, ..STRIKE }
+}
+
+/// A term sheet, and all that it is read against.
+pub(crate) struct Resolver<'a> {
+    pub sheet: &'a TermSheet,
+    pub conventions: &'a Conventions,
+    /// For a strike at the money.
+    pub curves: Curves<'a>,
+    pub basket: Basket,
+}
+
+impl Resolver<'_> {
+    pub fn trade(&self) -> Result<Trade, Error> {
+        let Self { sheet, conventions, basket, .. } = *self;
+        let mut warnings = Vec::from_iter(check_names(sheet, conventions.index)?);
+        let frequencies = Frequencies::of(sheet, conventions)?;
+        let Some(term) = Term::of(sheet, conventions)? else {
+            let undated = Undated::new(sheet, conventions, frequencies, &mut warnings)?;
+            let mut trade = self.on_timeline(&undated, frequencies, warnings)?;
+            check_floating_starts(&trade)?;
+            trade.calibration_swaps =
+                CalibrationSwaps::of_own_legs(&trade.swap, trade.live_decisions(), basket);
+            return Ok(trade);
+        };
+        let dated = Dated::new(sheet, conventions, term, frequencies, &mut warnings)?;
+        let mut trade = self.on_timeline(&dated, frequencies, warnings)?;
+        trade.today = conventions.today;
+        check_floating_starts(&trade)?;
+        let (swap, live) = (&trade.swap, trade.live_decisions());
+        trade.calibration_swaps = match conventions.index {
+            Some(index) => {
+                CalibrationSwaps::of_index(conventions, index, &dated, swap, live, basket)?
+            }
+            None => CalibrationSwaps::of_own_legs(swap, live, basket),
+        };
+        Ok(trade)
+    }
+
+    fn on_timeline(
+        &self,
+        timeline: &impl Timeline,
+        frequencies: Frequencies,
+        mut warnings: Vec<Warning>,
+    ) -> Result<Trade, Error> {
+        let sheet = self.sheet;
+        let mut fixed = timeline.fixed_leg();
+        check_edges_rise("frequency", &fixed)?;
+        let lists = Lists::new(&sheet.notional, fixed.periods(), timeline.absorbed_period())?;
+
+        let (decisions, mean_reversion) = if sheet.product == Product::Swap {
+            warnings.extend(doubt_of_exercise_terms(sheet));
+            // It bears on no price, but the paths of an exposure may take it.
+            (vec![], rate("mean_reversion").check(sheet.mean_reversion.unwrap_or(0.0))?)
+        } else {
+            let exercises =
+                Exercises { sheet, timeline, fixed: &fixed, frequency: frequencies.fixed };
+            let decisions = exercises.decisions(lists.periods)?;
+            warnings.extend(
+                doubt_of_expiry(&decisions).or(exercises.doubt_of_last_exercise(&decisions)),
+            );
+            let missing = || Error::new("mean_reversion", "is needed; give one, such as 3%");
+            (decisions, rate("mean_reversion").check(sheet.mean_reversion.ok_or_else(missing)?)?)
+        };
+
+        fixed.truncate(lists.periods);
+        let swap = self.swap(timeline, fixed, &lists)?;
+        if sheet.product == Product::Swap && swap.fixed.running_at(0.0) == lists.periods {
+            warnings.push(Warning::new(
+                "a swap that has ended",
+                "end",
+                "every period has ended, so the swap is worth 0",
+            ));
+        }
+        Ok(Trade {
+            product: sheet.product,
+            position: sheet.position,
+            side: sheet.side,
+            swap,
+            decisions,
+            calibration_swaps: CalibrationSwaps::default(),
+            mean_reversion,
+            today: None,
+            warnings,
+        })
+    }
+
+    fn swap(&self, timeline: &impl Timeline, fixed: Leg, lists: &Lists) -> Result<Swap, Error> {
+        let sheet = self.sheet;
+        let own_floating = timeline.floating_leg(lists.periods)?;
+        if let Some(leg) = &own_floating {
+            check_edges_rise("float_frequency", leg)?;
+        }
+        let mut swap = Swap {
+            fixed,
+            own_floating,
+            notional: lists.per_period(NOTIONAL, &sheet.notional)?,
+            strike: PerPeriod::Same(0.0),
+            spread: match sheet.spread[..] {
+                [] => PerPeriod::Same(0.0),
+                _ => lists.per_period(rate("spread"), &sheet.spread)?,
+            },
+            fixing: None,
+        };
+        swap.strike = match &sheet.strike {
+            Strike::Rates(rates) => lists.per_period(rate("strike"), rates)?,
+            Strike::OverPar(margins) => {
+                let par = self.par_rate(&swap)?;
+                let rates: Vec<_> = margins.iter().map(|margin| par + margin).collect();
+                lists.per_period(rate("strike"), &rates)?
+            }
+        };
+        if sheet.product != Product::Swaption {
+            swap.fixing = self.fixing(timeline, &swap)?;
+        }
+        Ok(swap)
+    }
+
+    /// Of the periods still to start. The strike of `swap` is 0.
+    fn par_rate(&self, swap: &Swap) -> Result<f64, Error> {
+        let value = swap.value_from(self.curves, swap.fixed.first_from(0.0));
+        if value.annuity > 0.0 {
+            return Ok(value.price / value.annuity);
+        }
+        let remedy = "there is no par rate, as no notional is still to start; write a rate";
+        Err(Error::new("strike", remedy))
+    }
+
+    fn fixing(&self, timeline: &impl Timeline, swap: &Swap) -> Result<Option<Fixing>, Error> {
+        let Some(period) = swap.running_period() else { return Ok(None) };
+        let is_overnight = self.conventions.index.is_some_and(|index| index.standard().overnight);
+        let Some(fixing) = self.sheet.fixing else {
+            let which = if is_overnight { "compounded up to today" } else { "as it was fixed" };
+            let remedy = format!("a floating period is under way; give its rate, {which}");
+            return Err(Error::new("fixing", remedy));
+        };
+        let (fixing, leg) = (rate("fixing").check(fixing)?, swap.floating());
+        Ok(Some(match is_overnight {
+            true => Fixing::Compounded(1.0 + fixing * timeline.accrual_to_today(leg.edges[period])),
+            false => Fixing::Set(1.0 + fixing * leg.accruals[period]),
+        }))
+    }
+}
+
+/// How the values of a list map to the fixed periods.
+struct Lists {
+    /// The periods that were rolled.
+    rolled: usize,
+    /// The place of the value that is ignored, in a list that has one more.
+    absorbed: Option<usize>,
+    /// The periods before the trailing zero notionals.
+    periods: usize,
+}
+
+impl Lists {
+    fn new(notionals: &[f64], rolled: usize, absorbed: Option<usize>) -> Result<Self, Error> {
+        let all = Self { rolled, absorbed, periods: rolled };
+        let last = match all.per_period(NOTIONAL, notionals)? {
+            PerPeriod::Each(each) => each.iter().rposition(|&notional| notional > 0.0),
+            PerPeriod::Same(_) => None,
+        };
+        Ok(Self { periods: last.map_or(rolled, |last| last + 1), ..all })
+    }
+
+    fn per_period(&self, allowed: Allowed, values: &[f64]) -> Result<PerPeriod, Error> {
+        let count = values.len();
+        let first = match self.absorbed {
+            _ if count == 1 => return Ok(PerPeriod::Same(allowed.check(values[0])?)),
+            _ if count == self.rolled || count == self.periods => 0,
+            Some(place) if count == self.rolled + 1 => usize::from(place == 0),
+            _ => {
+                let remedy = format!(
+                    "has {count} values for {} periods; give one, or one for each period, past \
+                     and short ones included",
+                    self.rolled
+                );
+                return Err(Error::new(allowed.field, remedy));
+            }
+        };
+        allowed.check_all(values)?;
+        let values = &values[first..][..self.periods];
+        Ok(match values.iter().all(|&value| value == values[0]) {
+            true => PerPeriod::Same(values[0]),
+            false => PerPeriod::Each(values.to_vec()),
+        })
+    }
+}
+
+fn check_edges_rise(term: &'static str, leg: &Leg) -> Result<(), Error> {
+    if leg.edges.is_sorted_by(|start, end| start < end) {
+        return Ok(());
+    }
+    let remedy = "two dates of the leg move to one business day; lengthen the periods, or write \
+                  none under adjustment";
+    Err(Error::new(term, remedy))
+}
+
+/// An exercise enters both legs from the same start.
+fn check_floating_starts(trade: &Trade) -> Result<(), Error> {
+    let Some(floating) = &trade.swap.own_floating else { return Ok(()) };
+    let start = |decision: &Decision| trade.swap.fixed.edges[decision.period];
+    let mut starts = trade.live_decisions().iter().map(start);
+    let Some(start) = starts.find(|&start| floating.starting_at(start).is_none()) else {
+        return Ok(());
+    };
+    let when = match trade.today {
+        Some(today) => format!("on {}", date_at(today, start)),
+        None => format!("at {start:.4} years"),
+    };
+    let remedy = format!(
+        "no floating period starts {when}, where an exercise enters the fixed leg; give a \
+         float_frequency that divides the time between exercises"
+    );
+    Err(Error::new("float_frequency", remedy))
+}
+
+/// A swap with terms of exercise may be a cancellable under the wrong name.
+fn doubt_of_exercise_terms(sheet: &TermSheet) -> Option<Warning> {
+    let given = [
+        ("first_exercise", sheet.first_exercise.is_some()),
+        ("last_exercise", sheet.last_exercise.is_some()),
+        ("exercise_frequency", sheet.exercise_frequency.is_some()),
+        ("exercise_dates", !sheet.exercise_dates.is_empty()),
+        ("fee", sheet.fee.iter().any(|&fee| fee != 0.0)),
+    ];
+    let message = "has no effect on a swap; if it can be ended early, write cancellable as product";
+    given
+        .into_iter()
+        .find(|&(_, is_given)| is_given)
+        .map(|(term, _)| Warning::new("a term with no effect", term, message))
+}

@@ -1,0 +1,163 @@
+//! A trade in a confirmation's words, before any calendar or curve has been applied to it.
+
+use super::roll::Stub;
+use crate::Side;
+use crate::desk::dates::calendar::Adjustment;
+use crate::desk::dates::day_count::DayCount;
+use crate::desk::dates::time::{Lag, Tenor, Time};
+
+/// What is traded.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Product {
+    /// The right to enter the remaining periods of the swap.
+    #[default]
+    Swaption,
+    /// The swap itself.
+    Swap,
+    /// The swap, and the right to end it: the swap plus the opposite swaption.
+    Cancellable,
+}
+
+/// Which party's figures are reported.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Position {
+    /// The party that holds the right to exercise, and whose side the term sheet gives.
+    #[default]
+    Long,
+    /// The other party: every figure changes sign.
+    Short,
+}
+
+impl Position {
+    pub(crate) fn sign(self) -> f64 {
+        if self == Self::Long { 1.0 } else { -1.0 }
+    }
+}
+
+/// The fixed rate.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Strike {
+    /// One rate, or one for each fixed period.
+    Rates(Vec<f64>),
+    /// One margin, or one for each fixed period, over the par rate of the periods still to start,
+    /// with their notionals and spread. That rate is set when the term sheet is resolved, and risk
+    /// holds it still.
+    OverPar(Vec<f64>),
+}
+
+impl From<f64> for Strike {
+    fn from(rate: f64) -> Self {
+        Self::Rates(vec![rate])
+    }
+}
+
+/// The terms of a swaption, a swap or a cancellable swap.
+///
+/// Each field is a column of a trades file, and means what `docs/term-sheets.md` says of it. A
+/// term that is `None` or empty takes its default, which is the index's where there is one.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct TermSheet {
+    /// What is traded.
+    pub product: Product,
+    /// Bought or sold.
+    pub position: Position,
+    /// The long party's side, in the swap that it may enter or that it holds.
+    pub side: Side,
+    /// One amount, or one for each fixed period. Trailing zeros end the trade early.
+    pub notional: Vec<f64>,
+    /// The fixed rate.
+    pub strike: Strike,
+    /// The start of the first period, which may be in the past.
+    pub start: Time,
+    /// The end of the last period.
+    pub end: Time,
+    /// The model's mean reversion. Every product but a swap needs it.
+    pub mean_reversion: Option<f64>,
+
+    /// The length of a fixed period. It is needed where there is no index.
+    pub frequency: Option<Tenor>,
+    /// Of the fixed leg.
+    pub day_count: Option<DayCount>,
+    /// The length of a floating period.
+    pub float_frequency: Option<Tenor>,
+    /// For `spread` and `fixing`.
+    pub float_day_count: Option<DayCount>,
+    /// Over the floating rate: one, or one for each fixed period.
+    pub spread: Vec<f64>,
+    /// The rate of the floating period under way; on an overnight index, compounded up to today.
+    pub fixing: Option<f64>,
+
+    /// One calendar, such as `USGS`, or several joined by `+`.
+    pub calendar: Option<String>,
+    /// Where a period's date goes when it is no business day.
+    pub adjustment: Option<Adjustment>,
+    /// Where both legs put what is left over.
+    pub stub: Stub,
+    /// Whether roll dates go to the month's last day. By default, if `start` and `end` both do.
+    pub end_of_month: Option<bool>,
+    /// From the end of a period to its payment.
+    pub payment_lag: Option<Lag>,
+
+    /// No period before the one that this enters may be entered.
+    pub first_exercise: Option<Time>,
+    /// No period after the one that this enters may be the first entered.
+    pub last_exercise: Option<Time>,
+    /// A multiple of `frequency`, counted from the first exercise, past or not.
+    pub exercise_frequency: Option<Tenor>,
+    /// Rising times, in place of the three terms above.
+    pub exercise_dates: Vec<Time>,
+    /// From a decision to its exercise.
+    pub notice: Option<Lag>,
+    /// The share of notional that the holder pays to exercise: one, or one for each exercise,
+    /// past ones counted.
+    pub fee: Vec<f64>,
+
+    /// The index that the confirmation names. It is checked against the market's, and sets nothing.
+    pub index: Option<String>,
+    /// The currency's ISO code, likewise.
+    pub currency: Option<String>,
+}
+
+impl TermSheet {
+    /// A bought swaption, with every other term at its default.
+    pub fn new(
+        side: Side,
+        notional: f64,
+        strike: impl Into<Strike>,
+        start: impl Into<Time>,
+        end: impl Into<Time>,
+    ) -> Self {
+        Self {
+            product: Product::Swaption,
+            position: Position::Long,
+            side,
+            notional: vec![notional],
+            strike: strike.into(),
+            start: start.into(),
+            end: end.into(),
+            mean_reversion: None,
+            frequency: None,
+            day_count: None,
+            float_frequency: None,
+            float_day_count: None,
+            spread: vec![],
+            fixing: None,
+            calendar: None,
+            adjustment: None,
+            stub: Stub::ShortFirst,
+            end_of_month: None,
+            payment_lag: None,
+            first_exercise: None,
+            last_exercise: None,
+            exercise_frequency: None,
+            exercise_dates: vec![],
+            notice: None,
+            fee: vec![],
+            index: None,
+            currency: None,
+        }
+    }
+}

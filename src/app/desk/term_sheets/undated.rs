@@ -1,0 +1,115 @@
+//! A trade whose start or end is no date: its periods roll in years, and accrue their length.
+
+use super::leg::Leg;
+use super::roll::{Stub, roll_years};
+use super::term_sheet::TermSheet;
+use super::timeline::{Frequencies, Timeline, check_lag};
+use crate::desk::dates::calendar::Adjustment;
+use crate::desk::dates::conventions::{Conventions, names_no_calendar};
+use crate::desk::dates::time::{Lag, Time};
+use crate::desk::error::{Error, Warning};
+use crate::error::HOUR;
+
+const NEEDS_DATES: &str = "acts only where start and end are dates; give dates, or leave it empty";
+
+pub(crate) struct Undated<'a> {
+    conventions: &'a Conventions,
+    fixed_edges: Vec<f64>,
+    /// In years. None if it is the fixed leg's.
+    floating_period: Option<f64>,
+    stub: Stub,
+    payment_lag: f64,
+    notice: f64,
+}
+
+fn refuse_terms_of_dates(sheet: &TermSheet) -> Result<(), Error> {
+    let given = [
+        ("day_count", sheet.day_count.is_some()),
+        ("float_day_count", sheet.float_day_count.is_some()),
+        ("calendar", sheet.calendar.as_deref().is_some_and(|names| !names_no_calendar(names))),
+        ("adjustment", sheet.adjustment.is_some_and(|rule| rule != Adjustment::Unadjusted)),
+        ("end_of_month", sheet.end_of_month == Some(true)),
+    ];
+    match given.into_iter().find(|&(_, is_given)| is_given) {
+        Some((term, _)) => Err(Error::new(term, NEEDS_DATES)),
+        None => Ok(()),
+    }
+}
+
+fn lag_in_years(term: &'static str, lag: Option<Lag>, most_years: u16) -> Result<f64, Error> {
+    let remedy = "business days need start and end as dates; give dates, or write days such as 5D";
+    let years = check_lag(term, lag.unwrap_or(Lag::NONE), most_years)?.in_years();
+    years.ok_or_else(|| Error::new(term, remedy))
+}
+
+impl<'a> Undated<'a> {
+    pub fn new(
+        sheet: &TermSheet,
+        conventions: &'a Conventions,
+        frequencies: Frequencies,
+        warnings: &mut Vec<Warning>,
+    ) -> Result<Self, Error> {
+        refuse_terms_of_dates(sheet)?;
+        if let Some(index) = conventions.index {
+            let message = format!(
+                "is in years, so the calendar, day counts and lags of {index} do not apply; give \
+                 start and end as dates or tenors"
+            );
+            warnings.push(Warning::new("a trade in years on an index", "start", message));
+        } else if let (Time::Date(_), Time::Tenor(_)) = (sheet.start, sheet.end) {
+            let message = "this tenor counts from the valuation date, not from start; give end as \
+                           a date, or add --index";
+            warnings.push(Warning::new("a tenor after a date", "end", message));
+        }
+        let start = conventions.years_to("start", sheet.start)?;
+        let end = conventions.years_to("end", sheet.end)?;
+        let Frequencies { fixed, floating } = frequencies;
+        Ok(Self {
+            conventions,
+            fixed_edges: roll_years(start, end, fixed.in_years(), sheet.stub)?,
+            floating_period: (floating != fixed).then(|| floating.in_years()),
+            stub: sheet.stub,
+            payment_lag: lag_in_years("payment_lag", sheet.payment_lag, 1)?,
+            notice: lag_in_years("notice", sheet.notice, 100)?,
+        })
+    }
+}
+
+impl Timeline for Undated<'_> {
+    fn fixed_leg(&self) -> Leg {
+        Leg::in_years(self.fixed_edges.clone(), self.payment_lag)
+    }
+
+    fn absorbed_period(&self) -> Option<usize> {
+        None
+    }
+
+    fn floating_leg(&self, fixed_periods: usize) -> Result<Option<Leg>, Error> {
+        let Some(period) = self.floating_period else { return Ok(None) };
+        let fixed = &self.fixed_edges;
+        let mut edges = roll_years(fixed[0], fixed[fixed.len() - 1], period, self.stub)
+            .map_err(|error| Error::new("float_frequency", error.to_string()))?;
+        edges.retain(|&edge| edge <= fixed[fixed_periods] - HOUR);
+        edges.push(fixed[fixed_periods]);
+        // The core finds the dates that two legs share by their bits, which rounding may part.
+        for edge in &mut edges {
+            let next = fixed[fixed.partition_point(|&time| time <= *edge - HOUR)];
+            if next < *edge + HOUR {
+                *edge = next;
+            }
+        }
+        Ok(Some(Leg::in_years(edges, self.payment_lag)))
+    }
+
+    fn accrual_to_today(&self, start: f64) -> f64 {
+        -start
+    }
+
+    fn time_of(&self, term: &'static str, time: Time) -> Result<f64, Error> {
+        self.conventions.years_to(term, time)
+    }
+
+    fn decision(&self, time: f64) -> f64 {
+        time - self.notice
+    }
+}

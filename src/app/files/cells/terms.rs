@@ -1,0 +1,68 @@
+//! Reads the words of a term sheet. An `Err` is the remedy for the user.
+
+use super::cell::Style;
+use super::text::plain;
+use crate::desk::{Adjustment, DayCount, Position, Product, Stub};
+
+pub(crate) fn product(text: &str, _: Style) -> Result<Product, String> {
+    match &*plain(text) {
+        "swaption" | "bermudan" | "bermudanswaption" => Ok(Product::Swaption),
+        "swap" | "irs" | "ois" => Ok(Product::Swap),
+        "cancellable" | "cancelable" | "cancellableswap" | "cancelableswap" => {
+            Ok(Product::Cancellable)
+        }
+        _ => Err("write swaption, swap or cancellable; a European is a swaption with the same \
+                  first_exercise and last_exercise"
+            .into()),
+    }
+}
+
+pub(crate) fn position(text: &str, _: Style) -> Result<Position, String> {
+    match &*plain(text) {
+        "long" | "buy" | "bought" | "b" | "l" => Ok(Position::Long),
+        "short" | "sell" | "sold" | "s" => Ok(Position::Short),
+        _ => Err("write long or short, or buy or sell".into()),
+    }
+}
+
+pub(crate) fn day_count(text: &str, _: Style) -> Result<DayCount, String> {
+    // 30E+/360 is a day count of its own.
+    match &*plain(&text.replace('+', "plus")).replace("actual", "a").replace("act", "a") {
+        "30360" | "bondbasis" | "30360bondbasis" => Ok(DayCount::BondBasis),
+        "30e360" | "eurobondbasis" => Ok(DayCount::EurobondBasis),
+        "a360" => Ok(DayCount::Actual360),
+        "a365" | "a365f" | "a365fixed" => Ok(DayCount::Actual365Fixed),
+        "aa" | "aaisda" => Ok(DayCount::ActualActual),
+        _ => Err("write 30/360, 30E/360, ACT/360, ACT/365F or ACT/ACT (ISDA)".into()),
+    }
+}
+
+pub(crate) fn adjustment(text: &str, _: Style) -> Result<Adjustment, String> {
+    match &*plain(text) {
+        "modifiedfollowing" | "modfollowing" | "modfollow" | "modfoll" | "mf" => {
+            Ok(Adjustment::ModifiedFollowing)
+        }
+        "following" | "follow" | "f" => Ok(Adjustment::Following),
+        "preceding" | "p" => Ok(Adjustment::Preceding),
+        "none" | "unadjusted" | "noadjustment" => Ok(Adjustment::Unadjusted),
+        _ => Err("write modified following, following, preceding or none".into()),
+    }
+}
+
+pub(crate) fn stub(text: &str, _: Style) -> Result<Stub, String> {
+    match &*plain(text) {
+        "shortfirst" | "shortfront" | "shortinitial" => Ok(Stub::ShortFirst),
+        "longfirst" | "longfront" | "longinitial" => Ok(Stub::LongFirst),
+        "shortlast" | "shortback" | "shortfinal" => Ok(Stub::ShortLast),
+        "longlast" | "longback" | "longfinal" => Ok(Stub::LongLast),
+        _ => Err("write short first, long first, short last or long last".into()),
+    }
+}
+
+pub(crate) fn yes_or_no(text: &str, _: Style) -> Result<bool, String> {
+    match &*text.to_lowercase() {
+        "yes" | "y" | "true" | "1" => Ok(true),
+        "no" | "n" | "false" | "0" => Ok(false),
+        _ => Err("write yes or no".into()),
+    }
+}

@@ -1,0 +1,205 @@
+//! What the user says about the tables, beside the tables themselves.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use super::cells::cell;
+use super::cells::cell::Style;
+use super::cells::dates::{Today, valuation_date};
+use super::cells::stated::{Unit, VolType};
+use super::cells::text::plain;
+use super::message::{Error, Warning};
+use super::tables::heading::Rename;
+use crate::desk::{Basket, Calibration, Conventions, Date, Index};
+
+/// How to read a set of tables. Each method is the flag of `bermudan price` that has its name,
+/// takes the same text, and fails where that cannot be read.
+#[derive(Debug, Default)]
+pub struct Options {
+    pub(super) today: Today,
+    pub(super) renames: Vec<Rename>,
+    pub(super) vol_unit: Option<Unit>,
+    pub(super) sigma: Option<f64>,
+    pub(super) vol_type: Option<VolType>,
+    pub(super) vol_shift: Option<f64>,
+    pub(super) index: Option<Index>,
+    pub(super) calibration: Option<Calibration>,
+    pub(super) basket: Option<Basket>,
+    mean_reversion: Option<f64>,
+    mean_reversion_used: AtomicBool,
+    /// Each with its calendar.
+    pub(super) holidays: Vec<(String, Date)>,
+    pub(super) holiday_warnings: Vec<Warning>,
+    holidays_used: AtomicBool,
+    strict: bool,
+}
+
+impl Options {
+    /// No valuation date, and no other option.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The valuation date, such as `2026-06-15`. It is needed where a table holds dates.
+    pub fn date(self, date: &str) -> Result<Self, Error> {
+        let date = valuation_date(date).map_err(|remedy| format!("--date {date}: {remedy}"))?;
+        Ok(Self { today: Today::new(Some(date)), ..self })
+    }
+
+    /// Reads the column headed `theirs` as `ours`, or passes over it if `ours` is empty.
+    pub fn column(mut self, theirs: &str, ours: &str) -> Result<Self, Error> {
+        let rename = Rename::new(theirs, ours);
+        self.renames.push(rename.map_err(|remedy| format!("--column {theirs}={ours}: {remedy}"))?);
+        Ok(self)
+    }
+
+    /// The unit of bare vols: `decimal`, `percent` or `bp`.
+    pub fn vol_unit(self, unit: &str) -> Result<Self, Error> {
+        let named = Unit::named(&unit.to_lowercase());
+        let unit =
+            named.ok_or_else(|| format!("--vol-unit {unit}: write decimal, percent or bp"))?;
+        Ok(Self { vol_unit: Some(unit), ..self })
+    }
+
+    /// Whether the vols are `normal` or `lognormal`, where their table does not say.
+    pub fn vol_type(self, kind: &str) -> Result<Self, Error> {
+        let refuse = || format!("--vol-type {kind}: write normal or lognormal");
+        Ok(Self { vol_type: Some(VolType::named(&plain(kind)).ok_or_else(refuse)?), ..self })
+    }
+
+    /// What is added to the rate of lognormal vols, such as `2%`.
+    pub fn vol_shift(self, shift: &str) -> Result<Self, Error> {
+        let shift = cell::rate(shift, Style::default())
+            .map_err(|remedy| format!("--vol-shift {shift}: {remedy}"))?;
+        Ok(Self { vol_shift: Some(shift), ..self })
+    }
+
+    /// The index, such as `SOFR`, of the market's quotes and of each trade's defaults. It needs a date.
+    pub fn index(self, name: &str) -> Result<Self, Error> {
+        let index = name.parse().map_err(|error| format!("--{error}, not {name}"))?;
+        Ok(Self { index: Some(index), ..self })
+    }
+
+    /// The strike of the calibration's quotes: `atm`, or the deal's `strike`.
+    pub fn calibration(self, strike: &str) -> Result<Self, Error> {
+        let calibration = match &*plain(strike) {
+            "atm" => Calibration::AtTheMoney,
+            "strike" => Calibration::DealStrike,
+            _ => return Err(format!("--calibration {strike}: write atm or strike").into()),
+        };
+        Ok(Self { calibration: Some(calibration), ..self })
+    }
+
+    /// Where the calibration's swaps end: `coterminal`, or `matched` to an amortising trade.
+    pub fn basket(self, kind: &str) -> Result<Self, Error> {
+        let basket = match &*plain(kind) {
+            "coterminal" => Basket::Coterminal,
+            "matched" => Basket::Matched,
+            _ => return Err(format!("--basket {kind}: write coterminal or matched").into()),
+        };
+        Ok(Self { basket: Some(basket), ..self })
+    }
+
+    /// One Hull-White volatility, such as `85bp`, in place of a table of vols.
+    pub fn sigma(self, sigma: &str) -> Result<Self, Error> {
+        let sigma = cell::sigma(sigma, Style::default())
+            .map_err(|remedy| format!("--sigma {sigma}: {remedy}"))?;
+        Ok(Self { sigma: Some(sigma), ..self })
+    }
+
+    /// The mean reversion, such as `3%`, of each trade that gives none.
+    pub fn mean_reversion(self, rate: &str) -> Result<Self, Error> {
+        let rate = cell::rate(rate, Style::default())
+            .map_err(|remedy| format!("--mean-reversion {rate}: {remedy}"))?;
+        Ok(Self { mean_reversion: Some(rate), ..self })
+    }
+
+    /// Makes every warning an error.
+    #[must_use]
+    pub fn strict(self, strict: bool) -> Self {
+        Self { strict, ..self }
+    }
+
+    /// Once all is read, a warning for each option that nothing has needed. If strict, an error.
+    pub fn unused(&self) -> Result<Vec<Warning>, Error> {
+        Ok(self.screen(self.needless())?)
+    }
+
+    /// A warning for each option that nothing has needed so far.
+    pub(crate) fn needless(&self) -> Vec<Warning> {
+        let mut unused = vec![];
+        if self.today.was_needless() && self.index.is_none() {
+            unused.push("--date has no effect: no file holds a date".into());
+        }
+        if self.mean_reversion.is_some() && !self.mean_reversion_used.load(Ordering::Relaxed) {
+            unused.push("--mean-reversion has no effect: every trade has its own".into());
+        }
+        if self.has_unused_holidays() {
+            unused.push(
+                "--holidays has no effect: neither --index nor any trade uses one of its calendars"
+                    .into(),
+            );
+        }
+        for Rename { theirs, .. } in self.renames.iter().filter(|rename| rename.was_needless()) {
+            unused.push(format!(
+                "--column {theirs} has no effect: no file of that kind has this heading"
+            ));
+        }
+        let warning = |message| Warning::new("a flag with no effect", message);
+        unused.into_iter().map(warning).collect()
+    }
+
+    /// Whether an option stands in for a column, so that a header need not have it.
+    pub(super) fn supplies(&self, column: &str) -> bool {
+        (column == "mean_reversion" && self.mean_reversion.is_some())
+            || (column == "frequency" && self.index.is_some())
+    }
+
+    /// The flags that were given, of those that only quoted vols can use.
+    pub(super) fn flags_of_quotes(&self) -> impl Iterator<Item = &'static str> {
+        let flags = [
+            ("--calibration", self.calibration.is_some()),
+            ("--basket", self.basket.is_some()),
+            ("--vol-type", self.vol_type.is_some()),
+            ("--vol-shift", self.vol_shift.is_some()),
+        ];
+        flags.into_iter().filter_map(|(flag, is_given)| is_given.then_some(flag))
+    }
+
+    pub(super) fn conventions(&self) -> Result<Conventions, String> {
+        let mut conventions = self.today.date().map_or_else(Conventions::default, Conventions::on);
+        for (calendar, day) in &self.holidays {
+            conventions = conventions.with_holidays(calendar, [*day]);
+        }
+        match self.index {
+            Some(index) => conventions.with_index(index).map_err(|error| format!("--{error}")),
+            None => Ok(conventions),
+        }
+    }
+
+    /// Notes whether a trade on the calendar of these `names` has a use for the holidays.
+    pub(super) fn note_calendar(&self, conventions: &Conventions, names: Option<&str>) {
+        if self.has_unused_holidays() && conventions.has_added_holidays(names) {
+            self.holidays_used.store(true, Ordering::Relaxed);
+        }
+    }
+
+    fn has_unused_holidays(&self) -> bool {
+        !self.holidays.is_empty() && !self.holidays_used.load(Ordering::Relaxed)
+    }
+
+    pub(super) fn default_mean_reversion(&self) -> Option<f64> {
+        if !self.mean_reversion_used.load(Ordering::Relaxed) {
+            self.mean_reversion_used.store(true, Ordering::Relaxed);
+        }
+        self.mean_reversion
+    }
+
+    /// Every warning passes through here on its way out, to be made an error if strict.
+    pub(crate) fn screen(&self, warnings: Vec<Warning>) -> Result<Vec<Warning>, String> {
+        if !self.strict || warnings.is_empty() {
+            return Ok(warnings);
+        }
+        let messages: Vec<_> = warnings.iter().map(Warning::to_string).collect();
+        Err(messages.join(". Also ") + " (refused under --strict)")
+    }
+}

@@ -1,0 +1,251 @@
+//! Curve files: discount factors, zero rates or par rates, by time or by date.
+
+use super::points::{align, future, read_points};
+use crate::desk::markets::market::OwnedCurve;
+use crate::desk::{Cause, CurveQuotes, Error};
+use crate::files::cells::cell::{Style, UnitFrom};
+use crate::files::cells::dates::Today;
+use crate::files::cells::stated::{Basis, Compounding, Kind, Unit};
+use crate::files::cells::time::Time;
+use crate::files::cells::{cell, time};
+use crate::files::message::Warning;
+use crate::files::options::Options;
+use crate::files::tables::forms::CURVE;
+use crate::files::tables::input::{Input, Origin};
+use crate::files::tables::row::{Cells, Layout};
+use crate::files::tables::table::Table;
+
+/// One row of a curve.
+pub(crate) struct Pillar {
+    pub line: usize,
+    pub time: Time,
+    /// The discount factor, the zero rate or the par rate, whichever was read.
+    value: f64,
+    /// Beside a par rate, it is known once the curve is built.
+    pub discount_factor: f64,
+    /// Where a rate got its unit.
+    pub unit_from: Option<UnitFrom>,
+    /// What the row says twice, and is not read: a tenor beside a date, in years.
+    pub spare_tenor: Option<f64>,
+    /// And a zero rate beside a discount factor, in each unit that it may have.
+    pub spare_rates: Vec<f64>,
+}
+
+/// A row's time, and the tenor that its date beats.
+fn read_time(cells: &Cells<'_>, today: &Today) -> Result<(Time, Option<f64>), String> {
+    let read = |name| {
+        let slot = cells.qualified(cells.slot(name)?, &["unit"], &[Kind::ZeroRate])?;
+        cells.parse_at(&slot, future(today))
+    };
+    // Without a valuation date, only the tenor can be read.
+    let has_date = today.date().is_some()
+        && !matches!(cells.optional("date", time::date), Ok(None | Some(None)));
+    if cells.layout.has("time") && !has_date {
+        return Ok((read("time")?, None));
+    }
+    match (read("date")?, read("time").ok()) {
+        // The valuation date beside a tenor is the day of the quote, and no pillar.
+        (date, Some(tenor)) if date.years == 0.0 => Ok((tenor, None)),
+        (date, tenor) => Ok((date, tenor.map(|tenor| tenor.years))),
+    }
+}
+
+fn discount_factor(text: &str, style: Style) -> Result<f64, String> {
+    Some(cell::fraction(text, style)?)
+        .filter(|&factor| factor > 0.0)
+        .ok_or("a discount factor must be above 0".into())
+}
+
+/// A terminal's export gives its zero rates in percent, and does not say so.
+fn possible_rates(text: &str, style: Style) -> Result<Vec<f64>, String> {
+    let rate = cell::fraction(text, style)?;
+    Ok(match UnitFrom::of(text, style) {
+        UnitFrom::Nowhere => [Unit::Decimal, Unit::Percent, Unit::Bp]
+            .map(|unit| rate * 10f64.powi(unit.exponent()))
+            .into(),
+        _ => vec![rate],
+    })
+}
+
+/// The column that is read, of those that say the same thing.
+fn value_column(layout: &Layout) -> &'static str {
+    ["discount_factor", "zero_rate"].into_iter().find(|name| layout.has(name)).unwrap_or("par_rate")
+}
+
+impl Pillar {
+    fn read(cells: &Cells<'_>, today: &Today) -> Result<Self, String> {
+        let (line, (time, spare_tenor)) = (cells.line(), read_time(cells, today)?);
+        if cells.layout.has("discount_factor") {
+            let value = cells.required("discount_factor", discount_factor)?;
+            let spare_rates =
+                cells.optional("zero_rate", possible_rates).ok().flatten().unwrap_or_default();
+            return Ok(Self {
+                line,
+                time,
+                value,
+                discount_factor: value,
+                unit_from: None,
+                spare_tenor,
+                spare_rates,
+            });
+        }
+        let column = value_column(cells.layout);
+        let slot = cells.qualified(cells.slot(column)?, &["unit"], &[Kind::Time])?;
+        if column == "par_rate" {
+            return cells.parse_at(&slot, |text, style| {
+                let (value, unit_from) =
+                    (cell::rate(text, style)?, Some(UnitFrom::of(text, style)));
+                Ok(Self {
+                    line,
+                    time,
+                    value,
+                    discount_factor: 1.0,
+                    unit_from,
+                    spare_tenor,
+                    spare_rates: vec![],
+                })
+            });
+        }
+        let slot = cells.qualified(slot, &["compounding", "day_count"], &[])?;
+        cells.parse_at(&slot, |text, style| {
+            let value = cell::rate(text, style)?;
+            let accrual = match style.stated.basis {
+                None | Some(Basis::Actual365) => time.years,
+                Some(Basis::Actual360) => time.years * 365.0 / 360.0,
+                Some(Basis::Other) => {
+                    return Err("has a day count other than ACT/365F or ACT/360; give discount factors instead".into());
+                }
+            };
+            let discount_factor = style.stated.compounding.unwrap_or(Compounding::Continuous).discount(value, accrual);
+            let unit_from = Some(UnitFrom::of(text, style));
+            Ok(Self { line, time, value, discount_factor, unit_from, spare_tenor, spare_rates: vec![] })
+        })
+    }
+}
+
+/// A title such as `Annual zero rates` may give their compounding, or only their spacing.
+fn doubt_compounding(table: &Table) -> Option<Warning> {
+    let layout = &table.layout;
+    let unstated = layout.slot("zero_rate")?.stated.compounding.is_none()
+        && !layout.has("compounding")
+        && !layout.has("discount_factor");
+    let title = table.titles.iter().find(|title| {
+        let hints = title.words.iter().any(|word| {
+            matches!(&**word, "annual" | "annually" | "semiannual" | "semi" | "simple")
+        });
+        unstated && hints && title.has_word(&["zero", "rate", "comp"])
+    })?;
+    let message = format!(
+        "{}: {} may give a compounding, but the rates are taken as continuous; state it in the header, as zero_rate (annual)",
+        layout.origin.at(title.line),
+        title.named()
+    );
+    Some(Warning::new("a title in doubt", message))
+}
+
+/// Par rates follow the index's conventions, whatever the file says.
+fn doubt_conventions(layout: &Layout) -> Option<Warning> {
+    let column = ["compounding", "day_count"].into_iter().find(|name| layout.has(name))?;
+    let at = layout.origin.at(layout.header.line);
+    let message = format!(
+        "{at}: the column {column} is not read, as par rates are those of the index's swaps"
+    );
+    Some(Warning::new("a column that is not read", message))
+}
+
+pub(crate) struct CurveFile {
+    pub origin: Origin,
+    /// In order of time.
+    pub pillars: Vec<Pillar>,
+    column: &'static str,
+}
+
+impl CurveFile {
+    pub fn read(
+        input: Input,
+        options: &Options,
+        warnings: &mut Vec<Warning>,
+    ) -> Result<Self, String> {
+        let (mut table, today) = (Table::open(input, &CURVE, options)?, &options.today);
+        let column = value_column(&table.layout);
+        let mut deposit = None;
+        let pillars = read_points(&mut table, today, |cells, pillars| {
+            if column == "par_rate" && time::short_term(cells.text("time")).is_some() {
+                let why = "is no swap from spot, so this row and any like it are not read";
+                deposit.get_or_insert_with(|| {
+                    Warning::new("a row that is not read", cells.fault("time", why))
+                });
+            } else {
+                pillars.push(Pillar::read(cells, today)?);
+            }
+            Ok(())
+        })?;
+        warnings.extend(match column {
+            "par_rate" => doubt_conventions(&table.layout),
+            _ => doubt_compounding(&table),
+        });
+        warnings.extend(deposit.into_iter().chain(table.warnings));
+        let mut file = Self { origin: table.layout.origin, pillars, column };
+        file.sort()?;
+        Ok(file)
+    }
+
+    /// Puts the pillars in order, and drops repeats.
+    fn sort(&mut self) -> Result<(), String> {
+        let Self { origin, pillars, column } = self;
+        align(pillars, |pillar| &mut pillar.time.years);
+        pillars.sort_by(|a, b| a.time.years.total_cmp(&b.time.years));
+        pillars.dedup_by(|later, kept| {
+            (later.time.years, later.value) == (kept.time.years, kept.value)
+        });
+        match pillars.windows(2).find(|pair| pair[0].time.years == pair[1].time.years) {
+            Some([first, second]) => Err(format!(
+                "{}, column {column}: time {} has two values, {} here and {} on {}; keep one",
+                origin.at(second.line),
+                first.time.years,
+                second.value,
+                first.value,
+                origin.line(first.line)
+            )),
+            _ => Ok(()),
+        }
+    }
+
+    /// The curve that `build` makes of the file's quotes.
+    pub fn build(
+        &mut self,
+        build: impl FnOnce(CurveQuotes) -> Result<OwnedCurve, Error>,
+    ) -> Result<OwnedCurve, String> {
+        let pillars = self.pillars.iter();
+        if self.column != "par_rate" {
+            let (times, factors): (Vec<_>, Vec<_>) =
+                pillars.map(|pillar| (pillar.time.years, pillar.discount_factor)).unzip();
+            return build(CurveQuotes::discount_factors(&times, &factors))
+                .map_err(|error| self.blame(error));
+        }
+        let quotes =
+            CurveQuotes::par_rates(pillars.map(|pillar| (pillar.time.written, pillar.value)));
+        let built = build(quotes).map_err(|error| self.blame(error))?;
+        let curve = built.borrowed().map_err(|error| self.blame(error.into()))?;
+        for pillar in &mut self.pillars {
+            pillar.discount_factor = curve.log_at(pillar.time.years).exp();
+        }
+        Ok(built)
+    }
+
+    /// `error`, with the row that it is about where there is one.
+    fn blame(&self, error: Error) -> String {
+        let (place, remedy) = match &error.cause {
+            Cause::Term { remedy, .. } => (error.quote, &**remedy),
+            Cause::Core(error) => (error.index(), error.rule()),
+        };
+        let Some(pillar) = place.map(|place| &self.pillars[place]) else {
+            return format!("{}: {error}", self.origin);
+        };
+        let at = self.origin.at(pillar.line);
+        match error.term() {
+            "tenor" => format!("{at}: the tenor {remedy}"),
+            _ => format!("{at}, column {}, value {}: {remedy}", self.column, pillar.value),
+        }
+    }
+}

@@ -1,0 +1,14 @@
+//! From rows of cells to markets and trades.
+
+pub(crate) mod book;
+pub(crate) mod curve;
+pub(crate) mod holidays;
+pub(crate) mod market;
+pub(crate) mod params;
+pub(crate) mod plausible;
+pub(crate) mod points;
+pub(crate) mod scenarios;
+pub(crate) mod sheet;
+pub(crate) mod sigmas;
+pub(crate) mod trades;
+pub(crate) mod vols;

@@ -1,0 +1,137 @@
+//! A row of a trades file, as a term sheet.
+
+use super::plausible::trade::{Figure, Written, short_years};
+use crate::MAX_PERIODS;
+use crate::desk::{Product, Strike, TermSheet};
+use crate::files::cells::cell::{Style, UnitFrom};
+use crate::files::cells::text::plain;
+use crate::files::cells::time::{Length, Time};
+use crate::files::cells::{cell, terms, time};
+use crate::files::options::Options;
+use crate::files::tables::row::Cells;
+
+/// One value, or several joined by `|`.
+fn list<T>(
+    parse: impl Fn(&str, Style) -> Result<T, String>,
+) -> impl Fn(&str, Style) -> Result<Vec<T>, String> {
+    move |text, style| {
+        if !text.contains('|') {
+            return Ok(vec![parse(text, style)?]);
+        }
+        let item = |(k, item): (usize, &str)| match k {
+            MAX_PERIODS => {
+                Err(format!("has more than {MAX_PERIODS} values, which is the limit of periods"))
+            }
+            _ => parse(item.trim(), style).map_err(|remedy| format!("item {}: {remedy}", k + 1)),
+        };
+        text.split('|').enumerate().map(item).collect()
+    }
+}
+
+fn figure(text: &str, style: Style) -> Result<Figure, String> {
+    Ok(Figure { value: cell::rate(text, style)?, unit_from: UnitFrom::of(text, style) })
+}
+
+fn fee(text: &str, style: Style) -> Result<Figure, String> {
+    figure(text, style)
+        .map_err(|remedy| format!("a fee is a share of notional, not an amount; {remedy}"))
+}
+
+fn values(figures: &[Figure]) -> Vec<f64> {
+    figures.iter().map(|figure| figure.value).collect()
+}
+
+/// The strike, and those of its rates that do not count from the par rate.
+fn strike(text: &str, style: Style) -> Result<(Strike, Vec<Figure>), String> {
+    if let Some(margins) = cell::is_from_par(text).then(|| list(cell::over_par)(text, style)) {
+        return Ok((Strike::OverPar(margins?), vec![]));
+    }
+    let rates = list(figure)(text, style)?;
+    Ok((Strike::Rates(values(&rates)), rates))
+}
+
+fn mean_reversion(
+    cells: &Cells<'_>,
+    product: Product,
+    options: &Options,
+) -> Result<Option<Figure>, String> {
+    if !cells.text("mean_reversion").is_empty() {
+        return cells.optional("mean_reversion", figure);
+    }
+    match options.default_mean_reversion() {
+        Some(value) => Ok(Some(Figure { value, unit_from: UnitFrom::Cell })),
+        None if product == Product::Swap => Ok(None),
+        None => cells.required("mean_reversion", figure).map(Some),
+    }
+}
+
+fn start_and_end(cells: &Cells<'_>, options: &Options) -> Result<(Time, Time), String> {
+    let today = &options.today;
+    let start = cells.required("start", |text, style| {
+        let is_spot = text.starts_with(['s', 'S']) && plain(text) == "spot";
+        if is_spot { Ok(Length::default().into()) } else { time::time(text, style, today) }
+    })?;
+    let end = cells.required("end", |text, style| time::time(text, style, today))?;
+    match short_years(cells, today).filter(|_| end.years <= start.years) {
+        Some(why) => Err(cells.fault("end", &why)),
+        None => Ok((start, end)),
+    }
+}
+
+fn read_legs(cells: &Cells<'_>, sheet: &mut TermSheet) -> Result<(), String> {
+    sheet.frequency = cells.optional("frequency", time::frequency)?;
+    sheet.day_count = cells.optional("day_count", terms::day_count)?;
+    sheet.float_frequency = cells.optional("float_frequency", time::frequency)?;
+    sheet.float_day_count = cells.optional("float_day_count", terms::day_count)?;
+    sheet.calendar = cells.optional("calendar", cell::text)?;
+    sheet.adjustment = cells.optional("adjustment", terms::adjustment)?;
+    sheet.stub = cells.optional("stub", terms::stub)?.unwrap_or_default();
+    sheet.end_of_month = cells.optional("end_of_month", terms::yes_or_no)?;
+    sheet.payment_lag = cells.optional("payment_lag", time::payment_lag)?;
+    sheet.index = cells.optional("index", cell::text)?;
+    sheet.currency = cells.optional("currency", cell::text)?;
+    Ok(())
+}
+
+fn read_exercises(
+    cells: &Cells<'_>,
+    options: &Options,
+    sheet: &mut TermSheet,
+) -> Result<(), String> {
+    let time = |text: &str, style| Ok(time::time(text, style, &options.today)?.written);
+    sheet.first_exercise = cells.optional("first_exercise", time)?;
+    sheet.last_exercise = cells.optional("last_exercise", time)?;
+    sheet.exercise_frequency = cells.optional("exercise_frequency", time::frequency)?;
+    sheet.exercise_dates = cells.optional("exercise_dates", list(time))?.unwrap_or_default();
+    sheet.notice = cells.optional("notice", time::notice)?;
+    Ok(())
+}
+
+/// Also returns how its figures were written, for the plausibility pass.
+pub(crate) fn read(cells: &Cells<'_>, options: &Options) -> Result<(TermSheet, Written), String> {
+    let side = cells.required("side", cell::side)?;
+    let notional = cells.required("notional", list(cell::amount))?;
+    let (strike, strikes) = cells.required("strike", strike)?;
+    let (start, end) = start_and_end(cells, options)?;
+    let mut sheet = TermSheet::new(side, 0.0, strike, start.written, end.written);
+    sheet.notional = notional;
+    sheet.product = cells.optional("product", terms::product)?.unwrap_or_default();
+    sheet.position = cells.optional("position", terms::position)?.unwrap_or_default();
+    read_legs(cells, &mut sheet)?;
+    read_exercises(cells, options, &mut sheet)?;
+
+    let written = Written {
+        start,
+        end,
+        strikes,
+        spreads: cells.optional("spread", list(figure))?.unwrap_or_default(),
+        fees: cells.optional("fee", list(fee))?.unwrap_or_default(),
+        fixing: cells.optional("fixing", figure)?,
+        mean_reversion: mean_reversion(cells, sheet.product, options)?,
+        notice: sheet.notice,
+    };
+    (sheet.spread, sheet.fee) = (values(&written.spreads), values(&written.fees));
+    sheet.fixing = written.fixing.map(|figure| figure.value);
+    sheet.mean_reversion = written.mean_reversion.map(|figure| figure.value);
+    Ok((sheet, written))
+}

@@ -1,0 +1,12 @@
+//! All that is optional above the trainer. The root of the crate re-exports each module.
+
+#[cfg(feature = "cli")]
+pub mod cli;
+#[cfg(feature = "desk")]
+pub mod desk;
+#[cfg(feature = "files")]
+pub mod files;
+#[cfg(feature = "desk")]
+pub mod risk;
+#[cfg(feature = "run")]
+pub mod run;

@@ -1,0 +1,59 @@
+//! Where a run's table is. Unlike an [`Input`], it can be read more than once.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use crate::files::tables::frame::Frame;
+use crate::files::{Error, Input, split_sheet, whole_file};
+
+/// A table.
+#[derive(Debug)]
+pub enum Source {
+    /// As for [`Input::open`].
+    Path(PathBuf),
+    /// A file that was read elsewhere.
+    File(WholeFile),
+    /// Columns in memory.
+    Frame(Arc<Frame>),
+}
+
+/// A file, for a machine that cannot reach it.
+#[derive(Debug)]
+pub struct WholeFile {
+    /// What messages call it.
+    pub name: String,
+    /// The sheet that was asked for.
+    pub sheet: Option<String>,
+    /// All that it holds.
+    pub bytes: Vec<u8>,
+}
+
+impl WholeFile {
+    /// Takes the `path` of [`Input::open`].
+    ///
+    /// # Errors
+    /// If the file cannot be read, or is over 1 GB.
+    pub fn read(path: &Path) -> Result<Self, String> {
+        const LARGEST: usize = 1 << 30;
+        let (file, sheet) = split_sheet(path);
+        let why = "is over 1 GB, which is the limit of what is sent to a worker";
+        let bytes = whole_file(file, LARGEST, why)?;
+        Ok(Self { name: file.display().to_string(), sheet: sheet.map(String::from), bytes })
+    }
+}
+
+impl Source {
+    pub(super) fn open(&self) -> Result<Input, Error> {
+        match self {
+            Self::Path(path) => Input::open(path),
+            Self::File(WholeFile { name, sheet, bytes }) => {
+                Ok(Input::from_bytes(name, &bytes[..]).with_sheet(sheet.as_deref()))
+            }
+            Self::Frame(frame) => Ok(Input::of_frame(frame.clone())),
+        }
+    }
+
+    pub(super) fn frame(&self) -> Option<&Frame> {
+        if let Self::Frame(frame) = self { Some(frame) } else { None }
+    }
+}
