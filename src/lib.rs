@@ -78,7 +78,6 @@ pub use app::risk;
 #[doc(hidden)]
 pub use app::run;
 pub use error::{Error, ErrorKind};
-pub use models::lgm::Side;
 pub use models::lgm::calibration::quote::Quote;
 pub use pricer::in_use::WeightsInfo;
 #[cfg(all(feature = "alloc", target_has_atomic = "ptr"))]
@@ -92,6 +91,7 @@ pub use surrogates::parametric::scenario::{Parameters, Scenario};
 pub use terms::market::Market;
 pub use terms::market::curve::Curve;
 pub use terms::market::volatility::Volatility;
+pub use terms::trade::Side;
 pub use terms::trade::calibration_swap::CalibrationSwap;
 pub use terms::trade::calls::Call;
 pub use terms::trade::schedule::Schedule;

@@ -5,7 +5,8 @@ use core::fmt;
 use super::trade::{Calibrated, Requote, in_money};
 use super::{Engine, Price, Pricer, Workspace};
 use crate::error::{Error, ErrorKind, check_length};
-use crate::models::lgm::flows::Gradient;
+use crate::models::lgm::flows::{Flows, Gradient};
+use crate::models::lgm::loadings::{self, Loadings};
 use crate::nn::arena::Arena;
 use crate::nn::network::BATCH;
 use crate::surrogates::trade::Together;
@@ -42,9 +43,50 @@ use crate::terms::trade::swaption::Swaption;
 /// ```
 #[derive(Clone)]
 pub struct PreparedTrade<M> {
-    stored: Stored,
-    /// The variances, then the contract.
+    layout: Layout,
     memory: M,
+}
+
+/// What it takes to find a prepared trade's lists again: its variances, its loadings, and then its
+/// contract.
+#[derive(Clone, Copy)]
+struct Layout {
+    contract: Stored,
+    loadings: loadings::Header,
+}
+
+/// All of a prepared trade that no market moves.
+#[derive(Clone, Copy)]
+struct SetUp<'a> {
+    contract: Contract<'a>,
+    loadings: Loadings<'a>,
+}
+
+impl Layout {
+    fn numbers(&self) -> usize {
+        self.contract.exercises + Loadings::numbers(self.contract.edges) + self.contract.numbers()
+    }
+
+    fn too_short(&self) -> Error {
+        too_short("the length that the trade's memory needs", self.numbers())
+    }
+
+    /// None if `memory` is too short.
+    fn write(&self, trade: &Calibrated<'_>, mut memory: &mut [f64]) -> Option<()> {
+        memory.split_off_mut(..self.contract.exercises)?.copy_from_slice(trade.flows().variance);
+        let loadings = memory.split_off_mut(..Loadings::numbers(self.contract.edges))?;
+        trade.calibration.loadings.write(loadings);
+        Stored::write(&trade.contract, memory)
+    }
+
+    /// From the memory after the variances.
+    #[inline]
+    fn read<'a>(&self, mut memory: &'a [f64]) -> Option<SetUp<'a>> {
+        let edges = self.contract.edges;
+        let loadings = memory.split_off(..Loadings::numbers(edges))?;
+        let loadings = Loadings::read(self.loadings, edges, loadings);
+        Some(SetUp { contract: self.contract.read(memory)?, loadings })
+    }
 }
 
 /// Where to write bucketed risk, each bucket for 1 bp. An empty list asks for none. A list that is
@@ -124,31 +166,23 @@ impl Buckets<'_> {
 impl<M> PreparedTrade<M> {
     /// The number of exercises still to be decided.
     pub fn live_exercises(&self) -> usize {
-        self.stored.exercises
+        self.layout.contract.exercises
     }
 
     /// Gives the memory back, for another trade.
     pub fn into_memory(self) -> M {
         self.memory
     }
-
-    fn length(stored: &Stored) -> usize {
-        stored.exercises + stored.numbers()
-    }
-
-    fn memory_too_short(stored: &Stored) -> Error {
-        too_short("the length that the trade's memory needs", Self::length(stored))
-    }
 }
 
 impl<M: AsRef<[f64]>> PreparedTrade<M> {
-    /// The variances and the contract.
+    /// The variances, and all the rest.
     #[inline]
-    fn parts(&self) -> Result<(&[f64], Contract<'_>), Error> {
-        let parts = self.memory.as_ref().split_at_checked(self.stored.exercises);
+    fn parts(&self) -> Result<(&[f64], SetUp<'_>), Error> {
+        let parts = self.memory.as_ref().split_at_checked(self.layout.contract.exercises);
         parts
-            .and_then(|(variances, lists)| Some((variances, self.stored.read(lists)?)))
-            .ok_or_else(|| Self::memory_too_short(&self.stored))
+            .and_then(|(variances, lists)| Some((variances, self.layout.read(lists)?)))
+            .ok_or_else(|| self.layout.too_short())
     }
 }
 
@@ -177,16 +211,11 @@ impl Pricer<'_> {
         let mut arena = workspace.arena();
         let trade =
             self.calibrate(Contract::new(swaption, market, &mut arena)?, market, &mut arena)?;
-        let stored = Stored::of(&trade.contract);
-        let mut memory = memory(PreparedTrade::<M>::length(&stored));
-        let written = memory.as_mut().split_at_mut_checked(stored.exercises).and_then(
-            |(variances, lists)| {
-                variances.copy_from_slice(trade.flows().variance);
-                Stored::write(&trade.contract, lists)
-            },
-        );
-        written.ok_or_else(|| PreparedTrade::<M>::memory_too_short(&stored))?;
-        Ok(PreparedTrade { stored, memory })
+        let loadings = &trade.calibration.loadings;
+        let layout = Layout { contract: Stored::of(&trade.contract), loadings: loadings.header };
+        let mut memory = memory(layout.numbers());
+        layout.write(&trade, memory.as_mut()).ok_or_else(|| layout.too_short())?;
+        Ok(PreparedTrade { layout, memory })
     }
 
     /// The price and the delta on new curves, with the model's volatility held where
@@ -204,9 +233,9 @@ impl Pricer<'_> {
         buckets: Buckets<'_>,
         workspace: &mut Workspace,
     ) -> Result<Tick, Error> {
-        let (variances, contract) = trade.parts()?;
+        let (variances, set_up) = trade.parts()?;
         self.tick_contract(
-            &contract,
+            &set_up,
             variances,
             &Curves { discount, forward },
             buckets,
@@ -226,10 +255,10 @@ impl Pricer<'_> {
         forward: Option<Curve<'_>>,
         workspace: &mut Workspace,
     ) -> Result<Price, Error> {
-        let ((variances, contract), mut arena) = (trade.parts()?, workspace.arena());
-        let values =
-            self.with_variances(&contract, variances, &Curves { discount, forward }, &mut arena)?;
-        self.price_alone(&contract, &values, arena)
+        let (variances, SetUp { contract, loadings }) = trade.parts()?;
+        let mut arena = workspace.arena();
+        let values = Values::new(self.isa, &contract, &Curves { discount, forward }, &mut arena)?;
+        self.price_alone(&contract, &loadings.flows(&contract, &values, variances), arena)
     }
 
     /// Calibrates to new curves and vols, and gives the price and all the risk: the same figures as
@@ -246,12 +275,12 @@ impl Pricer<'_> {
         buckets: Buckets<'_>,
         workspace: &mut Workspace,
     ) -> Result<Requote, Error> {
-        let stored = &trade.stored;
-        let parts = trade.memory.as_mut().split_at_mut_checked(stored.exercises);
-        let (variances, contract) = parts
-            .and_then(|(variances, lists)| Some((variances, stored.read(lists)?)))
-            .ok_or_else(|| PreparedTrade::<M>::memory_too_short(stored))?;
-        self.requote_contract(contract, variances, market, buckets, workspace.arena())
+        let layout = &trade.layout;
+        let parts = trade.memory.as_mut().split_at_mut_checked(layout.contract.exercises);
+        let (variances, set_up) = parts
+            .and_then(|(variances, lists)| Some((variances, layout.read(lists)?)))
+            .ok_or_else(|| layout.too_short())?;
+        self.requote_contract(&set_up, variances, market, buckets, workspace.arena())
     }
 
     /// The price alone on each of `markets`, with the model calibrated to that market. Each gets its
@@ -273,31 +302,19 @@ impl Pricer<'_> {
         Ok(())
     }
 
-    fn with_variances<'a>(
-        &self,
-        contract: &Contract<'_>,
-        variances: &[f64],
-        curves: &Curves<'_>,
-        arena: &mut Arena<'a>,
-    ) -> Result<Values<'a>, Error> {
-        let values = Values::new(self.isa, contract, curves, arena)?;
-        values.variance[..variances.len()].copy_from_slice(variances);
-        Ok(values)
-    }
-
     fn price_alone(
         &self,
         contract: &Contract<'_>,
-        values: &Values<'_>,
+        flows: &Flows<'_>,
         arena: Arena<'_>,
     ) -> Result<Price, Error> {
-        let Price { price, engine } = self.price_flows(&values.flows(contract), None, arena)?;
+        let Price { price, engine } = self.price_flows(flows, None, arena)?;
         Ok(Price { price: in_money(price, contract.header.unit)?, engine })
     }
 
     fn tick_contract(
         &self,
-        contract: &Contract<'_>,
+        SetUp { contract, loadings }: &SetUp<'_>,
         variances: &[f64],
         curves: &Curves<'_>,
         buckets: Buckets<'_>,
@@ -308,14 +325,14 @@ impl Pricer<'_> {
             return Err(Error::new(ErrorKind::InvalidInput, "the vega buckets", rule));
         }
         let mut buckets = buckets.checked(curves, 0)?;
-        let values = self.with_variances(contract, variances, curves, &mut arena)?;
-        let flows = values.flows(contract);
+        let values = Values::new(self.isa, contract, curves, &mut arena)?;
+        let flows = loadings.flows(contract, &values, variances);
         let mut gradient = Gradient::new(&flows, &mut arena)?;
         let Price { price, engine } =
             self.price_flows(&flows, Some(&mut gradient), arena.lend())?;
 
         let mut adjoint = Adjoint::new(contract, &mut arena)?;
-        adjoint.add_flows(contract, &values, &gradient);
+        adjoint.add_amounts(contract, &values, gradient.tail, gradient.head);
         let delta = adjoint.into_delta(contract, &values, &mut arena)?;
         let price = in_money(price, contract.header.unit)?;
         let dv01 = in_money(delta.parallel, contract.per_basis_point())?;
@@ -323,31 +340,16 @@ impl Pricer<'_> {
         Ok(Tick { price, engine, dv01 })
     }
 
-    /// As [`Self::calibrate`], on a market other than the contract's first.
-    #[inline]
-    fn recalibrate<'a>(
-        &self,
-        contract: Contract<'a>,
-        market: &Market<'a>,
-        arena: &mut Arena<'a>,
-    ) -> Result<Calibrated<'a>, Error> {
-        if market.mean_reversion != contract.header.mean_reversion {
-            let rule = "must be that with which the trade was prepared; prepare it again";
-            return Err(Error::invalid("mean_reversion", market.mean_reversion, rule));
-        }
-        self.calibrate(contract, market, arena)
-    }
-
     fn requote_contract<'a>(
         &self,
-        contract: Contract<'a>,
+        &SetUp { contract, loadings }: &SetUp<'a>,
         variances: &mut [f64],
         market: &Market<'a>,
         buckets: Buckets<'_>,
         mut arena: Arena<'a>,
     ) -> Result<Requote, Error> {
         let mut buckets = buckets.checked(&market.curves, market.volatility.buckets().len())?;
-        let mut trade = self.recalibrate(contract, market, &mut arena)?;
+        let mut trade = self.calibrate_with(contract, loadings, market, &mut arena)?;
         let risk = self.risk(&mut trade, &mut arena)?;
         buckets.write_delta(&trade.contract, &risk.delta);
         if !buckets.vega.is_empty() {
@@ -359,21 +361,22 @@ impl Pricer<'_> {
 
     fn price_contract_on(
         &self,
-        contract: &Contract<'_>,
+        set_up: &SetUp<'_>,
         markets: &[Market<'_>],
         results: &mut [Result<Price, Error>],
         workspace: &mut Workspace,
     ) {
+        let SetUp { contract, loadings } = set_up;
         for (markets, results) in markets.chunks(BATCH).zip(results.chunks_mut(BATCH)) {
-            let prices = self.price_together(contract, markets, workspace);
+            let prices = self.price_together(set_up, markets, workspace);
             for ((market, result), price) in markets.iter().zip(results).zip(prices) {
                 let mut arena = workspace.arena();
                 *result = match price {
                     Some(price) => in_money(price, contract.header.unit)
                         .map(|price| Price { price, engine: Engine::Network }),
                     None => self
-                        .recalibrate(*contract, market, &mut arena)
-                        .and_then(|trade| self.price_alone(contract, &trade.values, arena)),
+                        .calibrate_with(*contract, *loadings, market, &mut arena)
+                        .and_then(|trade| self.price_alone(contract, &trade.flows(), arena)),
                 };
             }
         }
@@ -382,7 +385,7 @@ impl Pricer<'_> {
     /// The prices that a trade network settles across its lanes, per unit of notional.
     fn price_together(
         &self,
-        contract: &Contract<'_>,
+        SetUp { contract, loadings }: &SetUp<'_>,
         markets: &[Market<'_>],
         workspace: &mut Workspace,
     ) -> [Option<f64>; BATCH] {
@@ -395,7 +398,8 @@ impl Pricer<'_> {
         let (mut arena, scratch) = workspace.arena_and_batch();
         let Ok(mut together) = Together::new(exercises, &mut arena) else { return [None; BATCH] };
         for (lane, market) in markets.iter().enumerate() {
-            if let Ok(trade) = self.recalibrate(*contract, market, &mut arena.lend()) {
+            if let Ok(trade) = self.calibrate_with(*contract, *loadings, market, &mut arena.lend())
+            {
                 together.write(&trade.flows(), lane);
             }
         }

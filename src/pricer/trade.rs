@@ -6,6 +6,7 @@ use crate::models::lgm::BASIS_POINT;
 use crate::models::lgm::calibration::Calibration;
 use crate::models::lgm::exact::OVERFLOW;
 use crate::models::lgm::flows::{Flows, Gradient};
+use crate::models::lgm::loadings::Loadings;
 use crate::nn::arena::Arena;
 use crate::terms::contract::Contract;
 use crate::terms::contract::values::{Adjoint, Delta, Values};
@@ -62,7 +63,7 @@ pub(super) fn in_money(figure: f64, scale: f64) -> Result<f64, Error> {
 impl Calibrated<'_> {
     #[inline]
     pub fn flows(&self) -> Flows<'_> {
-        self.values.flows(&self.contract)
+        self.calibration.flows(&self.contract, &self.values)
     }
 
     /// Writes a bucket for each vol.
@@ -86,10 +87,27 @@ impl Pricer<'_> {
         market: &Market<'a>,
         arena: &mut Arena<'a>,
     ) -> Result<Calibrated<'a>, Error> {
+        let loadings = Loadings::new(&contract, market.mean_reversion, arena)?;
+        self.calibrate_with(contract, loadings, market, arena)
+    }
+
+    /// As [`Self::calibrate`], with `loadings` that may have been made for an earlier market.
+    #[inline]
+    pub(super) fn calibrate_with<'a>(
+        &self,
+        contract: Contract<'a>,
+        loadings: Loadings<'a>,
+        market: &Market<'a>,
+        arena: &mut Arena<'a>,
+    ) -> Result<Calibrated<'a>, Error> {
+        if market.mean_reversion != loadings.header.mean_reversion {
+            let rule = "must be that with which the trade was prepared; prepare it again";
+            return Err(Error::invalid("mean_reversion", market.mean_reversion, rule));
+        }
         self.check_terms(contract.entry.len())?;
-        let mut values = Values::new(self.isa, &contract, &market.curves, arena)?;
+        let values = Values::new(self.isa, &contract, &market.curves, arena)?;
         let calibration =
-            Calibration::new(self.isa, &contract, &market.volatility, &mut values, arena)?;
+            Calibration::new(self.isa, &contract, loadings, &market.volatility, &values, arena)?;
         Ok(Calibrated { contract, volatility: market.volatility, values, calibration })
     }
 
@@ -101,29 +119,28 @@ impl Pricer<'_> {
         arena: &mut Arena<'a>,
     ) -> Result<Risk<'a>, Error> {
         let Calibrated { contract, volatility, values, calibration } = trade;
-        let flows = values.flows(contract);
+        let flows = calibration.flows(contract, values);
         let mut gradient = Gradient::new(&flows, arena)?;
         let Price { price, engine } =
             self.price_flows(&flows, Some(&mut gradient), arena.lend())?;
 
         let mut adjoint = Adjoint::new(contract, arena)?;
         let slopes = (&mut gradient, &mut adjoint);
-        let vega = calibration.carry_back(
+        let model = calibration.carry_back(
             self.isa,
             (contract, volatility),
             values,
             slopes,
             arena.lend(),
         )?;
-        adjoint.add_flows(contract, values, &gradient);
-        let d_mean_reversion = in_money(adjoint.mean_reversion, contract.header.unit)?;
+        adjoint.add_amounts(contract, values, gradient.tail, gradient.head);
         let delta = adjoint.into_delta(contract, values, arena)?;
         let totals = Requote {
             price: in_money(price, contract.header.unit)?,
             engine,
             dv01: in_money(delta.parallel, contract.per_basis_point())?,
-            vega: in_money(vega, contract.per_basis_point())?,
-            d_mean_reversion,
+            vega: in_money(model.vega, contract.per_basis_point())?,
+            d_mean_reversion: in_money(model.mean_reversion, contract.header.unit)?,
             held_level: calibration.held_level(),
         };
         Ok(Risk { totals, delta, by_variance: gradient.variance })

@@ -11,10 +11,10 @@ use super::profile::diagnostics::GUARD_INPUTS;
 use super::profile::features;
 use super::profile::features::{LONG, SHORT};
 use crate::error::{Error, ErrorKind};
-use crate::models::lgm::Side;
 use crate::nn::envelope::{Format, stated_checksum};
 use crate::nn::network::recurrent::Recurrent;
 use crate::nn::network::{Network, Shape, recurrent};
+use crate::terms::trade::Side;
 
 pub(crate) const FORMAT: Format =
     Format { name: "the weights file", magic: *b"BERMUDAN", version: 1 };

@@ -1,4 +1,4 @@
-//! Trades, curves and vols in years, and the dated amounts that they make.
+//! Trades, curves and vols in years, and the dated amounts that they make. Knows no model.
 
 pub(crate) mod contract;
 pub(crate) mod market;

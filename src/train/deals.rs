@@ -7,6 +7,7 @@ use super::markets::{
 };
 use crate::models::lgm::calibration::Calibration;
 use crate::models::lgm::flows::{FlowStore, Flows};
+use crate::models::lgm::loadings::Loadings;
 use crate::nn::arena::Arena;
 use crate::nn::simd::Isa;
 use crate::terms::contract::Contract;
@@ -312,9 +313,10 @@ impl Deal {
     ) -> Option<T> {
         let (swaption, market, isa) = (self.swaption().ok()?, self.market().ok()?, Isa::best());
         let contract = Contract::new(&swaption, &market, arena).ok()?;
-        let mut values = Values::new(isa, &contract, &market.curves, arena).ok()?;
-        Calibration::new(isa, &contract, &market.volatility, &mut values, arena).ok()?;
-        work(&values.flows(&contract), arena)
+        let loadings = Loadings::new(&contract, market.mean_reversion, arena).ok()?;
+        let values = Values::new(isa, &contract, &market.curves, arena).ok()?;
+        let model = Calibration::new(isa, &contract, loadings, &market.volatility, &values, arena);
+        work(&model.ok()?.flows(&contract, &values), arena)
     }
 
     /// A copy of the calibrated flows, if they fit.

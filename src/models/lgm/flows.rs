@@ -4,12 +4,10 @@
 //! `head` on that edge, and the `tail` of every later edge. Amounts are today's values, for a
 //! payer; a receiver gets their negatives.
 
-use super::Side;
 use crate::error::Error;
 use crate::nn::arena::Arena;
-
-/// Spare zeros after the last edge, so that a vector can be loaded from any edge.
-pub(crate) const PADDING: usize = 8;
+pub(crate) use crate::terms::contract::values::PADDING;
+use crate::terms::trade::Side;
 
 /// Room for the flows of a trade with fewer than `N − PADDING` periods.
 #[derive(Clone)]

@@ -8,34 +8,10 @@ pub(crate) mod calibration;
 pub(crate) mod european;
 pub(crate) mod exact;
 pub(crate) mod flows;
+pub(crate) mod loadings;
 pub(crate) mod powers;
 
 pub(crate) const BASIS_POINT: f64 = 1e-4;
-
-/// The leg that the holder pays after exercise.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Side {
-    /// The right to pay the fixed rate.
-    Payer,
-    /// The right to receive the fixed rate.
-    Receiver,
-}
-
-impl Side {
-    pub(crate) const fn name(self) -> &'static str {
-        match self {
-            Self::Payer => "payer",
-            Self::Receiver => "receiver",
-        }
-    }
-
-    pub(crate) const fn sign(self) -> f64 {
-        match self {
-            Self::Payer => 1.0,
-            Self::Receiver => -1.0,
-        }
-    }
-}
 
 /// `∫₀ᵗ e^(−rate·s) ds` and its derivative to `rate`, for a rate of any sign.
 #[inline]

@@ -1,7 +1,7 @@
 //! The inputs of the paper's product, and their checks.
 
 use crate::error::{Allowed, Error};
-use crate::models::lgm::Side;
+use crate::terms::trade::Side;
 
 /// The ten inputs of the parametric product, or a price's derivative to each of them.
 ///

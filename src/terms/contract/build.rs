@@ -4,7 +4,6 @@ use super::edges::{self, EdgeTimes};
 use super::placement::Placement;
 use super::{Contract, Decision, Edge, Header, basket};
 use crate::error::{Error, HOUR};
-use crate::models::lgm::flows::PADDING;
 use crate::nn::arena::Arena;
 use crate::terms::market::Market;
 use crate::terms::market::volatility::Source;
@@ -94,20 +93,8 @@ impl<'a> LiveLegs<'a> {
     }
 }
 
-/// The loading that keeps `|H − centre|·√ζ` low at every exercise. Early ones reach far in H, and
-/// late ones in ζ, which grows about as `t·e^(κt)`.
-fn centre(decisions: &[Decision], loading: &[f64], kappa: f64) -> f64 {
-    let last = decisions[decisions.len() - 1];
-    let balanced = |decision: &Decision| {
-        let growth = libm::exp(0.5 * kappa * (last.time - decision.time));
-        let first_loading = loading[decision.swap_edges.range().start];
-        first_loading / (1.0 + growth * last.root_time / decision.root_time)
-    };
-    balanced(&decisions[0]).min(balanced(&decisions[decisions.len() / 3]))
-}
-
 impl<'a> Contract<'a> {
-    /// Of `market`, this reads the mean reversion and where the pillars and quotes stand.
+    /// Of `market`, this reads only where the pillars and quotes stand.
     pub fn new(
         swaption: &Swaption<'_>,
         market: &Market<'_>,
@@ -118,9 +105,7 @@ impl<'a> Contract<'a> {
         let mut header = Header {
             side: swaption.side,
             unit: 0.0,
-            mean_reversion: market.mean_reversion,
             trade_edges: 0,
-            centre: 0.0,
             discount_pillars: market.curves.discount.pillars(),
             forward_pillars: market.curves.forward.map(|curve| curve.pillars()),
             vol_layout: market.volatility.layout(),
@@ -137,11 +122,10 @@ impl<'a> Contract<'a> {
                 list.push(Edge { floating_start: own, floating_end: own, ..Edge::default() })
             })
         })?;
-        let [loading, accruals] = arena.columns(times.len() + PADDING)?;
+        let [accruals] = arena.columns(times.len())?;
         let starts = arena.filled(swaption.fixed.periods() - first.period + 1, 0)?;
         legs.write_fixed(times, edges, accruals, starts);
         let last = legs.write_floating(times, edges).max(starts[starts.len() - 1]);
-        edges::write_loadings(times, market.mean_reversion, last, loading, edges);
 
         let entry = arena.filled(live, 0)?;
         for (index, exercise) in swaption.exercises().enumerate() {
@@ -184,23 +168,12 @@ impl<'a> Contract<'a> {
             forward.pillars = &[];
         }
         (header.unit, header.trade_edges) = (legs.unit, last + 1);
-        header.centre = centre(decisions, loading, market.mean_reversion);
-        let loading = &loading[..times.len() + PADDING];
-        Ok(Self { header, edges, loading, entry, decisions, changes, discount, forward })
+        Ok(Self { header, edges, entry, decisions, changes, discount, forward })
     }
 
     /// A swaption with no exercise left.
     fn expired(header: Header) -> Self {
         let (discount, forward) = Default::default();
-        Self {
-            header,
-            edges: &[],
-            loading: &[],
-            entry: &[],
-            decisions: &[],
-            changes: &[],
-            discount,
-            forward,
-        }
+        Self { header, edges: &[], entry: &[], decisions: &[], changes: &[], discount, forward }
     }
 }

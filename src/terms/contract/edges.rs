@@ -1,8 +1,6 @@
-//! Puts the edges of all legs in one order, and gives them their loadings.
+//! Puts the edges of all legs in one order.
 
-use super::Edge;
 use crate::error::{Error, HOUR};
-use crate::models::lgm::decay_integral;
 use crate::nn::arena::List;
 use crate::terms::trade::schedule::Schedule;
 
@@ -64,36 +62,4 @@ pub(super) fn find_from(times: &[EdgeTimes], from: usize, wanted: EdgeTimes) -> 
 /// As [`find_from`], with no place to start from.
 pub(super) fn find(times: &[EdgeTimes], wanted: EdgeTimes) -> usize {
     find_from(times, times.partition_point(|edge| edge.payment <= wanted.payment - NEAR), wanted)
-}
-
-/// Writes `H` at each edge less `H` at the edge `zero`, and its derivative to `kappa`.
-pub(super) fn write_loadings(
-    times: &[EdgeTimes],
-    kappa: f64,
-    zero: usize,
-    loading: &mut [f64],
-    edges: &mut [Edge],
-) {
-    // They are built back from the end, which keeps their differences exact at any κ.
-    let last = times.len() - 1;
-    let mut decay = libm::exp(-kappa * times[last].payment);
-    let (mut gap, mut integral, mut integral_slope) = (0.0, 0.0, 0.0);
-    for edge in (0..last).rev() {
-        let later = times[edge + 1].payment;
-        if (later - times[edge].payment - gap).abs() > 1e-13 {
-            gap = later - times[edge].payment;
-            (integral, integral_slope) = decay_integral(-kappa, gap);
-        }
-        loading[edge] = loading[edge + 1] - decay * integral;
-        edges[edge].loading_slope =
-            edges[edge + 1].loading_slope + decay * (later * integral + integral_slope);
-        decay *= if kappa * gap > -1.0 { 1.0 + kappa * integral } else { libm::exp(kappa * gap) };
-    }
-    if zero < last {
-        let (level, slope) = (loading[zero], edges[zero].loading_slope);
-        for (loading, edge) in loading.iter_mut().zip(edges) {
-            *loading -= level;
-            edge.loading_slope -= slope;
-        }
-    }
 }

@@ -1,4 +1,5 @@
-//! A swaption with all its set-up done: what pricing needs of it that no market moves.
+//! A swaption with all its set-up done: what pricing needs of it that no market moves, and that
+//! holds under any model.
 //!
 //! Every flow falls on an *edge*: the start or the end of a period, moved by the payment lag. A
 //! floating period from `s` to `e` is two flows. One is `D(e)·F(s)/F(e)`, on its first edge, where D
@@ -16,17 +17,15 @@ use core::ops::Range;
 
 use placement::Placement;
 
-use crate::models::lgm::Side;
 use crate::terms::market::Place;
 use crate::terms::market::volatility::Layout;
+use crate::terms::trade::Side;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Contract<'a> {
     pub header: Header,
     /// Those of the trade and of its calibration swaps, in order of payment.
     pub edges: &'a [Edge],
-    /// As [`Flows::loading`](crate::models::lgm::flows::Flows::loading), for all of `edges`.
-    pub loading: &'a [f64],
     /// The edge at which each live exercise enters.
     pub entry: &'a [usize],
     pub decisions: &'a [Decision],
@@ -45,11 +44,8 @@ pub(crate) struct Header {
     pub side: Side,
     /// The largest live notional.
     pub unit: f64,
-    pub mean_reversion: f64,
     /// The edges up to the trade's last payment. A calibration swap may run on.
     pub trade_edges: usize,
-    /// The loading about which calibration expands its flows.
-    pub centre: f64,
     /// What the market had when the trade was placed on it.
     pub discount_pillars: usize,
     pub forward_pillars: Option<usize>,
@@ -65,8 +61,6 @@ pub(crate) struct Edge {
     pub repayment: f64,
     /// The notional times the accrual of the fixed period that pays here.
     pub annuity: f64,
-    /// The derivative of the loading to the mean reversion.
-    pub loading_slope: f64,
     /// Where the floating period that starts here ends.
     pub floating_end: u32,
     /// Where the floating period that ends here starts. Where none does, this edge itself.

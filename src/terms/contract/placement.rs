@@ -50,7 +50,8 @@ impl<'a> Placement<'a> {
     }
 
     /// The time of each edge.
-    pub fn times(&self) -> impl Iterator<Item = f64> {
+    #[inline]
+    pub fn times(&self) -> impl DoubleEndedIterator<Item = f64> {
         self.places.iter().map(|place| {
             let (left, right) = (self.pillars[place.index()], self.pillars[place.index() + 1]);
             left.time + place.share() * (right.time - left.time)

@@ -19,7 +19,7 @@ macro_rules! plain {
         unsafe impl Plain for $name {}
     )*};
 }
-plain!(f64: 8, usize: size_of::<usize>(), Edge: 40, Decision: 72, Change: 24, Pillar: 16, Place: 12);
+plain!(usize: size_of::<usize>(), Edge: 32, Decision: 72, Change: 24, Pillar: 16, Place: 12);
 
 fn numbers_for<T>(count: usize) -> usize {
     (count * size_of::<T>()).div_ceil(size_of::<f64>())
@@ -46,8 +46,7 @@ fn write<T: Plain>(memory: &mut &mut [f64], items: &[T]) -> Option<()> {
 pub(crate) struct Stored {
     header: Header,
     pub exercises: usize,
-    edges: usize,
-    loadings: usize,
+    pub edges: usize,
     changes: usize,
     discount_pillars: usize,
     forward_pillars: usize,
@@ -60,7 +59,6 @@ impl Stored {
             header: contract.header,
             exercises: contract.entry.len(),
             edges: contract.edges.len(),
-            loadings: contract.loading.len(),
             changes: contract.changes.len(),
             discount_pillars: contract.discount.pillars.len(),
             forward_pillars: contract.forward.pillars.len(),
@@ -71,7 +69,6 @@ impl Stored {
     /// How many numbers the lists take.
     pub fn numbers(&self) -> usize {
         numbers_for::<Edge>(self.edges)
-            + self.loadings
             + numbers_for::<usize>(self.exercises)
             + numbers_for::<Decision>(self.exercises)
             + numbers_for::<Change>(self.changes)
@@ -84,7 +81,6 @@ impl Stored {
     pub fn write(contract: &Contract<'_>, mut memory: &mut [f64]) -> Option<()> {
         let memory = &mut memory;
         write(memory, contract.edges)?;
-        write(memory, contract.loading)?;
         write(memory, contract.entry)?;
         write(memory, contract.decisions)?;
         write(memory, contract.changes)?;
@@ -102,7 +98,6 @@ impl Stored {
         Some(Contract {
             header: self.header,
             edges: read(memory, self.edges)?,
-            loading: read(memory, self.loadings)?,
             entry: read(memory, self.exercises)?,
             decisions: read(memory, self.exercises)?,
             changes: read(memory, self.changes)?,

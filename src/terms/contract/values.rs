@@ -3,11 +3,13 @@
 use super::placement::share_out;
 use super::{Change, Contract};
 use crate::error::{Error, ErrorKind};
-use crate::models::lgm::flows::{Flows, Gradient, PADDING};
 use crate::nn::arena::Arena;
 use crate::nn::simd::math::{exp, log};
 use crate::nn::simd::{Isa, Simd, Vector, dispatch};
 use crate::terms::market::curve::Curves;
+
+/// Spare zeros after the last edge, so that a vector can be loaded from any edge.
+pub(crate) const PADDING: usize = 8;
 
 const OTHER_PILLARS: Error = Error::new(
     ErrorKind::InvalidInput,
@@ -26,13 +28,14 @@ pub(crate) struct OnCurves {
     basis: f64,
 }
 
-/// A contract on one market.
+/// A contract on one market: today's values of its amounts, to a payer. An exercise receives its
+/// own `head` on the edge at which it enters, and the `tail` of every later edge.
 pub(crate) struct Values<'a> {
     pub edges: &'a [OnCurves],
-    pub tail: &'a mut [f64],
-    pub head: &'a mut [f64],
-    /// Left for calibration to fill in.
-    pub variance: &'a mut [f64],
+    /// One for each edge, then [`PADDING`].
+    pub tail: &'a [f64],
+    /// One for each exercise.
+    pub head: &'a [f64],
 }
 
 impl<'a> Values<'a> {
@@ -49,7 +52,7 @@ impl<'a> Values<'a> {
             return Err(OTHER_PILLARS);
         }
         let edges = arena.filled(contract.edges.len().next_multiple_of(8), OnCurves::default())?;
-        let [tail, head, variance] =
+        let [tail, head] =
             arena.columns(contract.edges.len().max(contract.entry.len()) + PADDING)?;
         let mut room = arena.lend();
         let [logs] =
@@ -74,7 +77,7 @@ impl<'a> Values<'a> {
         {
             *head = floating_from(entry) + decision.fee * edges[entry].discount;
         }
-        Ok(Self { edges, tail, head, variance })
+        Ok(Self { edges, tail, head: &head[..contract.entry.len()] })
     }
 
     /// The flows of `change`.
@@ -85,20 +88,6 @@ impl<'a> Values<'a> {
             floating_start: change.floating * start.forward * end.basis,
             floating_end: -change.floating * end.discount,
             annuity: change.accrual * end.discount,
-        }
-    }
-
-    #[inline(always)]
-    pub fn flows<'b>(&'b self, contract: &Contract<'b>) -> Flows<'b> {
-        let count = contract.entry.len();
-        Flows {
-            sign: contract.header.side.sign(),
-            edges: contract.header.trade_edges,
-            loading: contract.loading,
-            tail: self.tail,
-            entry: contract.entry,
-            head: &self.head[..count],
-            variance: &self.variance[..count],
         }
     }
 }
@@ -138,16 +127,12 @@ pub(crate) struct PeriodFlows {
 /// The derivatives of a price to its [`Values`], on their way back to the curves.
 pub(crate) struct Adjoint<'a> {
     pub edges: &'a mut [OnCurves],
-    pub mean_reversion: f64,
 }
 
 impl<'a> Adjoint<'a> {
     #[inline]
     pub fn new(contract: &Contract<'_>, arena: &mut Arena<'a>) -> Result<Self, Error> {
-        Ok(Self {
-            edges: arena.filled(contract.edges.len(), OnCurves::default())?,
-            mean_reversion: 0.0,
-        })
+        Ok(Self { edges: arena.filled(contract.edges.len(), OnCurves::default())? })
     }
 
     #[inline(always)]
@@ -165,24 +150,21 @@ impl<'a> Adjoint<'a> {
             change.accrual * slopes.annuity - change.floating * slopes.floating_end;
     }
 
-    /// The reverse of [`Values::flows`], but for the variances.
+    /// Takes in the derivatives to [`Values::tail`] and [`Values::head`].
     #[inline]
-    pub fn add_flows(
+    pub fn add_amounts(
         &mut self,
         contract: &Contract<'_>,
         values: &Values<'_>,
-        gradient: &Gradient<'_>,
+        by_tail: &[f64],
+        by_head: &[f64],
     ) {
-        let slopes = gradient.tail.iter().zip(gradient.loading.iter());
-        for (index, (edge, (&by_tail, &by_loading))) in
-            contract.edges.iter().zip(slopes).enumerate()
-        {
+        for (index, (edge, &by_tail)) in contract.edges.iter().zip(by_tail).enumerate() {
             self.add_floating(values, index, edge.floating_end as usize, by_tail * edge.notional);
             self.edges[index].discount -= by_tail * edge.repayment;
-            self.mean_reversion += by_loading * edge.loading_slope;
         }
         let exercises = contract.entry.iter().zip(contract.decisions);
-        for ((&entry, decision), &by_head) in exercises.zip(gradient.head.iter()) {
+        for ((&entry, decision), &by_head) in exercises.zip(by_head) {
             let edge = &contract.edges[entry];
             self.add_floating(values, entry, edge.floating_end as usize, by_head * edge.notional);
             self.edges[entry].discount += by_head * decision.fee;

@@ -3,4 +3,7 @@
 pub(crate) mod calibration_swap;
 pub(crate) mod calls;
 pub(crate) mod schedule;
+mod side;
 pub(crate) mod swaption;
+
+pub use side::Side;

@@ -1,11 +1,11 @@
 //! A Bermudan swaption's terms, and their checks.
 
+use super::Side;
 use super::calibration_swap::CalibrationSwap;
 use super::calls::{Call, Calls, GRACE, entered};
 use super::schedule::{Schedule, time};
 use crate::MAX_PERIODS;
 use crate::error::{Allowed, Error, HOUR, check_length};
-use crate::models::lgm::Side;
 
 /// After the start of what it enters: the week of grace, and another for holidays.
 const LATEST_DECISION: f64 = 2.0 * GRACE;

@@ -9,6 +9,7 @@ use super::quote::Fit;
 use super::series::{RECIPROCALS, Weights};
 use super::solve::{across, blocks};
 use crate::models::lgm::flows::Gradient;
+use crate::models::lgm::loadings::Loadings;
 use crate::models::lgm::powers::Row;
 use crate::nn::simd::{Double, Simd, Vector};
 use crate::terms::contract::values::{Adjoint, PeriodFlows, Values};
@@ -76,16 +77,18 @@ impl<V: Double> LegWeights<V> {
 }
 
 /// For the quotes that the series solved. A change is part of its own exercise's swap and of every
-/// earlier one, so that the weights are running sums.
+/// earlier one, so that the weights are running sums. Returns their part of the derivative to the
+/// mean reversion.
 #[inline(always)]
 pub(super) fn through_series<S: Simd>(
     contract: &Contract<'_>,
+    loadings: &Loadings<'_>,
     values: &Values<'_>,
     first_annuity: &Moments,
     fits: &mut [Fit],
     adjoint: &mut Adjoint<'_>,
-) {
-    let scale = Scale::of(contract);
+) -> f64 {
+    let scale = Scale::of(loadings);
     let mut floating = LegWeights { share: 0.0, row: Row::<S::F64>::zero() };
     let (mut annuity, mut annuity_moments) = (floating, Row::<S::F64>::new(first_annuity));
     let (mut by_mean_reversion, mut at) = (S::F64::zero(), Powers::unset());
@@ -110,16 +113,16 @@ pub(super) fn through_series<S: Simd>(
             }
             for change in contract.changes[decision.changes.range()].iter().rev() {
                 let flows = values.of_change(change);
-                let loading_slope = |edge: u32| contract.edges[edge as usize].loading_slope;
-                at.move_to(contract, &scale, change.start);
+                let loading_slope = |edge: u32| loadings.slopes[edge as usize];
+                at.move_to(&scale, change.start);
                 let floating_start = floating.by_amount(&at);
-                let tilt = S::F64::splat(flows.floating_start * loading_slope(change.start));
-                by_mean_reversion = floating.by_place(&at).mul_add(tilt, by_mean_reversion);
+                let shift = S::F64::splat(flows.floating_start * loading_slope(change.start));
+                by_mean_reversion = floating.by_place(&at).mul_add(shift, by_mean_reversion);
 
-                at.move_to(contract, &scale, change.end);
+                at.move_to(&scale, change.end);
                 for (leg, amount) in [(&floating, flows.floating_end), (&annuity, flows.annuity)] {
-                    let tilt = S::F64::splat(amount * loading_slope(change.end));
-                    by_mean_reversion = leg.by_place(&at).mul_add(tilt, by_mean_reversion);
+                    let shift = S::F64::splat(amount * loading_slope(change.end));
+                    by_mean_reversion = leg.by_place(&at).mul_add(shift, by_mean_reversion);
                 }
                 let (floating_end, annuity) = (floating.by_amount(&at), annuity.by_amount(&at));
                 adjoint.add_change(
@@ -131,7 +134,7 @@ pub(super) fn through_series<S: Simd>(
             }
         }
     }
-    adjoint.mean_reversion -= by_mean_reversion.sum() * scale.per_span;
+    -by_mean_reversion.sum() * scale.per_span
 }
 
 /// Where strikes follow the deal, each offset is minus the exercise's value over its annuity.

@@ -6,6 +6,7 @@ use super::quote::Fit;
 use crate::error::{Error, ErrorKind};
 use crate::models::lgm::european::European;
 use crate::models::lgm::flows::PADDING;
+use crate::models::lgm::loadings::Loadings;
 use crate::nn::arena::Arena;
 use crate::nn::simd::{Isa, Simd, dispatch};
 use crate::terms::contract::values::{Adjoint, PeriodFlows, Values};
@@ -34,7 +35,7 @@ fn periods<'a>(contract: &Contract<'a>, exercise: usize) -> &'a [Change] {
 
 /// Calls `visit` for each fit that is `wanted` and that the series left, with its European.
 fn visit_europeans(
-    (contract, values): (&Contract<'_>, &Values<'_>),
+    (contract, loadings, values): (&Contract<'_>, &Loadings<'_>, &Values<'_>),
     fits: &mut [Fit],
     wanted: fn(&Fit) -> bool,
     mut arena: Arena<'_>,
@@ -48,7 +49,7 @@ fn visit_europeans(
     {
         let edges = contract.decisions[exercise].swap_edges.range();
         let mut european = European::new(arena.lend().columns(edges.len() + PADDING)?);
-        european.start(&contract.loading[edges.start..], edges.len());
+        european.start(&loadings.on_edges[edges.start..], edges.len());
         // What falls outside the swap has been added and taken away again.
         let mut add = |edge: u32, amount: f64| {
             if edges.contains(&(edge as usize)) {
@@ -69,12 +70,13 @@ fn visit_europeans(
 pub(super) fn fit_rest(
     isa: Isa,
     contract: &Contract<'_>,
+    loadings: &Loadings<'_>,
     values: &Values<'_>,
     fits: &mut [Fit],
     arena: Arena<'_>,
 ) -> Result<(), Error> {
     visit_europeans(
-        (contract, values),
+        (contract, loadings, values),
         fits,
         |_| true,
         arena,
@@ -139,12 +141,13 @@ fn solve<S: Simd>(european: &mut European<'_>, fit: &mut Fit, root_time: f64) ->
 pub(super) fn price_held(
     isa: Isa,
     contract: &Contract<'_>,
+    loadings: &Loadings<'_>,
     values: &Values<'_>,
     fits: &mut [Fit],
     arena: Arena<'_>,
 ) -> Result<(), Error> {
     visit_europeans(
-        (contract, values),
+        (contract, loadings, values),
         fits,
         |fit| fit.held_level,
         arena,
@@ -157,17 +160,20 @@ pub(super) fn price_held(
     )
 }
 
-/// Carries back the risk of the quotes that the series left.
+/// Carries back the risk of the quotes that the series left. Returns their part of the derivative to
+/// the mean reversion.
 pub(super) fn carry_back(
     isa: Isa,
     contract: &Contract<'_>,
+    loadings: &Loadings<'_>,
     values: &Values<'_>,
     fits: &mut [Fit],
     adjoint: &mut Adjoint<'_>,
     arena: Arena<'_>,
-) -> Result<(), Error> {
+) -> Result<f64, Error> {
+    let mut by_mean_reversion = 0.0;
     visit_europeans(
-        (contract, values),
+        (contract, loadings, values),
         fits,
         |fit| fit.risk.hedge != 0.0,
         arena,
@@ -191,12 +197,13 @@ pub(super) fn carry_back(
                 };
                 adjoint.add_change(values, change, slopes);
             }
-            let first_slope = contract.edges[edges.start].loading_slope;
-            for (k, edge) in contract.edges[edges].iter().enumerate() {
+            let first_slope = loadings.slopes[edges.start];
+            for (k, slope) in loadings.slopes[edges].iter().enumerate() {
                 let by_loading = -european.amount[k] * european.density[k] * fit.deviation;
-                adjoint.mean_reversion -= hedge * by_loading * (edge.loading_slope - first_slope);
+                by_mean_reversion -= hedge * by_loading * (slope - first_slope);
             }
             Ok(())
         },
-    )
+    )?;
+    Ok(by_mean_reversion)
 }

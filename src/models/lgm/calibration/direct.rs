@@ -15,11 +15,12 @@ struct Piece {
 /// Visits the pieces from the decision before `exercise`, or today, to its own. σ changes at `times`.
 fn visit_pieces(
     contract: &Contract<'_>,
+    kappa: f64,
     times: &[f64],
     exercise: usize,
     mut visit: impl FnMut(Piece),
 ) {
-    let (kappa, decision) = (contract.header.mean_reversion, contract.decisions[exercise].time);
+    let decision = contract.decisions[exercise].time;
     let mut start = exercise.checked_sub(1).map_or(0.0, |before| contract.decisions[before].time);
     let mut bucket = times.partition_point(|&time| time <= start);
     while start < decision {
@@ -34,13 +35,14 @@ fn visit_pieces(
 
 pub(super) fn write_variances(
     contract: &Contract<'_>,
+    kappa: f64,
     volatility: &Volatility<'_>,
     variances: &mut [f64],
 ) {
     let Some(times) = volatility.sigma_times() else { return };
     let (sigmas, mut variance) = (volatility.buckets(), 0.0);
     for exercise in 0..contract.decisions.len() {
-        visit_pieces(contract, times, exercise, |Piece { bucket, weight, .. }| {
+        visit_pieces(contract, kappa, times, exercise, |Piece { bucket, weight, .. }| {
             variance += sigmas[bucket] * sigmas[bucket] * weight;
         });
         variances[exercise] = variance;
@@ -57,6 +59,7 @@ pub(super) struct PieceRisk {
 /// Visits nothing if the volatility is quoted.
 pub(super) fn visit_risk(
     contract: &Contract<'_>,
+    kappa: f64,
     volatility: &Volatility<'_>,
     by_variance: &[f64],
     mut visit: impl FnMut(PieceRisk),
@@ -65,7 +68,7 @@ pub(super) fn visit_risk(
     let (sigmas, mut later) = (volatility.buckets(), 0.0);
     for exercise in (0..contract.decisions.len()).rev() {
         later += by_variance[exercise];
-        visit_pieces(contract, times, exercise, |Piece { bucket, weight, weight_slope }| {
+        visit_pieces(contract, kappa, times, exercise, |Piece { bucket, weight, weight_slope }| {
             let sigma = sigmas[bucket];
             let mean_reversion = later * sigma * sigma * weight_slope;
             visit(PieceRisk { bucket, vega: later * 2.0 * sigma * weight, mean_reversion });

@@ -17,15 +17,25 @@ use moments::Moments;
 use quote::{Fit, Quote};
 
 use crate::error::{Error, ErrorKind, check_length};
-use crate::models::lgm::flows::Gradient;
+use crate::models::lgm::flows::{Flows, Gradient};
+use crate::models::lgm::loadings::Loadings;
 use crate::nn::arena::Arena;
 use crate::nn::simd::{Isa, dispatch};
 use crate::terms::contract::Contract;
 use crate::terms::contract::values::{Adjoint, Values};
 use crate::terms::market::volatility::{Source, Volatility};
 
-/// What the way back needs of a calibration.
+/// The derivatives of a price to what only the model reads.
+pub(crate) struct ModelRisk {
+    /// To all the vols at once.
+    pub vega: f64,
+    pub mean_reversion: f64,
+}
+
+/// The model of one contract on one market, and what the way back needs of it.
 pub(crate) struct Calibration<'a> {
+    pub loadings: Loadings<'a>,
+    variances: &'a [f64],
     /// One for each exercise, or none if the volatility was given directly.
     fits: &'a mut [Fit],
     /// Of the first exercise's calibration swap.
@@ -33,12 +43,12 @@ pub(crate) struct Calibration<'a> {
 }
 
 impl<'a> Calibration<'a> {
-    /// Sets the variances of `values`.
     pub fn new(
         isa: Isa,
         contract: &Contract<'_>,
+        loadings: Loadings<'a>,
         volatility: &Volatility<'_>,
-        values: &mut Values<'_>,
+        values: &Values<'_>,
         arena: &mut Arena<'a>,
     ) -> Result<Self, Error> {
         if volatility.layout() != contract.header.vol_layout {
@@ -50,17 +60,27 @@ impl<'a> Calibration<'a> {
             let rule = "must equal the number of live exercises";
             check_length("the number of quotes", vols.len(), exercises, rule)?;
         }
+        let variances = arena.filled(exercises, 0.0)?;
         if !volatility.is_quoted() || exercises == 0 {
-            direct::write_variances(contract, volatility, values.variance);
-            return Ok(Self { fits: &mut [], first_annuity: Moments::default() });
+            direct::write_variances(
+                contract,
+                loadings.header.mean_reversion,
+                volatility,
+                variances,
+            );
+            return Ok(Self {
+                loadings,
+                variances,
+                fits: &mut [],
+                first_annuity: Moments::default(),
+            });
         }
         let fits = arena.filled(exercises, Fit::default())?;
-        let first_annuity =
-            dispatch!(isa, S => solve::fit_all::<S>(contract, volatility, values, fits))?;
-        by_flows::fit_rest(isa, contract, values, fits, arena.lend())?;
+        let first_annuity = dispatch!(isa, S => solve::fit_all::<S>(contract, &loadings, volatility, values, fits))?;
+        by_flows::fit_rest(isa, contract, &loadings, values, fits, arena.lend())?;
 
         let mut level = 0.0;
-        for (fit, variance) in fits.iter_mut().zip(values.variance.iter_mut()) {
+        for (fit, variance) in fits.iter_mut().zip(variances.iter_mut()) {
             fit.held_level = fit.deviation < level;
             if fit.held_level {
                 fit.deviation = level;
@@ -68,7 +88,12 @@ impl<'a> Calibration<'a> {
             level = fit.deviation;
             *variance = level * level;
         }
-        Ok(Self { fits, first_annuity })
+        Ok(Self { loadings, variances, fits, first_annuity })
+    }
+
+    #[inline(always)]
+    pub fn flows(&self, contract: &Contract<'a>, values: &Values<'a>) -> Flows<'a> {
+        self.loadings.flows(contract, values, self.variances)
     }
 
     /// How many exercises are held level.
@@ -87,16 +112,15 @@ impl<'a> Calibration<'a> {
         if self.held_level() == 0 {
             return Ok(());
         }
-        dispatch!(isa, S => solve::price_held::<S>(contract, values, self.fits));
-        by_flows::price_held(isa, contract, values, self.fits, arena)
+        dispatch!(isa, S => solve::price_held::<S>(contract, &self.loadings, values, self.fits));
+        by_flows::price_held(isa, contract, &self.loadings, values, self.fits, arena)
     }
 
     pub fn quotes(&self, contract: &Contract<'_>) -> impl ExactSizeIterator<Item = Quote> {
         self.fits.iter().zip(contract.decisions).map(|(fit, decision)| fit.quote(decision))
     }
 
-    /// Adds to `gradient` and `adjoint` what passes through the variances. Returns the derivative
-    /// to all the vols at once.
+    /// Adds to `gradient` and `adjoint` what passes through the variances.
     pub fn carry_back(
         &mut self,
         isa: Isa,
@@ -104,23 +128,30 @@ impl<'a> Calibration<'a> {
         values: &Values<'_>,
         (gradient, adjoint): (&mut Gradient<'_>, &mut Adjoint<'_>),
         arena: Arena<'_>,
-    ) -> Result<f64, Error> {
-        let mut vega = 0.0;
-        if self.fits.is_empty() {
-            direct::visit_risk(contract, volatility, gradient.variance, |piece| {
-                vega += piece.vega;
-                adjoint.mean_reversion += piece.mean_reversion;
+    ) -> Result<ModelRisk, Error> {
+        let Self { loadings, fits, first_annuity, .. } = self;
+        let by_loadings = gradient.loading.iter().zip(loadings.slopes);
+        let mean_reversion = by_loadings.map(|(by_loading, slope)| by_loading * slope).sum();
+        let mut risk = ModelRisk { vega: 0.0, mean_reversion };
+        if fits.is_empty() {
+            let kappa = loadings.header.mean_reversion;
+            direct::visit_risk(contract, kappa, volatility, gradient.variance, |piece| {
+                risk.vega += piece.vega;
+                risk.mean_reversion += piece.mean_reversion;
             });
-            return Ok(vega);
+            return Ok(risk);
         }
-        let (fits, first_annuity) = (&mut *self.fits, &self.first_annuity);
         adjoint::set_hedges(fits, gradient.variance);
-        dispatch!(isa, S => adjoint::through_series::<S>(contract, values, first_annuity, fits, adjoint));
-        by_flows::carry_back(isa, contract, values, fits, adjoint, arena)?;
+        risk.mean_reversion += dispatch!(isa, S => {
+            adjoint::through_series::<S>(contract, loadings, values, first_annuity, fits, adjoint)
+        });
+        risk.mean_reversion +=
+            by_flows::carry_back(isa, contract, loadings, values, fits, adjoint, arena)?;
         if volatility.follows_the_deal() {
             adjoint::through_deal_strikes(contract, fits, gradient, adjoint);
         }
-        Ok(fits.iter().map(|fit| fit.risk.vega + fit.risk.at_the_money_vega).sum())
+        risk.vega = fits.iter().map(|fit| fit.risk.vega + fit.risk.at_the_money_vega).sum();
+        Ok(risk)
     }
 
     /// Adds each vol's part of the vega, times `scale`, to its bucket, after [`Self::carry_back`].
@@ -132,7 +163,8 @@ impl<'a> Calibration<'a> {
         scale: f64,
         buckets: &mut [f64],
     ) {
-        direct::visit_risk(contract, volatility, by_variance, |piece| {
+        let kappa = self.loadings.header.mean_reversion;
+        direct::visit_risk(contract, kappa, volatility, by_variance, |piece| {
             buckets[piece.bucket] += scale * piece.vega;
         });
         for (exercise, (fit, decision)) in self.fits.iter().zip(contract.decisions).enumerate() {

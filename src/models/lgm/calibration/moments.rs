@@ -3,6 +3,7 @@
 //! With `y = (centre − H)/span`, which is within ±1, the moments are `Σ amount·yᵖ`. They are plain
 //! sums, so that each calibration swap's follow from the next one's by its few changes.
 
+use crate::models::lgm::loadings::Loadings;
 use crate::models::lgm::powers::Row;
 use crate::nn::simd::Double;
 use crate::terms::contract::values::Values;
@@ -13,29 +14,31 @@ pub(super) const TERMS: usize = 16;
 
 /// Turns loadings into `y`.
 #[derive(Clone, Copy)]
-pub(super) struct Scale {
+pub(super) struct Scale<'a> {
+    loadings: &'a [f64],
     centre: f64,
     pub span: f64,
     pub per_span: f64,
 }
 
-impl Scale {
+impl<'a> Scale<'a> {
     #[inline(always)]
-    pub fn of(contract: &Contract<'_>) -> Self {
-        let span = contract.loading[contract.edges.len() - 1] - contract.loading[0];
-        Self { centre: contract.header.centre, span, per_span: 1.0 / span }
+    pub fn of(loadings: &Loadings<'a>) -> Self {
+        let span = loadings.on_edges[loadings.slopes.len() - 1] - loadings.on_edges[0];
+        let centre = loadings.header.centre;
+        Self { loadings: loadings.on_edges, centre, span, per_span: 1.0 / span }
     }
 
     #[inline(always)]
-    pub fn at(&self, contract: &Contract<'_>, edge: usize) -> f64 {
-        (self.centre - contract.loading[edge]) * self.per_span
+    pub fn at(&self, edge: usize) -> f64 {
+        (self.centre - self.loadings[edge]) * self.per_span
     }
 
     /// The largest `|y|` of a calibration swap.
     #[inline(always)]
-    pub fn reach(&self, contract: &Contract<'_>, decision: &Decision) -> f64 {
+    pub fn reach(&self, decision: &Decision) -> f64 {
         let edges = decision.swap_edges.range();
-        self.at(contract, edges.start).max(-self.at(contract, edges.end - 1))
+        self.at(edges.start).max(-self.at(edges.end - 1))
     }
 }
 
@@ -55,9 +58,9 @@ impl<V: Double> Powers<V> {
     }
 
     #[inline(always)]
-    pub fn move_to(&mut self, contract: &Contract<'_>, scale: &Scale, edge: u32) {
+    pub fn move_to(&mut self, scale: &Scale<'_>, edge: u32) {
         if edge != self.edge {
-            let y = scale.at(contract, edge as usize);
+            let y = scale.at(edge as usize);
             *self = Self { edge, y, row: Row::powers(y) };
         }
     }
@@ -93,7 +96,7 @@ impl<V: Double> Swap<V> {
         &mut self,
         contract: &Contract<'_>,
         values: &Values<'_>,
-        scale: &Scale,
+        scale: &Scale<'_>,
         decision: &Decision,
     ) {
         for change in &contract.changes[decision.changes.range()] {
@@ -101,10 +104,10 @@ impl<V: Double> Swap<V> {
             self.floating += flows.floating_start + flows.floating_end;
             self.annuity += flows.annuity;
             let at = &mut self.at;
-            at.move_to(contract, scale, change.end);
+            at.move_to(scale, change.end);
             self.annuity_moments = self.annuity_moments.plus(flows.annuity * at.y, at.row);
             self.floating_moments = self.floating_moments.plus(flows.floating_end * at.y, at.row);
-            at.move_to(contract, scale, change.start);
+            at.move_to(scale, change.start);
             self.floating_moments = self.floating_moments.plus(flows.floating_start * at.y, at.row);
         }
     }

@@ -6,6 +6,7 @@ use super::moments::{Moments, Scale, Swap};
 use super::quote::{Deal, Fit, Target};
 use super::series::{Europeans, Solution};
 use crate::error::Error;
+use crate::models::lgm::loadings::Loadings;
 use crate::nn::simd::math::{DENSITY_AT_ZERO, normal};
 use crate::nn::simd::{Double, Simd, Vector};
 use crate::terms::contract::Contract;
@@ -35,7 +36,7 @@ pub(super) fn across<V: Double, T>(items: &[T], number: impl Fn(&T) -> f64) -> V
 #[inline(always)]
 fn europeans<V: Double>(
     contract: &Contract<'_>,
-    scale: &Scale,
+    scale: &Scale<'_>,
     (block, fits): (Range<usize>, &[Fit]),
     rows: &mut [[V; 8]; 2],
 ) -> Europeans<V> {
@@ -48,7 +49,7 @@ fn europeans<V: Double>(
         forward,
         moments: [V::transpose(&rows[0]), V::transpose(&rows[1])],
         sign: V::zero().select_below(forward, V::splat(-1.0), V::splat(1.0)),
-        reach: across(decisions, |decision| scale.reach(contract, decision)),
+        reach: across(decisions, |decision| scale.reach(decision)),
     }
 }
 
@@ -77,11 +78,12 @@ impl DealWalk {
 #[inline(always)]
 pub(super) fn fit_all<S: Simd>(
     contract: &Contract<'_>,
+    loadings: &Loadings<'_>,
     volatility: &Volatility<'_>,
     values: &Values<'_>,
     fits: &mut [Fit],
 ) -> Result<Moments, Error> {
-    let (scale, mut swap) = (Scale::of(contract), Swap::<S::F64>::empty());
+    let (scale, mut swap) = (Scale::of(loadings), Swap::<S::F64>::empty());
     let mut deals = DealWalk { edge: contract.header.trade_edges - 1, later: Deal::default() };
     let (mut rows, mut near) = ([[S::F64::zero(); 8]; 2], Place::default());
     for block in blocks(fits.len()).rev() {
@@ -140,7 +142,7 @@ fn bachelier<V: Double>(europeans: &Europeans<V>, swap_deviation: V, fits: &mut 
 }
 
 #[inline(always)]
-fn record<V: Double>(solution: &Solution<V>, scale: &Scale, fits: &mut [Fit]) {
+fn record<V: Double>(solution: &Solution<V>, scale: &Scale<'_>, fits: &mut [Fit]) {
     let deviations = (solution.point.deviation * V::splat(scale.per_span)).lanes();
     let break_evens = (solution.point.state / solution.point.deviation).lanes();
     let (vegas, sound) = ((solution.vega * V::splat(scale.span)).lanes(), solution.sound.lanes());
@@ -155,8 +157,13 @@ fn record<V: Double>(solution: &Solution<V>, scale: &Scale, fits: &mut [Fit]) {
 
 /// Prices the quotes that are held level, and marks those that the series could not.
 #[inline(always)]
-pub(super) fn price_held<S: Simd>(contract: &Contract<'_>, values: &Values<'_>, fits: &mut [Fit]) {
-    let (scale, mut swap) = (Scale::of(contract), Swap::<S::F64>::empty());
+pub(super) fn price_held<S: Simd>(
+    contract: &Contract<'_>,
+    loadings: &Loadings<'_>,
+    values: &Values<'_>,
+    fits: &mut [Fit],
+) {
+    let (scale, mut swap) = (Scale::of(loadings), Swap::<S::F64>::empty());
     let mut rows = [[S::F64::zero(); 8]; 2];
     let first_held = fits.iter().position(|fit| fit.held_level).unwrap_or(fits.len());
     for block in blocks(fits.len()).rev().take_while(|block| block.end > first_held) {

@@ -3,10 +3,10 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::*;
 use crate::Workspace;
-use crate::models::lgm::Side;
 use crate::models::lgm::european::European;
 use crate::models::lgm::flows::{FlowStore, GradientStore};
 use crate::nn::simd::Portable;
+use crate::terms::trade::Side;
 
 const ROOM: usize = 24;
 
