@@ -20,7 +20,7 @@ impl<'w> Pricer<'w> {
     }
 
     pub(super) fn trade_network(&self, exercises: usize) -> Option<TradeNetwork<'_>> {
-        self.weights_for(exercises).and_then(TradeNetwork::of)
+        self.weights_for(exercises).and_then(Weights::trade_network)
     }
 
     /// Where only a network may answer, refuses a trade that none takes on any market.
@@ -62,14 +62,15 @@ impl<'w> Pricer<'w> {
         gradient: Option<&mut Gradient<'_>>,
         mut arena: Arena<'_>,
     ) -> Result<f64, Error> {
-        match (TradeNetwork::of(weights), gradient) {
+        let profile = (&weights.networks, &weights.header.domain);
+        match (weights.trade_network(), gradient) {
             (Some(network), gradient) => network.price(self.isa, flows, gradient, arena),
             (None, Some(gradient)) => {
-                profile::price(self.isa, weights, flows, gradient).inspect_err(|_| gradient.clear())
+                profile::price(self.isa, profile, flows, gradient).inspect_err(|_| gradient.clear())
             }
             // A profile network's guard reads the gradient, wanted or not.
             (None, None) => {
-                profile::price(self.isa, weights, flows, &mut Gradient::new(flows, &mut arena)?)
+                profile::price(self.isa, profile, flows, &mut Gradient::new(flows, &mut arena)?)
             }
         }
     }

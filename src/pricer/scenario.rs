@@ -122,7 +122,8 @@ impl Pricer<'_> {
     #[inline]
     pub(super) fn scenario_trade_network(&self) -> Option<TradeNetwork<'_>> {
         Some(
-            TradeNetwork::of(self.weights(Kind::ShortTrade)?)?
+            self.weights(Kind::ShortTrade)?
+                .trade_network()?
                 .for_scenarios(self.short_trade_built_in),
         )
     }

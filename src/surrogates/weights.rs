@@ -10,6 +10,7 @@ use super::domain::Domain;
 use super::profile::diagnostics::GUARD_INPUTS;
 use super::profile::features;
 use super::profile::features::{LONG, SHORT};
+use super::trade::TradeNetwork;
 use crate::error::{Error, ErrorKind};
 use crate::nn::envelope::{Format, stated_checksum};
 use crate::nn::network::recurrent::Recurrent;
@@ -216,6 +217,11 @@ impl<'a> Weights<'a> {
         }
         header.check()?;
         Ok(weights)
+    }
+
+    #[inline]
+    pub fn trade_network(&self) -> Option<TradeNetwork<'a>> {
+        Some(TradeNetwork::new(self.recurrent?, &self.header.domain))
     }
 
     #[inline(always)]

@@ -1,3 +1,5 @@
+//! Frozen: these networks keep working, and get no new features.
+//!
 //! Prices a trade's flows on a *profile network*, behind its guard: the kinds `book-10` and `book-30`.
 //!
 //! It is one dense network over the whole trade, and takes only trades with an exercise on every
@@ -10,8 +12,7 @@ pub(crate) mod measures;
 use features::{Adjoints, Features, LONG, SHORT, Sums, most_exercises};
 use measures::{MEASURES, NAMES};
 
-use super::domain::{NO_NETWORK, check};
-use super::weights::{Kind, Weights};
+use super::domain::{Domain, NO_NETWORK, check};
 use crate::error::Error;
 use crate::models::lgm::european::European;
 use crate::models::lgm::flows::{Flows, Gradient, PADDING};
@@ -22,33 +23,32 @@ use crate::nn::simd::{Isa, Simd, Vector, dispatch, enter};
 /// bound is within this share of the notional: 2 bp.
 pub(crate) const TOLERANCE: f32 = 2e-4;
 
-/// The kind of network for these flows. Each exercise must enter one period fewer than the last.
+/// [`SHORT`] or [`LONG`], if a network takes these flows. Each exercise must enter one period fewer
+/// than the last.
 #[inline]
-pub(crate) fn kind_for(flows: &Flows<'_>) -> Option<Kind> {
+pub(crate) fn rows_for(flows: &Flows<'_>) -> Option<usize> {
     let count = flows.exercises();
-    let kind = match count {
-        2.. if count <= most_exercises(SHORT) => Kind::ShortProfile,
-        2.. if count <= most_exercises(LONG) => Kind::LongProfile,
-        _ => return None,
-    };
+    let rows = [SHORT, LONG].into_iter().find(|&rows| (2..=most_exercises(rows)).contains(&count));
     let strays = flows.entry.iter().enumerate().fold(0, |strays, (k, &entry)| strays | (k ^ entry));
-    (strays == 0 && flows.edges == count + 1).then_some(kind)
+    rows.filter(|_| strays == 0 && flows.edges == count + 1)
 }
 
-/// The price and its gradient, if the guard accepts `flows`.
+/// The price and its gradient, if the guard accepts `flows`. `networks` are the price's and its
+/// guard's.
 #[inline]
 pub(crate) fn price(
     isa: Isa,
-    weights: &Weights<'_>,
+    (networks, domain): (&[Option<Network<'_>>; 2], &Domain),
     flows: &Flows<'_>,
     gradient: &mut Gradient<'_>,
 ) -> Result<f64, Error> {
-    if kind_for(flows) != Some(weights.header.kind) {
-        return Err(NO_NETWORK);
-    }
-    match weights.header.kind {
-        Kind::ShortProfile => dispatch!(isa, S => run::<S, SHORT>(weights, flows, gradient)),
-        _ => dispatch!(isa, S => run::<S, LONG>(weights, flows, gradient)),
+    let [Some(network), Some(guard)] = networks else { return Err(NO_NETWORK) };
+    match rows_for(flows).filter(|&rows| features::inputs(rows) == network.shape.inputs as usize) {
+        Some(SHORT) => {
+            dispatch!(isa, S => run::<S, SHORT>(network, guard, domain, flows, gradient))
+        }
+        Some(_) => dispatch!(isa, S => run::<S, LONG>(network, guard, domain, flows, gradient)),
+        None => Err(NO_NETWORK),
     }
 }
 
@@ -74,15 +74,16 @@ pub(crate) fn answer<S: Simd, const ROWS: usize>(
 
 #[inline(always)]
 fn run<S: Simd, const ROWS: usize>(
-    weights: &Weights<'_>,
+    network: &Network<'_>,
+    guard: &Network<'_>,
+    domain: &Domain,
     flows: &Flows<'_>,
     gradient: &mut Gradient<'_>,
 ) -> Result<f64, Error> {
-    let [Some(network), Some(guard)] = &weights.networks else { return Err(NO_NETWORK) };
     let sums = Sums::new(flows);
     let features = Features::<S::F32, ROWS>::new(flows, &sums);
     let measures = features.measures().ok_or(NO_NETWORK)?;
-    check(&weights.header.domain, &measures.map(f64::from), &NAMES)?;
+    check(domain, &measures.map(f64::from), &NAMES)?;
     let (output, adjoints, guard_inputs) = answer::<S, ROWS>(network, &features, measures);
     let bound = guard.value::<S>(&guard_inputs);
     sums.write_gradient(flows.exercises(), &adjoints, gradient);

@@ -1,3 +1,5 @@
+//! Frozen: these networks keep working, and get no new features.
+//!
 //! Prices a trade's flows on a *trade network*: the kinds `trade-10` and `trade-60`.
 //!
 //! It follows backward induction. A Bermudan is the sum of its exercises' increments, each of which
@@ -25,8 +27,7 @@ use europeans::Swaps;
 use guard::{Bound, Bounds, Measures};
 use sheet::{Adjoints, Sheet};
 
-use super::domain::UNBOUNDED;
-use super::weights::Weights;
+use super::domain::{Domain, UNBOUNDED};
 use crate::error::Error;
 use crate::models::lgm::flows::{Flows, Gradient};
 use crate::nn::arena::Arena;
@@ -45,12 +46,8 @@ pub(crate) struct TradeNetwork<'a> {
 
 impl<'a> TradeNetwork<'a> {
     #[inline]
-    pub fn of(weights: &Weights<'a>) -> Option<Self> {
-        Some(Self {
-            recurrent: weights.recurrent?,
-            bounds: Bounds::of(&weights.header.domain),
-            lifts: true,
-        })
+    pub fn new(recurrent: Recurrent<'a>, domain: &Domain) -> Self {
+        Self { recurrent, bounds: Bounds::of(domain), lifts: true }
     }
 
     /// The same, with a scenario's promises: half the error, and nothing as to small risks or to

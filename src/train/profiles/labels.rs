@@ -66,8 +66,10 @@ impl Sampler for ExactTrades<'_> {
         let deal = Deal::plain(point, &self.space.ranges, self.space.kind.exercises());
         let (store, side) = deal.stored(&mut self.workspace)?;
         let (flows, mut gradient) = (store.view(side), GradientStore::new());
-        let view = view::view(Isa::best(), &flows)
-            .filter(|_| profile::kind_for(&flows) == Some(self.space.kind))?;
+        let view = view::view(Isa::best(), &flows).filter(|_| {
+            profile::rows_for(&flows).map(profile::features::inputs)
+                == Some(self.space.kind.inputs())
+        })?;
         if !within(&self.space.domain, &view.measures.map(f64::from))
             || self.space.guard.is_some_and(|guard| view::bound(&guard, &view.measures) > 0.0)
         {

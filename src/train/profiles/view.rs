@@ -5,8 +5,7 @@ use crate::nn::network::Network;
 use crate::nn::simd::{Isa, Simd, dispatch};
 use crate::surrogates::profile::features::{Features, LONG, SHORT, Sums};
 use crate::surrogates::profile::measures::MEASURES;
-use crate::surrogates::profile::{TOLERANCE, answer, kind_for};
-use crate::surrogates::weights::Kind;
+use crate::surrogates::profile::{TOLERANCE, answer, rows_for};
 use crate::train::fitted::output;
 
 pub(crate) struct View {
@@ -24,8 +23,8 @@ pub(crate) fn view(isa: Isa, flows: &Flows<'_>) -> Option<View> {
         let (base, scale) = (features.base.into(), features.scale.into());
         Some(View { inputs: features.inputs(), measures: features.measures()?, base, scale })
     }
-    match kind_for(flows)? {
-        Kind::ShortProfile => dispatch!(isa, S => of::<S, SHORT>(flows)),
+    match rows_for(flows)? {
+        SHORT => dispatch!(isa, S => of::<S, SHORT>(flows)),
         _ => dispatch!(isa, S => of::<S, LONG>(flows)),
     }
 }
@@ -45,8 +44,8 @@ pub(crate) fn guard_inputs(
         let features = Features::<S::F32, ROWS>::new(flows, &sums);
         Some(answer::<S, ROWS>(network, &features, features.measures()?).2)
     }
-    match kind_for(flows)? {
-        Kind::ShortProfile => dispatch!(isa, S => of::<S, SHORT>(network, flows)),
+    match rows_for(flows)? {
+        SHORT => dispatch!(isa, S => of::<S, SHORT>(network, flows)),
         _ => dispatch!(isa, S => of::<S, LONG>(network, flows)),
     }
 }
