@@ -26,7 +26,7 @@ impl<'w> Pricer<'w> {
     /// Where only a network may answer, refuses a trade that none takes on any market.
     #[inline]
     pub(super) fn check_terms(&self, exercises: usize) -> Result<(), Error> {
-        if self.only == Some(Engine::Network) && self.weights_for(exercises).is_none() {
+        if !self.allows(Engine::Exact) && self.weights_for(exercises).is_none() {
             return Err(outside("the number of live exercises", NO_NETWORK.rule())
                 .with_value(exercises as f64));
         }
@@ -46,7 +46,7 @@ impl<'w> Pricer<'w> {
         if let Some(weights) = self.weights_for(flows.exercises()) {
             match self.on_network(weights, flows, gradient.as_deref_mut(), arena.lend()) {
                 Ok(price) => return Ok(Price { price, engine: Engine::Network }),
-                Err(refusal) if self.only == Some(Engine::Network) => return Err(refusal),
+                Err(refusal) if !self.allows(Engine::Exact) => return Err(refusal),
                 Err(_) => {}
             }
         }

@@ -1,6 +1,6 @@
 //! Which weights a pricer answers from, for a log or an audit.
 
-use super::Pricer;
+use super::{Fallback, Pricer};
 use crate::surrogates::weights::{Family, Header, Kind, Weights};
 
 /// What a weights file says of itself. Its errors were measured against the exact pricer, on fresh
@@ -48,7 +48,7 @@ impl<'w> Pricer<'w> {
         if kind.family() == Family::Scenario {
             return self.weights(kind).is_some();
         }
-        if kind == Kind::ShortTrade && self.scenarios_as_trades.contains(&true) {
+        if kind == Kind::ShortTrade && self.fallbacks != [Fallback::Exact; 2] {
             return self.weights(kind).is_some();
         }
         let mut chosen = kind.exercises().filter_map(|exercises| self.weights_for(exercises));

@@ -17,7 +17,7 @@ pub use workspace::Workspace;
 
 use crate::error::Error;
 use crate::nn::simd::Isa;
-use crate::surrogates::weights::{Family, Kind, Weights, built_in};
+use crate::surrogates::weights::{Kind, Weights, built_in};
 
 /// What answered a call.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -52,6 +52,16 @@ impl Default for Price {
     }
 }
 
+/// What takes the scenarios that no dense network does.
+#[derive(Clone, Copy, PartialEq)]
+enum Fallback {
+    /// The built-in `trade-10`, which has been searched over all of the paper's box.
+    BuiltInTradeNetwork,
+    LoadedTradeNetwork,
+    /// Once a dense network is loaded, it is the only network for its scenarios.
+    Exact,
+}
+
 /// Prices on a network wherever one is valid, and on the exact pricer elsewhere.
 ///
 /// Pricing never changes a pricer, so that any number of threads can share one, each with a
@@ -61,11 +71,8 @@ pub struct Pricer<'w> {
     pub(crate) isa: Isa,
     only: Option<Engine>,
     weights: [Option<Weights<'w>>; Kind::COUNT],
-    /// Whether the trade network takes the scenarios, of today and of future dates, that no dense
-    /// network does. Loading a file of such a kind ends that.
-    scenarios_as_trades: [bool; 2],
-    /// Whether that network is the built-in one.
-    short_trade_built_in: bool,
+    /// For the scenarios of today, and for those of future dates.
+    fallbacks: [Fallback; 2],
 }
 
 impl<'w> Pricer<'w> {
@@ -73,7 +80,7 @@ impl<'w> Pricer<'w> {
     pub fn new() -> Self {
         let files =
             Kind::BUILT_IN.into_iter().filter_map(|kind| Weights::open(built_in(kind)).ok());
-        Self { scenarios_as_trades: [true; 2], short_trade_built_in: true, ..Self::with(files) }
+        Self { fallbacks: [Fallback::BuiltInTradeNetwork; 2], ..Self::with(files) }
     }
 
     /// A pricer with these weights alone.
@@ -82,13 +89,7 @@ impl<'w> Pricer<'w> {
         for file in files {
             weights[file.header.kind as usize] = Some(file);
         }
-        Self {
-            isa: Isa::best(),
-            only: None,
-            weights,
-            scenarios_as_trades: [false; 2],
-            short_trade_built_in: false,
-        }
+        Self { isa: Isa::best(), only: None, weights, fallbacks: [Fallback::Exact; 2] }
     }
 
     /// Restricts the pricer to one engine. With [`Engine::Network`], a call that no network covers
@@ -100,6 +101,7 @@ impl<'w> Pricer<'w> {
     }
 
     /// Whether `engine` may answer.
+    #[inline]
     pub(crate) fn allows(&self, engine: Engine) -> bool {
         self.only.is_none_or(|only| only == engine)
     }
@@ -120,15 +122,18 @@ impl<'w> Pricer<'w> {
     fn install(&mut self, weights: Weights<'w>) {
         let kind = weights.header.kind;
         self.weights[kind as usize] = Some(weights);
-        self.short_trade_built_in &= kind != Kind::ShortTrade;
-        if kind.family() == Family::Scenario {
-            self.scenarios_as_trades[usize::from(kind == Kind::Future)] = false;
+        for (fallback, dense) in self.fallbacks.iter_mut().zip([Kind::Parametric, Kind::Future]) {
+            if kind == dense {
+                *fallback = Fallback::Exact;
+            } else if kind == Kind::ShortTrade && *fallback != Fallback::Exact {
+                *fallback = Fallback::LoadedTradeNetwork;
+            }
         }
     }
 
     #[inline(always)]
     fn weights(&self, kind: Kind) -> Option<&Weights<'w>> {
-        self.weights[kind as usize].as_ref().filter(|_| self.only != Some(Engine::Exact))
+        self.weights[kind as usize].as_ref().filter(|_| self.allows(Engine::Network))
     }
 }
 

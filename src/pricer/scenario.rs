@@ -1,6 +1,6 @@
 //! Prices one scenario of the paper's product, with all its risk.
 
-use super::{Engine, Pricer, Workspace};
+use super::{Engine, Fallback, Pricer, Workspace};
 use crate::error::Error;
 use crate::models::lgm::exact::{OVERFLOW, panels};
 use crate::models::lgm::flows::{FlowStore, Flows, Gradient, GradientStore};
@@ -118,14 +118,12 @@ pub(super) enum Route<'a> {
 static PAPER_BOXES: [Domain; 2] = [paper_box(false), paper_box(true)];
 
 impl Pricer<'_> {
-    /// The network that prices scenarios from their flows.
+    /// The network that prices such a scenario from its flows.
     #[inline]
-    pub(super) fn scenario_trade_network(&self) -> Option<TradeNetwork<'_>> {
-        Some(
-            self.weights(Kind::ShortTrade)?
-                .trade_network()?
-                .for_scenarios(self.short_trade_built_in),
-        )
+    pub(super) fn scenario_trade_network(&self, scenario: &Scenario) -> Option<TradeNetwork<'_>> {
+        let fallback = self.fallbacks[usize::from(scenario.future)];
+        let network = self.weights(Kind::ShortTrade)?.trade_network()?;
+        Some(network.for_scenarios(fallback == Fallback::BuiltInTradeNetwork))
     }
 
     /// Checks `scenario`, and finds the network whose domain holds it.
@@ -139,7 +137,7 @@ impl Pricer<'_> {
             return Ok(Route::Dense(network));
         }
         let when = usize::from(scenario.future);
-        let as_trade = self.scenarios_as_trades[when];
+        let as_trade = self.fallbacks[when] != Fallback::Exact;
         let domain = if as_trade {
             Some(&PAPER_BOXES[when])
         } else {
@@ -157,7 +155,7 @@ impl Pricer<'_> {
         scenario: &Scenario,
         workspace: &mut Workspace,
     ) -> Result<ScenarioValuation, Error> {
-        let network = self.scenario_trade_network().ok_or(NO_NETWORK)?;
+        let network = self.scenario_trade_network(scenario).ok_or(NO_NETWORK)?;
         as_trade(self.isa, scenario, Engine::Network, |flows, gradient| {
             network.price(self.isa, flows, Some(gradient), workspace.arena())
         })
@@ -190,7 +188,7 @@ impl Pricer<'_> {
             Route::Refused(refusal) => Err(refusal),
         };
         match answer {
-            Err(_) if self.only != Some(Engine::Network) => exactly(self.isa, scenario, workspace),
+            Err(_) if self.allows(Engine::Exact) => exactly(self.isa, scenario, workspace),
             answer => answer,
         }
     }

@@ -123,9 +123,13 @@ impl Pricer<'_> {
         scenarios: &[Scenario],
         workspace: &mut Workspace,
     ) -> Option<[Option<f64>; BATCH]> {
-        let network = self.scenario_trade_network().filter(|_| places.len() >= Together::FEWEST)?;
+        if places.len() < Together::FEWEST {
+            return None;
+        }
+        let first = &scenarios[places[0]];
+        let network = self.scenario_trade_network(first)?;
         let ((mut arena, scratch), mut store) = (workspace.arena_and_batch(), FlowStore::new());
-        let exercises = END - 1 - scenarios[places[0]].inputs[DATE] as usize;
+        let exercises = END - 1 - first.inputs[DATE] as usize;
         let mut together = Together::new(exercises, &mut arena).ok()?;
         let mut terms = Terms::ZERO;
         for (lane, &place) in places.iter().enumerate() {
