@@ -41,8 +41,6 @@
 //! | `opencl` | Training on an OpenCL device; links libOpenCL |
 
 #![cfg_attr(not(any(test, feature = "desk", feature = "train")), no_std)]
-// Parts of the core serve only the trainer and the command. The full build finds dead code.
-#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
 #[cfg(feature = "alloc")]
 extern crate alloc;

@@ -1,5 +1,8 @@
 //! All that is optional above the trainer. The root of the crate re-exports each module.
 
+// Parts of these serve only the command. The full build finds dead code.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
+
 #[cfg(feature = "cli")]
 pub mod cli;
 #[cfg(feature = "desk")]

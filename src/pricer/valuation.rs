@@ -119,6 +119,7 @@ impl Valuation<'_> {
     }
 
     /// Calls `visit` with the place of each vol of a grid on which a quote depends.
+    #[cfg(feature = "desk")]
     pub(crate) fn visit_quoted(&self, visit: impl FnMut(usize)) {
         let Calibrated { contract, volatility, calibration, .. } = &self.trade;
         calibration.visit_quoted((contract, volatility), visit);

@@ -263,6 +263,7 @@ impl Deal {
     }
 
     /// Moves every strike, and returns the first.
+    #[cfg(feature = "cli")]
     pub fn move_strike(&mut self, by: f64) -> f64 {
         self.strikes.iter_mut().for_each(|strike| *strike += by);
         self.strikes[0]

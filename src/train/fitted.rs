@@ -33,6 +33,7 @@ impl Scaling {
         }
     }
 
+    #[cfg(any(test, feature = "cli"))]
     pub fn standard(&self, inputs: &[f32]) -> Vec<f32> {
         inputs
             .iter()
@@ -104,6 +105,7 @@ impl Fitted {
     }
 
     /// The reverse of [`Self::store`].
+    #[cfg(any(test, feature = "cli"))]
     pub fn of(network: &Network<'_>) -> Self {
         let [inputs, width, depth] =
             [network.shape.inputs, network.shape.width, network.shape.depth]

@@ -27,6 +27,8 @@ mod stage;
 #[cfg(test)]
 mod tests;
 mod trades;
+// Training records only the errors of the price. The command reports the rest.
+#[cfg_attr(not(feature = "cli"), expect(dead_code))]
 pub(crate) mod validate;
 mod weights_file;
 

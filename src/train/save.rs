@@ -115,6 +115,7 @@ pub(crate) fn write_atomically(path: &Path, bytes: &[u8]) -> Result<(), String> 
 }
 
 /// Whether two names lead to one plain file.
+#[cfg(feature = "cli")]
 fn same_file(first: &Path, second: &Path) -> io::Result<bool> {
     #[cfg(unix)]
     {
@@ -128,6 +129,7 @@ fn same_file(first: &Path, second: &Path) -> io::Result<bool> {
 
 /// Refuses, before any work is done, an output that cannot be written or that is one of the
 /// command's own `inputs`, among which `-` is standard input.
+#[cfg(feature = "cli")]
 pub(crate) fn check_output(
     path: &Path,
     inputs: impl IntoIterator<Item = impl AsRef<Path>>,

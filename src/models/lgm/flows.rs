@@ -36,6 +36,7 @@ impl<const N: usize> FlowStore<N> {
     }
 
     /// A copy of `flows`, if they fit.
+    #[cfg(feature = "train")]
     pub fn of(flows: &Flows<'_>) -> Option<Self> {
         let (edges, exercises) = (flows.edges, flows.exercises());
         if edges.max(exercises) + PADDING > N {

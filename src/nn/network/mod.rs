@@ -100,6 +100,7 @@ impl<'a> Network<'a> {
         Ok(Self { shape, rows: finite_rows(bytes, shape.numbers())? })
     }
 
+    #[cfg(any(test, feature = "cli"))]
     pub fn numbers(&self) -> impl Iterator<Item = f32> {
         self.rows.as_flattened().as_chunks().0.iter().map(|&bytes| f32::from_le_bytes(bytes))
     }

@@ -20,6 +20,7 @@ pub(crate) const INPUTS: usize = FEATURES + STATE;
 pub(crate) const STATED_INPUTS: usize = INPUTS + 1;
 pub(crate) const OUTPUTS: usize = 3;
 /// The traces of one item in the widest and deepest network.
+#[cfg(feature = "train")]
 pub(crate) const MOST_TRACES: usize = 1 + 4 * 4;
 
 /// What the pass forward leaves for the pass back. An item has one for its state, and then one for
@@ -101,6 +102,7 @@ impl<'a> Recurrent<'a> {
     }
 
     /// How many numbers it stores.
+    #[cfg(feature = "cli")]
     pub fn numbers(&self) -> usize {
         16 * (self.layers.len() + self.outputs.len() + self.transposed.len())
     }

@@ -100,6 +100,7 @@ impl<'a> Curve<'a> {
     }
 
     /// Writes the log of the discount factor at each of the rising `times`.
+    #[cfg(any(feature = "desk", feature = "train"))]
     pub(crate) fn log_discounts(&self, times: &[f64], logs: &mut [f64]) {
         let (mut known, mut start_log, mut end_log) = (None, 0.0, 0.0);
         for (&time, log) in times.iter().zip(logs) {
@@ -117,6 +118,7 @@ impl<'a> Curve<'a> {
 
     /// From a value's `slopes` to the log discount factors at `times`, writes its derivative to
     /// each pillar's continuously compounded zero rate, times `scale`.
+    #[cfg(feature = "desk")]
     pub(crate) fn zero_rate_risk(
         &self,
         times: &[f64],

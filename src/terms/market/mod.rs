@@ -9,6 +9,7 @@ use curve::{Curve, Curves};
 pub(crate) use place::Place;
 use volatility::Volatility;
 
+#[cfg(feature = "files")]
 pub(crate) use crate::error::HOUR;
 use crate::error::{Allowed, Error};
 

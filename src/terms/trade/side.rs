@@ -10,6 +10,7 @@ pub enum Side {
 }
 
 impl Side {
+    #[cfg(feature = "train")]
     pub(crate) const fn name(self) -> &'static str {
         match self {
             Self::Payer => "payer",

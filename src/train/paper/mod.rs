@@ -5,6 +5,7 @@
 pub(crate) mod experiments;
 mod labels;
 mod paths;
+#[cfg(any(test, feature = "cli"))]
 pub(crate) mod sgbm;
 #[cfg(test)]
 mod tests;

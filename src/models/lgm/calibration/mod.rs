@@ -185,6 +185,7 @@ impl<'a> Calibration<'a> {
     }
 
     /// Calls `visit` for each vol of a grid on which a quote depends.
+    #[cfg(feature = "desk")]
     pub fn visit_quoted(
         &self,
         (contract, volatility): (&Contract<'_>, &Volatility<'_>),
