@@ -66,10 +66,14 @@ pub(super) fn as_price(output: f32, unit: f64) -> Option<f64> {
 }
 
 #[inline(always)]
-fn on_network<S: Simd>(network: &Network<'_>, scenario: &Scenario) -> Option<ScenarioValuation> {
+fn on_network<S: Simd>(
+    simd: S,
+    network: &Network<'_>,
+    scenario: &Scenario,
+) -> Option<ScenarioValuation> {
     let swap = quick_swap_value::<S::F32>(&scenario.inputs);
     let (encoded, mut gradient) = (scenario.encode(network), [0.0; 16]);
-    let output = network.value_and_gradient::<S>(&encoded.inputs, &mut gradient);
+    let output = network.value_and_gradient(simd, &encoded.inputs, &mut gradient);
     let slopes = encoded.price_slopes(output, &gradient);
     scenario.valuation(as_price(output, encoded.unit)?, swap, &slopes, Engine::Network)
 }
@@ -182,7 +186,7 @@ impl Pricer<'_> {
     ) -> Result<ScenarioValuation, Error> {
         let answer = match self.route(scenario)? {
             Route::Dense(network) => {
-                dispatch!(self.isa, S => on_network::<S>(network, scenario)).ok_or(NO_NETWORK)
+                dispatch!(self.isa, S => on_network(S, network, scenario)).ok_or(NO_NETWORK)
             }
             Route::Trade => self.on_trade_network(scenario, workspace),
             Route::Refused(refusal) => Err(refusal),

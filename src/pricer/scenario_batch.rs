@@ -53,13 +53,14 @@ impl Pricer<'_> {
     ) -> Result<(), Error> {
         let rule = "must equal the number of scenarios";
         check_length("the number of results", results.len(), scenarios.len(), rule)?;
-        dispatch!(self.isa, S => self.run_batch::<S>(scenarios, results, workspace));
+        dispatch!(self.isa, S => self.run_batch(S, scenarios, results, workspace));
         Ok(())
     }
 
     #[inline(always)]
     fn run_batch<S: Simd>(
         &self,
+        simd: S,
         scenarios: &[Scenario],
         results: &mut [Result<Price, Error>],
         workspace: &mut Workspace,
@@ -89,11 +90,11 @@ impl Pricer<'_> {
                 Err(error) => results[place] = Err(error),
             }
             if queue.count == BATCH {
-                self.flush::<S>(queue, scenarios, results, workspace);
+                self.flush(simd, queue, scenarios, results, workspace);
             }
         }
         for queue in &mut queues {
-            self.flush::<S>(queue, scenarios, results, workspace);
+            self.flush(simd, queue, scenarios, results, workspace);
         }
         for date in &mut dates {
             self.flush_date(date, scenarios, results, workspace);
@@ -143,6 +144,7 @@ impl Pricer<'_> {
     #[inline(always)]
     fn flush<S: Simd>(
         &self,
+        simd: S,
         queue: &mut Queue<'_>,
         scenarios: &[Scenario],
         results: &mut [Result<Price, Error>],
@@ -151,7 +153,7 @@ impl Pricer<'_> {
         let Some(network) = queue.network.take() else { return };
         let places = &queue.places[..core::mem::take(&mut queue.count)];
         let outputs =
-            network.values::<S>(&queue.inputs, &mut workspace.batch).into_iter().zip(queue.units);
+            network.values(simd, &queue.inputs, &mut workspace.batch).into_iter().zip(queue.units);
         for (&place, (output, unit)) in places.iter().zip(outputs) {
             results[place] = match as_price(output, unit) {
                 Some(price) => Ok(Price { price, engine: Engine::Network }),

@@ -178,5 +178,5 @@ impl Stored {
 pub(crate) fn output(network: &Network<'_>, inputs: &[f32]) -> f64 {
     let (mut padded, count) = ([0.0; 96], network.shape.inputs as usize);
     padded[..count].copy_from_slice(&inputs[..count]);
-    dispatch!(Isa::best(), S => network.value::<S>(&padded)).into()
+    dispatch!(Isa::best(), S => network.value(S, &padded)).into()
 }

@@ -51,8 +51,7 @@ fn each_instruction_set_matches_the_ndarray_network_at_every_width() {
         let (expected, expected_gradient) = in_ndarray(&network, &sample[..count]);
         for isa in Isa::available() {
             let mut gradient = [0.0; 96];
-            let value =
-                dispatch!(isa, S => network.value_and_gradient::<S>(&sample, &mut gradient));
+            let value = dispatch!(isa, S => network.value_and_gradient(S, &sample, &mut gradient));
             let pairs = gradient.iter().zip(&expected_gradient).chain([(&value, &expected)]);
             for (&found, expected) in pairs {
                 let miss = (f64::from(found) - expected).abs();
@@ -60,7 +59,7 @@ fn each_instruction_set_matches_the_ndarray_network_at_every_width() {
             }
             let lanes = sample.map(|input| [input; BATCH]);
             assert_eq!(
-                dispatch!(isa, S => network.values::<S>(&lanes, &mut Scratch::new())),
+                dispatch!(isa, S => network.values(S, &lanes, &mut Scratch::new())),
                 [value; BATCH]
             );
         }

@@ -72,18 +72,18 @@ pub(crate) struct Network<'a> {
 
 /// Runs a kernel compiled for the network's width in rows.
 macro_rules! by_width {
-    ($network:expr, $rows:ident => $body:expr) => {
-        by_width!($network, $rows, $body, 1 2 3 4 5 6 7)
+    ($simd:expr, $network:expr, $rows:ident => $body:expr) => {
+        by_width!($simd, $network, $rows, $body, 1 2 3 4 5 6 7)
     };
-    ($network:expr, $rows:ident, $body:expr, $($count:literal)*) => {
+    ($simd:expr, $network:expr, $rows:ident, $body:expr, $($count:literal)*) => {
         match $network.shape.width / 16 {
             $($count => {
                 const $rows: usize = $count;
-                enter!(S, $body)
+                enter!($simd, $body)
             })*
             _ => {
                 const $rows: usize = WIDEST / 16;
-                enter!(S, $body)
+                enter!($simd, $body)
             }
         }
     };
@@ -114,19 +114,29 @@ impl<'a> Network<'a> {
 
     /// The output for `inputs`, which are padded with zeros to whole rows.
     #[inline(always)]
-    pub fn value<S: Simd>(&self, inputs: &[f32]) -> f32 {
-        by_width!(self, ROWS => kernel::run::<S, ROWS>(self, inputs, None))
+    pub fn value<S: Simd>(&self, simd: S, inputs: &[f32]) -> f32 {
+        by_width!(simd, self, ROWS => kernel::run::<S, ROWS>(self, inputs, None))
     }
 
     /// As [`Self::value`], and writes the output's derivative to each input.
     #[inline(always)]
-    pub fn value_and_gradient<S: Simd>(&self, inputs: &[f32], gradient: &mut [f32]) -> f32 {
-        by_width!(self, ROWS => kernel::run::<S, ROWS>(self, inputs, Some(gradient)))
+    pub fn value_and_gradient<S: Simd>(
+        &self,
+        simd: S,
+        inputs: &[f32],
+        gradient: &mut [f32],
+    ) -> f32 {
+        by_width!(simd, self, ROWS => kernel::run::<S, ROWS>(self, inputs, Some(gradient)))
     }
 
     /// The outputs of [`BATCH`] samples, given input by input: the same bits as [`Self::value`].
     #[inline(always)]
-    pub fn values<S: Simd>(&self, inputs: &[[f32; BATCH]], scratch: &mut Scratch) -> [f32; BATCH] {
-        enter!(S, batch::run::<S>(self, inputs, scratch))
+    pub fn values<S: Simd>(
+        &self,
+        simd: S,
+        inputs: &[[f32; BATCH]],
+        scratch: &mut Scratch,
+    ) -> [f32; BATCH] {
+        enter!(simd, batch::run::<S>(self, inputs, scratch))
     }
 }

@@ -49,12 +49,12 @@ pub(crate) struct Recurrent<'a> {
 
 /// Runs a kernel compiled for the network's width in rows.
 macro_rules! by_width {
-    ($network:expr, $kernel:ident($($argument:expr),*)) => {
+    ($simd:expr, $network:expr, $kernel:ident($($argument:expr),*)) => {
         match $network.shape.width / 16 {
-            1 => enter!(S, $network.$kernel::<S::F32, 1>($($argument),*)),
-            2 => enter!(S, $network.$kernel::<S::F32, 2>($($argument),*)),
-            3 => enter!(S, $network.$kernel::<S::F32, 3>($($argument),*)),
-            _ => enter!(S, $network.$kernel::<S::F32, 4>($($argument),*)),
+            1 => enter!($simd, $network.$kernel::<S::F32, 1>($($argument),*)),
+            2 => enter!($simd, $network.$kernel::<S::F32, 2>($($argument),*)),
+            3 => enter!($simd, $network.$kernel::<S::F32, 3>($($argument),*)),
+            _ => enter!($simd, $network.$kernel::<S::F32, 4>($($argument),*)),
         }
     };
 }
@@ -111,24 +111,26 @@ impl<'a> Recurrent<'a> {
     #[inline(always)]
     pub fn run<'b, S: Simd>(
         &self,
+        simd: S,
         items: usize,
         given: Given<'_>,
         outputs: [&mut [f32]; OUTPUTS],
         arena: &mut Arena<'b>,
     ) -> Result<&'b mut [Trace], Error> {
-        arena.list(|traces| by_width!(self, forward(items, given, outputs, traces)))
+        arena.list(|traces| by_width!(simd, self, forward(items, given, outputs, traces)))
     }
 
     /// Turns the derivatives of anything to the outputs into those to what was given.
     #[inline(always)]
     pub fn carry_back<S: Simd>(
         &self,
+        simd: S,
         by_outputs: [&mut [f32]; OUTPUTS],
         by_given: Given<'_>,
         recall: &[f32],
         traces: &[Trace],
     ) {
-        by_width!(self, backward(by_outputs, by_given, recall, traces))
+        by_width!(simd, self, backward(by_outputs, by_given, recall, traces))
     }
 
     #[inline(always)]

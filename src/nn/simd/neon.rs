@@ -5,7 +5,7 @@ use core::arch::aarch64::*;
 use super::Simd;
 use super::wide::{DoubleRegister, Register, SingleRegister, Wide, operations};
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Neon;
 
 impl Simd for Neon {
@@ -15,7 +15,7 @@ impl Simd for Neon {
     const ACCUMULATORS: usize = 4;
 
     #[inline(never)]
-    fn enter<R>(kernel: impl FnOnce() -> R) -> R {
+    fn enter<R>(self, kernel: impl FnOnce() -> R) -> R {
         kernel()
     }
 }

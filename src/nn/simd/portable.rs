@@ -3,7 +3,7 @@
 use super::Simd;
 use super::wide::{DoubleRegister, Register, SingleRegister, Wide, operations};
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Portable;
 
 impl Simd for Portable {
@@ -13,7 +13,7 @@ impl Simd for Portable {
     const ACCUMULATORS: usize = 2;
 
     #[inline(never)]
-    fn enter<R>(kernel: impl FnOnce() -> R) -> R {
+    fn enter<R>(self, kernel: impl FnOnce() -> R) -> R {
         kernel()
     }
 }

@@ -5,7 +5,7 @@ use core::arch::x86_64::*;
 use super::Simd;
 use super::wide::{DoubleRegister, Register, SingleRegister, Wide, operations};
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Sse2;
 
 impl Simd for Sse2 {
@@ -15,7 +15,7 @@ impl Simd for Sse2 {
     const ACCUMULATORS: usize = 2;
 
     #[inline(never)]
-    fn enter<R>(kernel: impl FnOnce() -> R) -> R {
+    fn enter<R>(self, kernel: impl FnOnce() -> R) -> R {
         kernel()
     }
 }

@@ -66,7 +66,7 @@ macro_rules! operations {
         #[inline(always)]
         #[allow(unused_unsafe)]
         fn $name($($argument: Self),*) -> Self {
-            // SAFETY: a register type is reached only through `dispatch!`, whose `Isa` proves
+            // SAFETY: a register type is reached only through `dispatch!`, whose token proves
             // that the processor has its instructions. None of them touches memory.
             unsafe { $body }
         }

@@ -8,18 +8,16 @@ use super::wide::{DoubleRegister, Register, SingleRegister, Wide, operations};
 cpufeatures::new!(avx512_features, "avx512f", "avx512dq", "avx512vl", "avx2", "fma");
 cpufeatures::new!(avx2_features, "avx2", "fma");
 
-pub(super) fn has_avx512() -> bool {
-    avx512_features::get()
-}
-
-pub(super) fn has_avx2() -> bool {
-    avx2_features::get()
-}
-
 macro_rules! instruction_set {
-    ($name:ident, $features:literal, $single:ty, $double:ty, $registers:literal, $sums:literal) => {
-        #[derive(Clone, Copy)]
-        pub(crate) struct $name;
+    ($name:ident, $detect:path, $features:literal, $single:ty, $double:ty, $registers:literal, $sums:literal) => {
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub(crate) struct $name(());
+
+        impl $name {
+            pub(super) fn detect() -> Option<Self> {
+                $detect().then_some(Self(()))
+            }
+        }
 
         impl Simd for $name {
             type F32 = Wide<$single, $registers, 16>;
@@ -28,20 +26,28 @@ macro_rules! instruction_set {
             const ACCUMULATORS: usize = $sums;
 
             #[inline(always)]
-            fn enter<R>(kernel: impl FnOnce() -> R) -> R {
+            fn enter<R>(self, kernel: impl FnOnce() -> R) -> R {
                 #[target_feature(enable = $features)]
                 #[inline(never)]
                 fn compiled<R>(kernel: impl FnOnce() -> R) -> R {
                     kernel()
                 }
-                // SAFETY: only `dispatch!` names this type, on an `Isa` that found these features.
+                // SAFETY: only `detect` makes a `self`, once it has found these features.
                 unsafe { compiled(kernel) }
             }
         }
     };
 }
-instruction_set!(Avx512, "avx512f,avx512dq,avx512vl,avx2,fma", __m512, __m512d, 1, 8);
-instruction_set!(Avx2, "avx2,fma", __m256, __m256d, 2, 4);
+instruction_set!(
+    Avx512,
+    avx512_features::get,
+    "avx512f,avx512dq,avx512vl,avx2,fma",
+    __m512,
+    __m512d,
+    1,
+    8
+);
+instruction_set!(Avx2, avx2_features::get, "avx2,fma", __m256, __m256d, 2, 4);
 
 impl Register for __m512 {
     type Lane = f32;

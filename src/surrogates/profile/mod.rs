@@ -45,9 +45,9 @@ pub(crate) fn price(
     let [Some(network), Some(guard)] = networks else { return Err(NO_NETWORK) };
     match rows_for(flows).filter(|&rows| features::inputs(rows) == network.shape.inputs as usize) {
         Some(SHORT) => {
-            dispatch!(isa, S => run::<S, SHORT>(network, guard, domain, flows, gradient))
+            dispatch!(isa, S => run::<S, SHORT>(S, network, guard, domain, flows, gradient))
         }
-        Some(_) => dispatch!(isa, S => run::<S, LONG>(network, guard, domain, flows, gradient)),
+        Some(_) => dispatch!(isa, S => run::<S, LONG>(S, network, guard, domain, flows, gradient)),
         None => Err(NO_NETWORK),
     }
 }
@@ -55,12 +55,13 @@ pub(crate) fn price(
 /// The network's output, the price's derivatives, and the guard's inputs.
 #[inline(always)]
 pub(crate) fn answer<S: Simd, const ROWS: usize>(
+    simd: S,
     network: &Network<'_>,
     features: &Features<'_, S::F32, ROWS>,
     measures: [f32; MEASURES],
 ) -> (f32, Adjoints<S::F32, ROWS>, [f32; 32]) {
     let (inputs, mut slopes, mut guard_inputs) = (features.inputs(), [0.0; 96], [0.0; 32]);
-    let output = network.value_and_gradient::<S>(&inputs, &mut slopes);
+    let output = network.value_and_gradient(simd, &inputs, &mut slopes);
     let adjoints = features.adjoints(output, &slopes);
     guard_inputs[..MEASURES].copy_from_slice(&measures);
     guard_inputs[MEASURES..].copy_from_slice(&features.diagnostics(
@@ -74,6 +75,7 @@ pub(crate) fn answer<S: Simd, const ROWS: usize>(
 
 #[inline(always)]
 fn run<S: Simd, const ROWS: usize>(
+    simd: S,
     network: &Network<'_>,
     guard: &Network<'_>,
     domain: &Domain,
@@ -84,8 +86,8 @@ fn run<S: Simd, const ROWS: usize>(
     let features = Features::<S::F32, ROWS>::new(flows, &sums);
     let measures = features.measures().ok_or(NO_NETWORK)?;
     check(domain, &measures.map(f64::from), &NAMES)?;
-    let (output, adjoints, guard_inputs) = answer::<S, ROWS>(network, &features, measures);
-    let bound = guard.value::<S>(&guard_inputs);
+    let (output, adjoints, guard_inputs) = answer::<S, ROWS>(simd, network, &features, measures);
+    let bound = guard.value(simd, &guard_inputs);
     sums.write_gradient(flows.exercises(), &adjoints, gradient);
     let predicted = f64::from(features.scale * libm::expf(bound));
     check(&[[0.0, TOLERANCE.into()]], &[predicted], &["the guard's estimate of the error"])?;
@@ -102,7 +104,7 @@ fn run<S: Simd, const ROWS: usize>(
             .iter()
             .position(|&e| e == features.max_european)
             .ok_or(NO_NETWORK)?;
-        return Ok(enter!(S, floor::<S>(price, flows, max_european, gradient)));
+        return Ok(enter!(simd, floor::<S>(price, flows, max_european, gradient)));
     }
     if price.is_finite() { Ok(price) } else { Err(NO_NETWORK) }
 }

@@ -69,31 +69,39 @@ impl<'a> TradeNetwork<'a> {
         gradient: Option<&mut Gradient<'_>>,
         arena: Arena<'_>,
     ) -> Result<f64, Error> {
-        dispatch!(isa, S => self.price_on::<S>(flows, gradient, arena))
+        dispatch!(isa, S => self.price_on(S, flows, gradient, arena))
     }
 
     /// On the shortest columns that hold the flows.
     #[inline(always)]
     fn price_on<S: Simd>(
         &self,
+        simd: S,
         flows: &Flows<'_>,
         gradient: Option<&mut Gradient<'_>>,
         arena: Arena<'_>,
     ) -> Result<f64, Error> {
         match flows.exercises() {
             ..=FEWEST_ALONE if S::ShortF32::LANES == FEWEST_ALONE => {
-                enter!(S, self.price_alone::<S, S::ShortF32, FEWEST_ALONE>(flows, gradient, arena))
+                enter!(
+                    simd,
+                    self.price_alone::<S, S::ShortF32, FEWEST_ALONE>(simd, flows, gradient, arena)
+                )
             }
             ..=FEW_ALONE => {
-                enter!(S, self.price_alone::<S, S::F32, FEW_ALONE>(flows, gradient, arena))
+                enter!(simd, self.price_alone::<S, S::F32, FEW_ALONE>(simd, flows, gradient, arena))
             }
-            _ => enter!(S, self.price_alone::<S, S::F32, MANY_ALONE>(flows, gradient, arena)),
+            _ => enter!(
+                simd,
+                self.price_alone::<S, S::F32, MANY_ALONE>(simd, flows, gradient, arena)
+            ),
         }
     }
 
     #[inline(always)]
     fn price_alone<S: Simd, V: Floats, const ROOM: usize>(
         &self,
+        simd: S,
         flows: &Flows<'_>,
         gradient: Option<&mut Gradient<'_>>,
         mut arena: Arena<'_>,
@@ -106,18 +114,19 @@ impl<'a> TradeNetwork<'a> {
         measures.check(0, &self.bounds)?;
 
         let (given, outputs) = (sheet.features.given(), sheet.outputs.lists());
-        let traces = self.recurrent.run::<S>(exercises - 1, given, outputs, &mut arena)?;
+        let traces = self.recurrent.run(simd, exercises - 1, given, outputs, &mut arena)?;
         let mut adjoints = Adjoints::<ROOM>::ZERO;
         sheet.price_increments::<V>(exercises, gradient.is_some().then_some(&mut adjoints));
         let totals = swaps.add_up::<V>(&sheet, exercises);
         let mut price = totals.price[0];
         measures.check_time_value(0, &self.bounds, price, totals.intrinsic[0].into())?;
         if self.lifts && !totals.clears_europeans(0) {
-            price = enter!(S, swaps.lift::<S>(price, flows, arena))?;
+            price = enter!(simd, swaps.lift::<S>(price, flows, arena))?;
         }
 
         if let Some(gradient) = gradient {
-            self.recurrent.carry_back::<S>(
+            self.recurrent.carry_back(
+                simd,
                 adjoints.outputs.lists(),
                 adjoints.features.given(),
                 &sheet.features.recall.0,
@@ -135,6 +144,7 @@ impl<'a> TradeNetwork<'a> {
     #[inline(always)]
     fn price_together<S: Simd, const ROOM: usize>(
         &self,
+        simd: S,
         sheet: &mut Sheet<ROOM>,
         exercises: usize,
         scratch: &mut Scratch,
@@ -142,7 +152,7 @@ impl<'a> TradeNetwork<'a> {
         sheet.describe::<S::F32>(exercises);
         let measures = Measures::of::<S::F32, ROOM>(sheet, exercises);
         let (given, outputs) = (sheet.features.given(), sheet.outputs.lists());
-        enter!(S, self.recurrent.run_together::<S>(exercises - 1, given, outputs, scratch));
+        enter!(simd, self.recurrent.run_together::<S>(exercises - 1, given, outputs, scratch));
         sheet.price_increments::<S::F32>(exercises, None);
         let mut swaps = Swaps::ZERO;
         let totals = swaps.add_up::<S::F32>(sheet, exercises);
@@ -196,10 +206,10 @@ impl<'a> Together<'a> {
     ) -> [Option<f64>; BATCH] {
         match self.sheet {
             Room::Few(sheet) => {
-                dispatch!(isa, S => network.price_together::<S, FEW_TOGETHER>(sheet, self.exercises, scratch))
+                dispatch!(isa, S => network.price_together::<S, FEW_TOGETHER>(S, sheet, self.exercises, scratch))
             }
             Room::Many(sheet) => {
-                dispatch!(isa, S => network.price_together::<S, MANY_TOGETHER>(sheet, self.exercises, scratch))
+                dispatch!(isa, S => network.price_together::<S, MANY_TOGETHER>(S, sheet, self.exercises, scratch))
             }
         }
     }

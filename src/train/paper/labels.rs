@@ -77,7 +77,7 @@ fn cancellations(
                 lanes[STATE][lane] = states[path][year] as f32;
             }
             for (&path, value) in
-                paths.iter().zip(dispatch!(isa, S => network.values::<S>(&lanes, &mut scratch)))
+                paths.iter().zip(dispatch!(isa, S => network.values(S, &lanes, &mut scratch)))
             {
                 ends[path] = if value > 0.0 { END } else { year };
             }

@@ -37,16 +37,17 @@ pub(crate) fn guard_inputs(
 ) -> Option<[f32; 32]> {
     #[inline(always)]
     fn of<S: Simd, const ROWS: usize>(
+        simd: S,
         network: &Network<'_>,
         flows: &Flows<'_>,
     ) -> Option<[f32; 32]> {
         let sums = Sums::new(flows);
         let features = Features::<S::F32, ROWS>::new(flows, &sums);
-        Some(answer::<S, ROWS>(network, &features, features.measures()?).2)
+        Some(answer::<S, ROWS>(simd, network, &features, features.measures()?).2)
     }
     match rows_for(flows)? {
-        SHORT => dispatch!(isa, S => of::<S, SHORT>(network, flows)),
-        _ => dispatch!(isa, S => of::<S, LONG>(network, flows)),
+        SHORT => dispatch!(isa, S => of::<S, SHORT>(S, network, flows)),
+        _ => dispatch!(isa, S => of::<S, LONG>(S, network, flows)),
     }
 }
 

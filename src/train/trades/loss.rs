@@ -116,7 +116,7 @@ impl Objective for Loss {
         let (isa, passes, mut loss) = (Isa::best(), &mut self.passes, 0.0);
         passes.network.load(weights);
         for group in &self.groups[batch * self.groups_in_batch..][..self.groups_in_batch] {
-            loss += dispatch!(isa, S => passes.add::<S>(group));
+            loss += dispatch!(isa, S => passes.add(S, group));
         }
         dispatch!(isa, S => passes.network.write_gradient::<<S as Simd>::F32>(gradient));
         Ok(loss / (GROUP * self.groups_in_batch) as f32)
@@ -140,7 +140,7 @@ fn price_weight<V: Single>(size: V, error_scale_bp: V) -> V {
 impl Passes {
     /// Adds half the gradient of a group's loss to the network's, and returns about that loss.
     #[inline(always)]
-    fn add<S: Simd>(&mut self, group: &Group) -> f32 {
+    fn add<S: Simd>(&mut self, simd: S, group: &Group) -> f32 {
         let (one, deviation) = (S::F32::splat(1.0), S::F32::new(group.deviation));
         // The group before may have left NaN in what this one reads but does not write.
         self.directions.fill(Direction::default());
@@ -148,7 +148,7 @@ impl Passes {
             S::F32::zero().store(&mut list[16 * (group.exercises.len() - 1)..]);
         }
         let miss =
-            enter!(S, self.price::<S::F32>(group, S::F32::zero())) - S::F32::new(group.price);
+            enter!(simd, self.price::<S::F32>(group, S::F32::zero())) - S::F32::new(group.price);
         // Prices are judged in bp and risk as a share, so that the weight lies between the two.
         let size = deviation.max(S::F32::splat(0.01));
         let weighted_miss = miss * price_weight(size, S::F32::new(group.error_scale_bp));
@@ -159,9 +159,9 @@ impl Passes {
 
         let nudge: S::F32 = self.nudge(group);
         let pull = weight / softening * (S::F32::splat(LOGARITHMIC_FROM) / softening).min(one);
-        enter!(S, self.network.accumulate(pull * (weighted_miss - one / nudge)));
-        enter!(S, self.price(group, nudge));
-        enter!(S, self.network.accumulate(pull / nudge));
+        enter!(simd, self.network.accumulate(pull * (weighted_miss - one / nudge)));
+        enter!(simd, self.price(group, nudge));
+        enter!(simd, self.network.accumulate(pull / nudge));
         // The gradient leaves out a trade on which the recurrence has run away, and so does this.
         let losses = pull * square;
         losses.select_below(S::F32::splat(1e30), losses, S::F32::zero()).sum()

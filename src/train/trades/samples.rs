@@ -62,11 +62,11 @@ pub(super) struct Sample {
 impl Sample {
     /// The price on `network` less the exact one, whatever the guard would say.
     pub fn error(&self, network: &Recurrent<'_>) -> f64 {
-        dispatch!(Isa::best(), S => self.price_on::<S>(network)) - self.price
+        dispatch!(Isa::best(), S => self.price_on(S, network)) - self.price
     }
 
     #[inline(always)]
-    fn price_on<S: Simd>(&self, network: &Recurrent<'_>) -> f64 {
+    fn price_on<S: Simd>(&self, simd: S, network: &Recurrent<'_>) -> f64 {
         let (mut sheet, count) = (Sheet::<MANY_ALONE>::blank(), self.exercises.len());
         for (at, exercise) in self.exercises.iter().enumerate() {
             let moments = &mut sheet.moments;
@@ -79,7 +79,7 @@ impl Sample {
         let mut lines = [Line::UNWRITTEN; MANY_ALONE * MOST_TRACES];
         let (given, outputs) = (sheet.features.given(), sheet.outputs.lists());
         network
-            .run::<S>(count - 1, given, outputs, &mut Arena::new(&mut lines))
+            .run(simd, count - 1, given, outputs, &mut Arena::new(&mut lines))
             .expect("there is a line for each trace");
         sheet.price_increments::<S::F32>(count, None);
         sheet.increments.0[..count].iter().copied().map(f64::from).sum()

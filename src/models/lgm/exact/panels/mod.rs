@@ -73,9 +73,9 @@ impl Sweeps<'_> {
         flows: &Flows<'_>,
         gradient: &mut Gradient<'_>,
     ) -> Result<f64, Error> {
-        dispatch!(isa, S => self.sweep_back::<S>(flows))?;
+        dispatch!(isa, S => self.sweep_back(S, flows))?;
         gradient.clear();
-        dispatch!(isa, S => self.sweep_forward::<S>(flows, gradient));
+        dispatch!(isa, S => self.sweep_forward(S, flows, gradient));
 
         // The price is homogeneous in the amounts, so that Euler's theorem gives it.
         let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
@@ -102,14 +102,14 @@ impl Sweeps<'_> {
     }
 
     #[inline(always)]
-    fn sweep_back<S: Simd>(&mut self, flows: &Flows<'_>) -> Result<(), Error> {
+    fn sweep_back<S: Simd>(&mut self, simd: S, flows: &Flows<'_>) -> Result<(), Error> {
         for (index, date) in self.dates.list.iter().enumerate().rev() {
             let (grid, variance, exercises) =
                 (Layout::new(date).grid, date.variance, date.exercises());
             match self.dates.list.get(index + 1).map(Layout::new) {
                 Some(next) => {
                     let source = (&next.grid, &self.masses[..], 0..next.grid.panels);
-                    enter!(S, next.step.convolve::<S>(source, (&grid, self.smooth)));
+                    enter!(simd, next.step.convolve::<S>(source, (&grid, self.smooth)));
                 }
                 None => self.smooth[..grid.panels].fill([0.0; 8]),
             }
@@ -117,7 +117,7 @@ impl Sweeps<'_> {
             let choices = OnPanels { payoff, exercises: exercises.clone(), hold: self.smooth };
             let [payoffs, winner] = &mut self.spare;
             choices.rank::<S>(payoffs, self.masses, winner);
-            enter!(S, choices.cut::<S>(index, winner, &mut self.cuts))?;
+            enter!(simd, choices.cut::<S>(index, winner, &mut self.cuts))?;
 
             self.masses[..grid.panels].fill([0.0; 8]);
             for pair in self.cuts.of(index).windows(2) {
@@ -133,7 +133,7 @@ impl Sweeps<'_> {
     }
 
     #[inline(always)]
-    fn sweep_forward<S: Simd>(&mut self, flows: &Flows<'_>, gradient: &mut Gradient<'_>) {
+    fn sweep_forward<S: Simd>(&mut self, simd: S, flows: &Flows<'_>, gradient: &mut Gradient<'_>) {
         let mut live = 0..0;
         for (index, date) in self.dates.list.iter().enumerate() {
             let Layout { grid, step } = Layout::new(date);
@@ -146,7 +146,7 @@ impl Sweeps<'_> {
             } else {
                 let before = Layout::new(&self.dates.list[index - 1]).grid;
                 let source = (&before, &self.masses[..], live);
-                enter!(S, step.convolve::<S>(source, (&grid, self.smooth)));
+                enter!(simd, step.convolve::<S>(source, (&grid, self.smooth)));
             }
             let payoff = Payoff { flows, shift: self.dates.shift, variance: date.variance, grid };
             self.masses[..grid.panels].fill([0.0; 8]);

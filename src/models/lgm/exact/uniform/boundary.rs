@@ -36,6 +36,7 @@ impl OnGrid<'_> {
     #[inline(always)]
     pub fn decide<S: Simd>(
         &self,
+        simd: S,
         date: usize,
         masses: &mut Nodes<'_>,
         winners: &mut Nodes<'_>,
@@ -45,7 +46,7 @@ impl OnGrid<'_> {
         if self.exercises.len() == 1 {
             self.cut_one_exercise::<S>(masses, cuts)?;
         } else {
-            enter!(S, self.cut_many_exercises::<S>(masses, winners, cuts))?;
+            enter!(simd, self.cut_many_exercises::<S>(masses, winners, cuts))?;
         }
         cuts.close(date)?;
         let listed = cuts.of(date);

@@ -35,27 +35,30 @@ impl Kernel {
     #[inline(always)]
     pub fn back<S: Simd>(
         &self,
+        simd: S,
         later: (&Grid, &Nodes<'_>),
         earlier: (&Grid, &mut Nodes<'_>),
         room: &mut Room<'_>,
     ) {
-        self.convolve::<S>([self.later, self.earlier], later, earlier, room);
+        self.convolve(simd, [self.later, self.earlier], later, earlier, room);
     }
 
     /// Writes the chance of each node at the later date, from those held at the earlier one.
     #[inline(always)]
     pub fn forward<S: Simd>(
         &self,
+        simd: S,
         earlier: (&Grid, &Nodes<'_>),
         later: (&Grid, &mut Nodes<'_>),
         room: &mut Room<'_>,
     ) {
-        self.convolve::<S>([self.earlier, self.later], earlier, later, room);
+        self.convolve(simd, [self.earlier, self.later], earlier, later, room);
     }
 
     #[inline(always)]
     fn convolve<S: Simd>(
         &self,
+        simd: S,
         spacings: [f64; 2],
         (source, sources): (&Grid, &Nodes<'_>),
         (target, targets): (&Grid, &mut Nodes<'_>),
@@ -67,7 +70,7 @@ impl Kernel {
             filter.convolve::<S::F32>(sources, targets, room.bells);
         } else {
             let regrid = Regrid::new(source, target, spacings, KERNEL_RANGE, height);
-            enter!(S, regrid.convolve::<S::F32>(sources, targets, room));
+            enter!(simd, regrid.convolve::<S::F32>(sources, targets, room));
         }
     }
 }

@@ -51,13 +51,13 @@ pub(super) fn price(
     let grids = Grid::list(dates.list, bond_deviation, &mut arena).ok()?;
     let mut sweeps = Sweeps::new(flows, dates, grids, expansion.terms, arena).ok()?;
     dispatch!(isa, S => expansion.write_payoffs::<S>(sweeps.payoffs));
-    let mut price = dispatch!(isa, S => sweeps.back::<S>()).ok()?;
+    let mut price = dispatch!(isa, S => sweeps.back(S, )).ok()?;
     if !(-1e-7..LARGEST_PRICE).contains(&price) {
         return None;
     }
     if let Some(gradient) = gradient {
         gradient.clear();
-        dispatch!(isa, S => sweeps.forward::<S>(gradient.variance));
+        dispatch!(isa, S => sweeps.forward(S, gradient.variance));
         dispatch!(isa, S => expansion.write_gradient::<S>(sweeps.payoffs, gradient));
         price += dates.dropped_value(flows, gradient);
     }
@@ -128,10 +128,11 @@ impl<'a> Sweeps<'a> {
 
     /// Finds the boundaries, and returns the price.
     #[inline(always)]
-    fn back<S: Simd>(&mut self) -> Result<f64, Error> {
+    fn back<S: Simd>(&mut self, simd: S) -> Result<f64, Error> {
         for (index, (date, &grid)) in self.dates.list.iter().zip(self.grids).enumerate().rev() {
             if let Some(kernel) = self.kernels.get(index) {
-                kernel.back::<S>(
+                kernel.back(
+                    simd,
                     (&self.grids[index + 1], &self.masses),
                     (&grid, &mut self.smooth),
                     &mut self.room,
@@ -139,7 +140,7 @@ impl<'a> Sweeps<'a> {
             }
             let (hold, payoffs, terms) = (&self.smooth, &*self.payoffs, self.terms);
             let choices = OnGrid { grid, exercises: date.exercises(), hold, payoffs, terms };
-            choices.decide::<S>(index, &mut self.masses, &mut self.winners, &mut self.cuts)?;
+            choices.decide(simd, index, &mut self.masses, &mut self.winners, &mut self.cuts)?;
         }
         let mut price = S::F32::zero();
         for block in self.masses.live.clone() {
@@ -153,7 +154,7 @@ impl<'a> Sweeps<'a> {
 
     /// Writes the derivatives to the payoffs' coefficients, and adds those to the variances.
     #[inline(always)]
-    fn forward<S: Simd>(&mut self, by_variance: &mut [f64]) {
+    fn forward<S: Simd>(&mut self, simd: S, by_variance: &mut [f64]) {
         self.payoffs.fill([0.0; 16]);
         let (mut from, mut to) = (&mut { Step::UNSET }, &mut { Step::UNSET });
         for (index, &grid) in self.grids.iter().enumerate() {
@@ -164,7 +165,8 @@ impl<'a> Sweeps<'a> {
                 }
             } else {
                 let held = (&self.grids[index - 1], &self.masses);
-                self.kernels[index - 1].forward::<S>(
+                self.kernels[index - 1].forward(
+                    simd,
                     held,
                     (&grid, &mut self.smooth),
                     &mut self.room,
