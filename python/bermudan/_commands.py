@@ -69,7 +69,7 @@ def _run(
         table = _results.table(results, first, is_row_for_row=command.startswith("price"))
         totals = dict(results["totals"])
     if message := _results.failure(reply):
-        error = Error(message + "".join(frame.hint(message) for frame in frames.values()))
+        error = Error(message)
         error.results = table
         raise error
     return table, totals

@@ -72,20 +72,21 @@ class ExposureFlags(BookFlags, total=False):
 
 
 KNOWN = {
-    "price": PriceFlags.__optional_keys__,
-    "price_parameters": Flags.__optional_keys__,
-    "scenarios": ScenarioFlags.__optional_keys__,
-    "exposure": ExposureFlags.__optional_keys__,
+    "price": PriceFlags.__annotations__,
+    "price_parameters": Flags.__annotations__,
+    "scenarios": ScenarioFlags.__annotations__,
+    "exposure": ExposureFlags.__annotations__,
 }
-TABLES = ("forward_curve", "holidays", "shifts", "history")
-_SWITCHES = ("strict", "exercises", "second_order", "details", "by_trade")
+_TYPES = {name: kind for flags in KNOWN.values() for name, kind in flags.items()}
+TABLES = [name for name, kind in _TYPES.items() if kind == Table | None]
+_SWITCHES = [name for name, kind in _TYPES.items() if kind == bool | None]
 _OF_THE_COMMAND = ("format", "report", "explain")
 
 
 def given(command: str, flags: Mapping[str, Any]) -> dict[str, Any]:
     """The flags that are not None. One that `command` lacks is an error."""
     known = KNOWN[command]
-    for name in flags.keys() - known:
+    for name in flags.keys() - known.keys():
         if name in _OF_THE_COMMAND:
             remedy = "only the command has it"
         elif nearest := difflib.get_close_matches(name, known, 1):

@@ -93,16 +93,14 @@ def _column(name: str, heading: str, values: Any) -> Column:
 class Columns:
     """A table in memory. This kind is a dict, and its results are a dict of arrays."""
 
+    advice = ""
+
     def __init__(self, name: str, columns: list[tuple[str, Any]], title: str | None = None) -> None:
         self.name, self.columns, self.title = name, columns, title
 
     def frame(self) -> Frame:
         columns = [(head, _column(self.name, head, values)) for head, values in self.columns]
-        return Frame(self.name, self.title, columns)
-
-    def hint(self, message: str) -> str:
-        """What more can be said of an error."""
-        return ""
+        return Frame(self.name, self.title, self.advice, columns)
 
     def take(self, place: int, rows: Rows) -> Any:
         """Some rows of a column, in its own type."""
@@ -139,14 +137,10 @@ class Pandas(Columns):
             if level.name not in frame.columns
             and (level.name is not None or level.dtype.kind not in "iu")
         ]
-        self.has_unread_index = not labels and not self.index.equals(pandas.RangeIndex(len(frame)))
+        if not labels and not self.index.equals(pandas.RangeIndex(len(frame))):
+            self.advice = f"\nThe index of {name} is not read, as it has no name; see rename_axis."
         across = frame.columns.name
         super().__init__(name, labels + own, None if across is None else f"columns: {across}")
-
-    def hint(self, message: str) -> str:
-        if self.has_unread_index and message.startswith(f"{self.name}, header: missing column"):
-            return f"\nThe index of {self.name} is not read, as it has no name; see rename_axis."
-        return ""
 
     def take(self, place: int, rows: Rows) -> Any:
         return self.columns[place][1].array.take(rows)

@@ -16,10 +16,14 @@ Column: TypeAlias = (
 
 @dataclass(frozen=True)
 class Frame:
-    """Columns under their headings. `title` is read as a line above a file's header would be."""
+    """Columns under their headings. `title` is read as a line above a file's header would be.
+
+    `advice` ends the message that a column is missing.
+    """
 
     name: str
     title: str | None
+    advice: str
     columns: list[tuple[str, Column]]
 
 

@@ -6,9 +6,8 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use bermudan::files::Value;
-use bermudan::run::{self, Command, Inputs, Source, WeightsFile, WholeFile};
+use bermudan::run::{self, Inputs, Source, WholeFile};
 use numpy::PyReadonlyArray1;
-use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 use pyo3::types::{PyList, PyString};
@@ -26,8 +25,17 @@ pub struct Request<'py> {
 
 #[derive(FromPyObject)]
 enum Table<'py> {
-    Frame { name: String, title: Option<String>, columns: Vec<(String, Column<'py>)> },
-    File { name: String, sheet: Option<String>, content: PyBackedBytes },
+    Frame {
+        name: String,
+        title: Option<String>,
+        advice: String,
+        columns: Vec<(String, Column<'py>)>,
+    },
+    File {
+        name: String,
+        sheet: Option<String>,
+        content: PyBackedBytes,
+    },
     Path(PathBuf),
 }
 
@@ -64,12 +72,12 @@ impl Column<'_> {
 impl Table<'_> {
     fn into_library(self) -> PyResult<Source> {
         Ok(match self {
-            Self::Frame { name, title, columns } => {
+            Self::Frame { name, title, advice, columns } => {
                 let column =
                     |(heading, cells): (_, Column<'_>)| Ok((heading, cells.into_library()?));
                 let columns = columns.into_iter().map(column).collect::<PyResult<_>>()?;
                 let frame = run::Frame::new(&name, title, columns).map_err(Error::new_err)?;
-                Source::Frame(Arc::new(frame))
+                Source::Frame(Arc::new(frame.with_advice(advice)))
             }
             Self::File { name, sheet, content } => {
                 Source::File(WholeFile { name, sheet, bytes: content.to_vec() })
@@ -81,17 +89,17 @@ impl Table<'_> {
 
 impl Request<'_> {
     pub fn into_library(self) -> PyResult<run::Request> {
-        let command = match &*self.command {
-            "price" => Command::Price,
-            "price_parameters" => Command::PriceParameters,
-            "scenarios" => Command::Scenarios,
-            "exposure" => Command::Exposure,
-            other => return Err(PyValueError::new_err(format!("there is no command {other}"))),
+        let spelled = |name: String| name.replace('_', "-");
+        let table = |(name, table): (_, Table<'_>)| Ok((spelled(name), table.into_library()?));
+        let file = |(name, bytes): (_, PyBackedBytes)| {
+            Source::File(WholeFile { name, sheet: None, bytes: bytes.to_vec() })
         };
-        let table = |(name, table): (_, Table<'_>)| Ok((name, table.into_library()?));
-        let file = |(name, bytes): (_, PyBackedBytes)| WeightsFile { name, bytes: bytes.to_vec() };
-        let tables = self.tables.into_iter().map(table).collect::<PyResult<_>>()?;
-        let inputs = Inputs { tables, flags: self.flags, columns: self.columns };
-        Ok(run::Request { command, inputs, weights: self.weights.into_iter().map(file).collect() })
+        let inputs = Inputs {
+            tables: self.tables.into_iter().map(table).collect::<PyResult<_>>()?,
+            flags: self.flags.into_iter().map(|(name, text)| (spelled(name), text)).collect(),
+            columns: self.columns,
+            weights: self.weights.into_iter().map(file).collect(),
+        };
+        Ok(run::Request { command: self.command, inputs })
     }
 }

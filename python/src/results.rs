@@ -56,17 +56,15 @@ impl<'py> Results<'py> {
 }
 
 impl<'py> Reply<'py> {
-    pub fn new(py: Python<'py>, outcome: Result<Outcome, String>, mut log: Log) -> PyResult<Self> {
+    pub fn new(py: Python<'py>, outcome: Outcome, mut log: Log) -> PyResult<Self> {
         let remarks = log.drain().map(|(level, text)| (level.to_string(), text)).collect();
         let reply = Self { remarks, failure: None, part: None, results: None };
         Ok(match outcome {
-            Err(message) => Self { failure: Some(message), ..reply },
-            Ok(Outcome::Part(bytes)) => Self { part: Some(bytes), ..reply },
-            Ok(Outcome::Results(mut results)) => Self {
-                failure: results.failure.take(),
-                results: Some(Results::new(py, results)?),
-                ..reply
-            },
+            Outcome::Refusal(message) => Self { failure: Some(message), ..reply },
+            Outcome::Part(bytes) => Self { part: Some(bytes), ..reply },
+            Outcome::Results(results, failure) => {
+                Self { failure, results: Some(Results::new(py, results)?), ..reply }
+            }
         })
     }
 }

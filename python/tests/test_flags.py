@@ -2,6 +2,7 @@
 
 import datetime
 import pickle
+import re
 import subprocess
 import zlib
 from decimal import Decimal
@@ -12,6 +13,7 @@ import pytest
 
 import bermudan
 import support
+from bermudan._flags import _OF_THE_COMMAND, KNOWN
 from support import DESK, PLAIN, ROOT, SHIFTS, SOFR, cells
 
 
@@ -121,3 +123,12 @@ def test_loaded_weights_price():
     assert expected != cells(bermudan.price(**PLAIN))
     for weights in (path, bermudan.Weights(path), [bermudan.Weights(path.read_bytes())]):
         assert cells(bermudan.price(**PLAIN, weights=weights)) == expected
+
+
+@pytest.mark.parametrize("name", ["price", "scenarios", "exposure"])
+def test_each_flag_of_the_command_has_a_typed_name(name):
+    text = subprocess.check_output([support.COMMAND, name, "-h"], text=True)
+    flags = {flag.replace("-", "_") for flag in re.findall(r"(?m)^ {6}--([a-z-]+)", text)}
+    positional = {"trades", "curve", "vols", "params"}
+    of_python = {"executor", "parts", "progress", "details"}
+    assert flags - positional - set(_OF_THE_COMMAND) == set(KNOWN[name]) - of_python

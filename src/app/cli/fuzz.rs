@@ -5,9 +5,10 @@ use crate::files::tables::forms::{PARAMS, TRADES};
 use crate::files::tables::row::Cells;
 use crate::files::tables::table::Table;
 use crate::files::{Error, Input, MarketFiles, Options};
+use crate::run::Log;
 use crate::run::line::Value;
 use crate::run::parameters::Parametric;
-use crate::run::rows::Job;
+use crate::run::rows::{Job, Rows};
 use crate::run::trades::Trades;
 pub use crate::train::rehearsal::rehearse;
 use crate::{Pricer, Workspace};
@@ -22,13 +23,14 @@ fn input(bytes: &[u8]) -> Input {
 /// `to_holder` turns a row's price into one that may not be negative.
 fn prices(
     job: &dyn Job,
-    mut table: Table,
+    mut rows: Rows<'_>,
     to_holder: impl Fn(&Cells<'_>, f64) -> f64,
     workspace: &mut Workspace,
 ) -> Prices {
     let mut prices = vec![];
-    while let Some(row) = table.next()? {
-        prices.push(table.layout.read(&row).and_then(|cells| {
+    while let Some(lot) = rows.next_lot(job.lot(), &mut Log::default())? {
+        prices.extend(lot.iter().map(|entry| {
+            let cells = entry.cells(&rows.table.layout)?;
             match job.price(&cells, workspace)?.line.values[0] {
                 Value::Number(price) => Ok(to_holder(&cells, price)),
                 _ => Ok(f64::NAN),
@@ -40,8 +42,10 @@ fn prices(
 
 /// The prices of these parameters.
 pub fn price_params(pricer: Pricer<'_>, params: &[u8], workspace: &mut Workspace) -> Prices {
-    let table = Table::open(input(params), &PARAMS, &Options::new())?;
-    prices(&Parametric { pricer, future: true }, table, |_, price| price, workspace)
+    let options = &Options::new();
+    let table = Table::open(input(params), &PARAMS, options)?;
+    let rows = Rows::new(table, None, options, &mut Log::default())?;
+    prices(&Parametric { pricer, future: true }, rows, |_, price| price, workspace)
 }
 
 /// The prices of these trades on this curve and these vols on 2026-06-15.
@@ -70,5 +74,7 @@ pub fn price_trades(
         Ok(trade) if trade.resolved.held_swap().is_some() => price.abs(),
         trade => price * trade.map_or(f64::NAN, |trade| trade.resolved.position.sign()),
     };
-    prices(&job, Table::open(input(trades), &TRADES, options)?, to_holder, workspace)
+    let table = Table::open(input(trades), &TRADES, options)?;
+    let rows = Rows::new(table, Some(&job.reader), options, &mut Log::default())?;
+    prices(&job, rows, to_holder, workspace)
 }

@@ -2,15 +2,15 @@
 //! no part of the library's interface.
 
 mod bench;
-mod engines;
+mod flags;
 pub mod fuzz;
-mod inputs;
 mod inspect;
 mod output;
 mod page;
 mod price;
 mod report;
 mod risk;
+mod terminal;
 mod text;
 mod train;
 mod validate;
@@ -18,20 +18,22 @@ mod validate;
 use std::io::{self, Write};
 use std::process::ExitCode;
 
-use clap::Parser;
+use clap::{ArgMatches, FromArgMatches, Subcommand};
 
-use crate::run::Refusal;
+use crate::run::{Run, Stop};
 
-/// The price and risk of Bermudan swaptions, from small neural networks backed by an exact pricer
-#[derive(Debug, Parser)]
-#[command(name = "bermudan", version)]
-enum Command {
-    /// Price a book of trades, or rows of the parametric product
-    Price(Box<price::Arguments>),
-    /// Reprice a book under shifts or a history of its market: P&L, VaR and expected shortfall
-    Scenarios(risk::scenarios::Arguments),
-    /// Simulate a book's exposure by netting set: EE, ENE, PFE and CVA
-    Exposure(risk::exposure::Arguments),
+/// What a command does with its run.
+type Driver = fn(&mut Run<'_>, &terminal::Call<'_>) -> Outcome;
+
+/// The commands that Python has too: the flags of each, and what it does.
+const RUNS: &[(fn() -> clap::Command, Driver)] = &[
+    (price::command, price::run),
+    (risk::scenarios::command, risk::scenarios::run),
+    (risk::exposure::command, risk::exposure::run),
+];
+
+#[derive(Debug, Subcommand)]
+enum Tool {
     /// Train a network, and write its weights file
     Train(train::Arguments),
     /// List the devices that training can use
@@ -46,39 +48,7 @@ enum Command {
     Experiments(train::Experiments),
 }
 
-/// Why a command ended early.
-#[derive(Debug)]
-enum Stop {
-    /// Exit status 1.
-    Fault(String),
-    /// Exit status 2.
-    WrongCall(String),
-    /// Whoever read the output has gone, which is no fault.
-    ClosedPipe,
-}
-
 type Outcome = Result<(), Stop>;
-
-impl From<String> for Stop {
-    fn from(message: String) -> Self {
-        Self::Fault(message)
-    }
-}
-
-impl From<crate::files::Error> for Stop {
-    fn from(error: crate::files::Error) -> Self {
-        Self::Fault(error.to_string())
-    }
-}
-
-impl From<Refusal> for Stop {
-    fn from(refusal: Refusal) -> Self {
-        match refusal {
-            Refusal::Fault(message) => Self::Fault(message),
-            Refusal::WrongCall(message) => Self::WrongCall(message),
-        }
-    }
-}
 
 impl From<io::Error> for Stop {
     fn from(error: io::Error) -> Self {
@@ -94,22 +64,33 @@ fn print(text: &str) -> Outcome {
     Ok(io::stdout().write_all(text.as_bytes())?)
 }
 
+fn obey(matches: &ArgMatches) -> Outcome {
+    for (command, driver) in RUNS {
+        if let Some(matches) = matches.subcommand_matches(command().get_name()) {
+            return terminal::drive(matches, *driver);
+        }
+    }
+    match Tool::from_arg_matches(matches).unwrap_or_else(|error| error.exit()) {
+        Tool::Train(arguments) => train::run(&arguments),
+        Tool::Devices => train::list_devices(),
+        Tool::Validate(arguments) => validate::run(&arguments),
+        Tool::Inspect(arguments) => inspect::run(&arguments),
+        Tool::Bench(arguments) => bench::run(&arguments),
+        Tool::Experiments(arguments) => train::experiments(&arguments),
+    }
+}
+
 /// Runs the command with the process's arguments.
 pub fn main() -> ExitCode {
-    let outcome = match Command::parse() {
-        Command::Price(arguments) => price::run(&arguments),
-        Command::Scenarios(arguments) => risk::scenarios::run(&arguments),
-        Command::Exposure(arguments) => risk::exposure::run(&arguments),
-        Command::Train(arguments) => train::run(&arguments),
-        Command::Devices => train::list_devices(),
-        Command::Validate(arguments) => validate::run(&arguments),
-        Command::Inspect(arguments) => inspect::run(&arguments),
-        Command::Bench(arguments) => bench::run(&arguments),
-        Command::Experiments(arguments) => train::experiments(&arguments),
-    };
+    const ABOUT: &str = "The price and risk of Bermudan swaptions, from small neural networks backed by an exact pricer";
+    let runs =
+        clap::Command::new("bermudan").subcommands(RUNS.iter().map(|(command, _)| command()));
+    let command = Tool::augment_subcommands(runs).version(env!("CARGO_PKG_VERSION")).about(ABOUT);
+    let outcome =
+        obey(&command.subcommand_required(true).arg_required_else_help(true).get_matches());
     let (status, message) = match outcome {
-        Ok(()) | Err(Stop::ClosedPipe) => return ExitCode::SUCCESS,
-        Err(Stop::Fault(message)) => (1, message),
+        Ok(()) | Err(Stop::ClosedPipe | Stop::Part(_)) => return ExitCode::SUCCESS,
+        Err(Stop::Fault(message) | Stop::BadRows(message)) => (1, message),
         Err(Stop::WrongCall(message)) => (2, message),
     };
     text::tell(format_args!("error: {message}"));

@@ -95,7 +95,7 @@ struct Setting {
 
 pub(super) struct Output {
     format: Format,
-    columns: Vec<String>,
+    pub columns: Vec<String>,
     out: BufWriter<StdoutLock<'static>>,
     /// Taken from the first rows, as later ones are not yet read.
     settings: Vec<Setting>,

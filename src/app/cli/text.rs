@@ -29,19 +29,7 @@ pub(super) fn tell(message: impl Display) {
     writeln!(io::stderr(), "{}", inert(&message.to_string(), "\n")).ok();
 }
 
-pub(super) fn warn(message: impl Display) {
-    tell(format_args!("warning: {message}"));
-}
-
 /// Tells the remarks that wait in `log`.
 pub(super) fn tell_waiting(log: &mut Log) {
     log.drain().for_each(|(level, text)| tell(format_args!("{level}: {text}")));
-}
-
-/// Does `work`, and tells its remarks even if it fails.
-pub(super) fn telling<T>(work: impl FnOnce(&mut Log) -> T) -> T {
-    let mut log = Log::default();
-    let outcome = work(&mut log);
-    tell_waiting(&mut log);
-    outcome
 }

@@ -1,16 +1,16 @@
 //! Reads a whole book. One trade that cannot be priced stops the run: a total without it is wrong.
 
-use super::log::Log;
-use super::rows::{LOT_ROWS, on_all_cores};
+use super::rows::{LOT_ROWS, Rows};
 use super::trades::held_level;
+use super::{Run, Stop};
 use crate::desk::Trade;
 use crate::files::cells::text::quoted;
 use crate::files::readers::trades::TradeReader;
 use crate::files::tables::forms::TRADES;
-use crate::files::tables::row::{Cells, Row};
+use crate::files::tables::row::Cells;
 use crate::files::tables::table::Table;
-use crate::files::{Input, Options, Warning};
-use crate::risk::{self, Progress, with_workspace};
+use crate::files::{Options, Warning};
+use crate::{Workspace, risk};
 
 const MOST_TRADES: usize = 1_000_000;
 
@@ -37,69 +37,62 @@ fn check(
     cells: &Cells<'_>,
     reader: &TradeReader<'_>,
     options: &Options,
+    workspace: &mut Workspace,
 ) -> Result<Checked, String> {
     let read = reader.read(cells)?;
     let (trade, mut warnings) = (read.resolved, read.warnings);
-    let note = with_workspace(|workspace| {
-        let value = reader.desk.price(&trade, workspace).map_err(|error| cells.refuse(error))?;
-        held_level(&value, cells, options, &mut warnings)
-    })?;
+    let value = reader.desk.price(&trade, workspace).map_err(|error| cells.refuse(error))?;
+    let note = held_level(&value, cells, options, &mut warnings)?;
     Ok(Checked { trade, warnings, note })
 }
 
-/// All are read before any is priced, so that too many are refused at once.
-fn all_rows(table: &mut Table, options: &Options, log: &mut Log) -> Result<Vec<Row>, String> {
-    let mut rows = vec![];
-    log.warn_of(table, options)?;
-    while let Some(row) = table.next()? {
-        log.warn_of(table, options)?;
-        if rows.len() == MOST_TRADES {
-            let origin = &table.layout.origin;
-            return Err(format!(
-                "{origin}: has more than {MOST_TRADES} trades, which is the limit"
-            ));
-        }
-        rows.push(row);
-    }
-    Ok(rows)
-}
-
 impl Book {
-    /// Logs the warnings that `price` would.
-    pub(super) fn read(
-        input: Input,
+    /// Reads `--trades`, and tells what `price` would. It is the last table to be read, and so shows
+    /// which flags had no effect.
+    pub fn read(
+        run: &mut Run<'_>,
         reader: &TradeReader<'_>,
         options: &Options,
-        log: &mut Log,
-        progress: Progress<'_>,
-    ) -> Result<Self, String> {
-        let mut table = Table::open(input, &TRADES, options)?;
-        let (rows, layout) = (all_rows(&mut table, options, log)?, &table.layout);
+    ) -> Result<Self, Stop> {
+        let table = Table::open(run.inputs.source("trades")?.open()?, &TRADES, options)?;
+        let (mut rows, mut entries) = (Rows::new(table, Some(reader), options, run.log)?, vec![]);
+        // All are read before any is priced, so that too many are refused at once.
+        while let Some(lot) = rows.next_lot(LOT_ROWS, run.log)? {
+            entries.extend(lot);
+            if entries.len() > MOST_TRADES {
+                let origin = &rows.table.layout.origin;
+                let limit = format!("has more than {MOST_TRADES} trades, which is the limit");
+                return Err(Stop::Fault(format!("{origin}: {limit}")));
+            }
+        }
+        let (layout, meter) = (&rows.table.layout, run.meter);
         let mut book = Self { id_place: layout.place("id"), ..Self::default() };
-        for lot in rows.chunks(LOT_ROWS) {
-            let admit = |row: &Row| reader.admit(layout, row);
-            let checked =
-                on_all_cores(layout, lot, admit, progress, |cells| check(cells, reader, options));
-            for (row, checked) in lot.iter().zip(checked) {
+        for lot in entries.chunks(LOT_ROWS) {
+            let checked = rows.on_all_cores(lot, &|_| meter.advance(0), |cells, workspace| {
+                check(cells, reader, options, workspace)
+            });
+            for (row, checked) in lot.iter().map(|entry| &entry.row).zip(checked) {
                 match checked {
                     Ok(Checked { trade, warnings, note }) => {
-                        log.remarks(&warnings, note.as_ref());
+                        run.log.remarks(&warnings, note.as_ref());
                         book.trades.push(trade);
                         book.ids.push(layout.text(row, "id").into());
                         book.netting_sets.push(layout.text(row, "netting_set").into());
                         book.places_in_frame.extend(layout.place_in_frame(row));
                     }
-                    Err(fault) => _ = log.fault(&fault),
+                    Err(fault) => _ = run.log.fault(&fault),
                 }
             }
         }
-        log.sum_up();
-        match (log.faults(), rows.len()) {
-            (0, _) => Ok(book),
-            (faults, count) => Err(format!(
+        run.log.sum_up();
+        if let (faults @ 1.., count) = (run.log.faults(), entries.len()) {
+            return Err(Stop::Fault(format!(
                 "{faults} of {count} trades cannot be priced, and a total without them would be wrong"
-            )),
+            )));
         }
+        run.log.warn(&options.unused()?);
+        run.tell();
+        Ok(book)
     }
 
     /// Names the trade and the scenario of an error, from among these `scenarios`.

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::Refusal;
+use super::Stop;
 use crate::files::small_file;
 use crate::surrogates::weights::{Family, Kind, Weights, built_in};
 use crate::{Engine, OwnedPricer, Pricer, WeightsInfo};
@@ -49,10 +49,10 @@ impl WeightsFile {
 }
 
 /// Refuses weights that the `only` engine would not use.
-pub(crate) fn check_choice(only: Option<Engine>, has_weights: bool) -> Result<(), Refusal> {
+pub(crate) fn check_choice(only: Option<Engine>, has_weights: bool) -> Result<(), Stop> {
     if only == Some(Engine::Exact) && has_weights {
         let remedy = "--weights has no effect with --engine exact; drop one of them";
-        return Err(Refusal::wrong_call(remedy));
+        return Err(Stop::wrong_call(remedy));
     }
     Ok(())
 }
@@ -62,7 +62,7 @@ pub(crate) fn pricer(
     only: Option<Engine>,
     files: &[WeightsFile],
     for_trades: bool,
-) -> Result<(OwnedPricer, Vec<Kind>), Refusal> {
+) -> Result<(OwnedPricer, Vec<Kind>), Stop> {
     let mut pricer = OwnedPricer::new(only.into_iter().fold(Pricer::new(), Pricer::only));
     let mut kinds = vec![];
     for file in files {
@@ -70,14 +70,12 @@ pub(crate) fn pricer(
         let name = kind.name();
         if (kind.family() == Family::Scenario) == for_trades {
             let flag = if for_trades { "--params" } else { "--trades" };
-            return Err(Refusal::Fault(format!(
+            return Err(Stop::Fault(format!(
                 "{path}: is the wrong kind of weights: a {name} network, which prices {flag}"
             )));
         }
         if kinds.contains(&kind) {
-            return Err(Refusal::WrongCall(format!(
-                "--weights gives two {name} networks; keep one"
-            )));
+            return Err(Stop::WrongCall(format!("--weights gives two {name} networks; keep one")));
         }
         pricer.load(&file.bytes).map_err(|error| file.blame(error))?;
         kinds.push(kind);

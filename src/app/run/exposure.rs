@@ -1,13 +1,18 @@
-//! A book's netting sets, and the columns of their exposure.
+//! `exposure`: each netting set's, through time. A part is a range of the trades, taken set by set.
 
 use std::collections::HashMap;
 
+use serde::{Deserialize, Serialize};
+
 use super::book::Book;
+use super::driver::add_to;
 use super::line::{Line, Value};
-use super::{Log, Refusal};
+use super::{Inputs, Log, Results, Run, Share, Stop};
+use crate::files::cells::flags;
 use crate::files::cells::text::quoted;
+use crate::files::readers::trades::TradeReader;
 use crate::files::{Options, Warning};
-use crate::risk::{self, Exposure, Profile, Simulation, last_payment};
+use crate::risk::{self, Exposure, Profile, Settings, Simulation, last_payment};
 use crate::{Engine, Pricer};
 
 /// The share of a claim that is recovered on default, unless another is given.
@@ -24,29 +29,57 @@ pub(crate) struct Credit {
     pub recovery: f64,
 }
 
-impl Credit {
-    /// None without a spread.
-    pub fn new(spread: Option<f64>, recovery: f64) -> Result<Option<Self>, Refusal> {
-        Profile::check_credit(spread.unwrap_or(0.0), recovery).map_err(Refusal::wrong_call)?;
-        Ok(spread.map(|spread| Self { spread, recovery }))
-    }
-}
-
-pub(crate) struct NettingSet<'a> {
-    pub name: &'a str,
+#[derive(Serialize, Deserialize)]
+pub(crate) struct NettingSet {
+    pub name: String,
     pub trades: usize,
-    pub profile: Profile,
+    /// Each date's, under the [`COLUMNS`] that follow the name.
+    figures: Vec<[f64; 7]>,
     pub cva: Option<f64>,
 }
 
-/// The exact pricer, if that is all that was asked for.
-pub(crate) fn pricer(only: Option<Engine>, has_weights: bool) -> Result<Pricer<'static>, Refusal> {
-    if only == Some(Engine::Network) || has_weights {
-        let remedy =
-            "exposure needs states that no network covers; drop --engine network and --weights";
-        return Err(Refusal::wrong_call(remedy));
+impl NettingSet {
+    #[cfg(feature = "cli")]
+    pub fn dates(&self) -> impl Iterator<Item = Exposure> {
+        self.figures.iter().map(
+            |&[time, expected_value, ee, ene, pfe, ee_error, discount_factor]| Exposure {
+                time,
+                expected_value,
+                ee,
+                ene,
+                pfe,
+                ee_error,
+                discount_factor,
+            },
+        )
     }
-    Ok(Pricer::new().only(Engine::Exact))
+}
+
+/// A book's netting sets, and how they were simulated.
+pub(crate) struct Netted {
+    pub sets: Vec<NettingSet>,
+    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only the command shows them"))]
+    pub settings: Settings,
+    pub credit: Option<Credit>,
+}
+
+impl Netted {
+    pub fn write(&self, run: &mut Run<'_>) -> Result<(), Stop> {
+        /// A table takes its widths from its first rows.
+        const SETS_AT_ONCE: usize = 256;
+        for sets in self.sets.chunks(SETS_AT_ONCE) {
+            let mut lot = Results::new(COLUMNS.into_iter().chain(self.credit.map(|_| "cva")));
+            for set in sets {
+                for &figures in &set.figures {
+                    let mut values = vec![Value::Text(set.name.clone())];
+                    values.extend(figures.into_iter().chain(set.cva).map(Value::Number));
+                    lot.push(Line::new(values));
+                }
+            }
+            run.sink.write(lot)?;
+        }
+        Ok(())
+    }
 }
 
 /// Each set's name and its places in the book, in the order that they first come.
@@ -64,12 +97,7 @@ pub(crate) fn netting_sets(book: &Book) -> Vec<(&str, Vec<usize>)> {
 }
 
 /// Warns of a netting set that ends within a few steps, so that its CVA misses most of its exposure.
-pub(crate) fn check_step(
-    book: &Book,
-    step: f64,
-    options: &Options,
-    log: &mut Log,
-) -> Result<(), String> {
+fn check_step(book: &Book, step: f64, options: &Options, log: &mut Log) -> Result<(), String> {
     const FEWEST_STEPS: f64 = 3.0;
     let is_short = |(_, places): &(&str, Vec<usize>)| {
         let life =
@@ -87,32 +115,127 @@ pub(crate) fn check_step(
     Ok(())
 }
 
-pub(crate) fn columns(credit: Option<Credit>) -> impl Iterator<Item = &'static str> {
-    COLUMNS.into_iter().chain(credit.map(|_| "cva"))
+/// What a part has found of one netting set.
+#[derive(Serialize, Deserialize)]
+enum Found {
+    /// It had all the set's trades.
+    Whole(NettingSet),
+    /// It had some: their value on each path, which is far more to send.
+    Values { set: usize, values: Vec<f64> },
 }
 
-impl<'a> NettingSet<'a> {
-    /// From the `values` of all its `trades`, on every path.
-    pub fn new(
-        name: &'a str,
-        trades: usize,
-        simulation: &Simulation<'_>,
-        values: &[f64],
-        credit: Option<Credit>,
-    ) -> Result<Self, risk::Error> {
-        let profile = simulation.profile(values)?;
-        let cva = credit.map(|credit| profile.cva(credit.spread, credit.recovery)).transpose()?;
-        Ok(Self { name, trades, profile, cva })
+fn add(total: &mut Vec<Found>, next: Vec<Found>) {
+    for found in next {
+        match (total.last_mut(), found) {
+            (Some(Found::Values { set: last, values: sum }), Found::Values { set, values })
+                if *last == set =>
+            {
+                add_to(sum, &values);
+            }
+            (_, found) => total.push(found),
+        }
     }
+}
 
-    /// One for each date, under the [`columns`].
-    pub fn lines(&self) -> impl Iterator<Item = Line> {
-        self.profile.dates.iter().map(|date| {
-            let Exposure { time, expected_value, ee, ene, pfe, ee_error, discount_factor } = *date;
-            let figures = [time, expected_value, ee, ene, pfe, ee_error, discount_factor];
-            let mut values = vec![Value::Text(self.name.into())];
-            values.extend(figures.into_iter().chain(self.cva).map(Value::Number));
-            Line { values, details: vec![] }
+struct Netting<'a> {
+    sets: Vec<(&'a str, Vec<usize>)>,
+    simulation: Simulation<'a>,
+    credit: Option<Credit>,
+}
+
+impl Netting<'_> {
+    /// From the `values` of all its trades, on every path.
+    fn whole(&self, set: usize, values: &[f64]) -> Result<NettingSet, risk::Error> {
+        let ((name, places), profile) = (&self.sets[set], self.simulation.profile(values)?);
+        let cva = self.credit.map(|credit| profile.cva(credit.spread, credit.recovery));
+        let figures = |date| {
+            let Exposure { time, expected_value, ee, ene, pfe, ee_error, discount_factor } = date;
+            [time, expected_value, ee, ene, pfe, ee_error, discount_factor]
+        };
+        let figures = profile.dates.into_iter().map(figures).collect();
+        Ok(NettingSet {
+            name: (*name).into(),
+            trades: places.len(),
+            figures,
+            cva: cva.transpose()?,
         })
     }
+
+    fn part(&self, share: Share) -> Result<Vec<Found>, risk::Error> {
+        let own = share.of(self.sets.iter().map(|(_, places)| places.len()).sum());
+        let (mut found, mut before) = (vec![], 0);
+        for (set, (_, places)) in self.sets.iter().enumerate() {
+            let within = |trade: usize| trade.saturating_sub(before).min(places.len());
+            let trades = within(own.start)..within(own.end);
+            before += places.len();
+            if trades.is_empty() {
+                continue;
+            }
+            let is_whole = trades.len() == places.len();
+            let values = self.simulation.values(places, trades, 0..self.simulation.blocks())?;
+            found.push(match is_whole {
+                true => Found::Whole(self.whole(set, &values)?),
+                false => Found::Values { set, values },
+            });
+        }
+        Ok(found)
+    }
+}
+
+fn settings(inputs: &Inputs) -> Result<Settings, Stop> {
+    let usual = Settings::default();
+    let settings = Settings {
+        paths: inputs.flag("paths", flags::whole)?.unwrap_or(usual.paths),
+        step: inputs.flag("step", flags::period)?.unwrap_or(usual.step),
+        seed: inputs.flag("seed", flags::whole)?.unwrap_or(usual.seed),
+        confidence: inputs.flag("confidence", flags::share)?.unwrap_or(usual.confidence),
+        mean_reversion: inputs.flag("simulation-mean-reversion", flags::rate)?,
+    };
+    settings.check().map_err(Stop::wrong_call)?;
+    Ok(settings)
+}
+
+/// None without a spread.
+fn credit(inputs: &Inputs) -> Result<Option<Credit>, Stop> {
+    match (inputs.flag("credit-spread", flags::rate)?, inputs.flag("recovery", flags::share)?) {
+        (None, None) => Ok(None),
+        (None, Some(_)) => Err(Stop::wrong_call("--recovery needs --credit-spread")),
+        (Some(spread), recovery) => {
+            let recovery = recovery.unwrap_or(RECOVERY);
+            Profile::check_credit(spread, recovery).map_err(Stop::wrong_call)?;
+            Ok(Some(Credit { spread, recovery }))
+        }
+    }
+}
+
+pub(crate) fn simulate(run: &mut Run<'_>) -> Result<Netted, Stop> {
+    let (inputs, meter) = (run.inputs, run.meter);
+    let (mut settings, credit) = (settings(inputs)?, credit(inputs)?);
+    if inputs.engine()? == Some(Engine::Network) || !inputs.weights.is_empty() {
+        let remedy =
+            "exposure needs states that no network covers; drop --engine network and --weights";
+        return Err(Stop::wrong_call(remedy));
+    }
+    let options = &inputs.options()?;
+    let market = run.market(options)?;
+    let reader = TradeReader::new(&market, Pricer::new().only(Engine::Exact), options)?;
+    let book = &Book::read(run, &reader, options)?;
+    if credit.is_some() {
+        check_step(book, settings.step, options, run.log)?;
+        run.tell();
+    }
+
+    let (advance, blame) = (|steps| meter.advance(steps), |error| book.blame(&error, &[]));
+    let simulation = Simulation::new(&reader.desk, &book.trades, &settings)
+        .map_err(blame)?
+        .with_progress(&advance);
+    meter.expect(book.trades.len() * simulation.blocks());
+    settings.mean_reversion = Some(simulation.mean_reversion());
+    let netting = Netting { sets: netting_sets(book), simulation, credit };
+    let found = run.spread(|_, share| Ok(netting.part(share).map_err(blame)?), add)?;
+    let sets = found.into_iter().map(|found| match found {
+        Found::Whole(set) => Ok(set),
+        Found::Values { set, values } => netting.whole(set, &values).map_err(blame),
+    });
+    Ok(Netted { sets: sets.collect::<Result<_, _>>()?, settings, credit })
 }

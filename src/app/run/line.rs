@@ -13,5 +13,11 @@ pub(crate) enum Value {
 pub(crate) struct Line {
     pub values: Vec<Value>,
     /// Further members of the row's JSON object, already as JSON.
-    pub details: Vec<(&'static str, String)>,
+    pub details: Vec<(String, String)>,
+}
+
+impl Line {
+    pub fn new(values: Vec<Value>) -> Self {
+        Self { values, details: vec![] }
+    }
 }

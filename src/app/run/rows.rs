@@ -1,17 +1,20 @@
-//! Reads rows in lots, and prices each lot on all cores.
+//! Reads a table's rows in lots, and works on each lot on all cores.
+
+use std::ops::Range;
 
 use rayon::prelude::*;
 
 use super::line::Line;
 use super::log::Log;
 use crate::Workspace;
+use crate::files::readers::trades::TradeReader;
 use crate::files::tables::row::{Cells, Layout, Row};
 use crate::files::tables::table::Table;
 use crate::files::{Options, Warning};
 use crate::risk::{Progress, with_workspace};
 
 /// A lot ends at this many rows, or bytes of them.
-pub(super) const LOT_ROWS: usize = 2048;
+pub(crate) const LOT_ROWS: usize = 2048;
 const LOT_BYTES: usize = 4 << 20;
 
 /// A priced row.
@@ -36,63 +39,88 @@ pub(crate) trait Job: Sync {
         LOT_ROWS
     }
 
-    /// Sees each row in order, before the rows are priced in any order.
-    fn admit(&self, _: &Layout, _: &Row) -> Result<(), String> {
-        Ok(())
-    }
-
     fn price(&self, cells: &Cells<'_>, workspace: &mut Workspace) -> Result<Answer, String>;
 }
 
-/// Fills `rows` with the next lot, of at `most` so many. Returns whether more may follow.
-pub(crate) fn read_lot(
-    table: &mut Table,
-    options: &Options,
-    most: usize,
-    rows: &mut Vec<Row>,
-    log: &mut Log,
-) -> Result<bool, String> {
-    let mut bytes = 0;
-    while rows.len() < most && bytes < LOT_BYTES {
-        let Some(row) = table.next()? else { return Ok(false) };
-        log.warn_of(table, options)?;
-        bytes += row.bytes();
-        rows.push(row);
+/// A row, and whether it agrees with those before it.
+pub(crate) struct Entry {
+    pub row: Row,
+    admitted: Result<(), String>,
+}
+
+impl Entry {
+    pub fn cells<'a>(&'a self, layout: &'a Layout) -> Result<Cells<'a>, String> {
+        self.admitted.clone().and_then(|()| layout.read(&self.row))
     }
-    Ok(true)
 }
 
-/// What `work` makes of each row, once `admit` has seen them all in order. `progress` counts rows.
-pub(super) fn on_all_cores<T: Send>(
-    layout: &Layout,
-    rows: &[Row],
-    admit: impl Fn(&Row) -> Result<(), String>,
-    progress: Progress<'_>,
-    work: impl Fn(&Cells<'_>) -> Result<T, String> + Sync,
-) -> Vec<Result<T, String>> {
-    let admitted: Vec<_> = rows.iter().map(|row| admit(row).map(|()| row)).collect();
-    let one = |row: Result<&Row, String>| {
-        progress(1);
-        work(&layout.read(row?)?)
-    };
-    admitted.into_par_iter().map(one).collect()
+pub(crate) struct Rows<'a> {
+    pub table: Table,
+    /// The rows to give out, by their count from the first.
+    pub wanted: Range<usize>,
+    options: &'a Options,
+    /// If the rows are trades, it sees each in order.
+    reader: Option<&'a TradeReader<'a>>,
+    read: usize,
+    /// An error that waits until the rows above it have been given out.
+    error: Option<String>,
 }
 
-/// Each row's answer, or why it has none. `progress` counts rows.
-pub(crate) fn price_lot(
-    job: &dyn Job,
-    layout: &Layout,
-    rows: &[Row],
-    progress: Progress<'_>,
-) -> Vec<Result<Answer, String>> {
-    let price = |cells: &Cells<'_>| with_workspace(|workspace| job.price(cells, workspace));
-    on_all_cores(layout, rows, |row| job.admit(layout, row), progress, price)
-}
+impl<'a> Rows<'a> {
+    /// Logs what is doubtful in the header.
+    pub fn new(
+        mut table: Table,
+        reader: Option<&'a TradeReader<'a>>,
+        options: &'a Options,
+        log: &mut Log,
+    ) -> Result<Self, String> {
+        log.warn_of(&mut table, options)?;
+        Ok(Self { table, wanted: 0..usize::MAX, options, reader, read: 0, error: None })
+    }
 
-/// Ends a run of `count` rows. One that could not be priced makes it an error.
-pub(crate) fn check_all_priced(log: &Log, count: usize) -> Result<(), String> {
-    match log.faults() {
-        0 => Ok(()),
-        faults => Err(format!("{faults} of {count} rows could not be priced")),
+    fn fill(&mut self, lot: &mut Vec<Entry>, most: usize, log: &mut Log) -> Result<(), String> {
+        let mut bytes = 0;
+        while lot.len() < most && bytes < LOT_BYTES && self.read < self.wanted.end {
+            let Some(row) = self.table.next()? else {
+                self.wanted.end = self.read;
+                break;
+            };
+            let layout = &self.table.layout;
+            let admitted = self.reader.map_or(Ok(()), |reader| reader.admit(layout, &row));
+            self.read += 1;
+            if self.read <= self.wanted.start {
+                // An earlier part tells what is wrong with this row.
+                self.table.warnings.clear();
+                continue;
+            }
+            log.warn_of(&mut self.table, self.options)?;
+            bytes += row.bytes();
+            lot.push(Entry { row, admitted });
+        }
+        Ok(())
+    }
+
+    /// The next rows, `most` at most. None after the last.
+    pub fn next_lot(&mut self, most: usize, log: &mut Log) -> Result<Option<Vec<Entry>>, String> {
+        let mut lot = vec![];
+        if self.error.is_none() {
+            self.error = self.fill(&mut lot, most, log).err();
+        }
+        if lot.is_empty() { self.error.take().map_or(Ok(None), Err) } else { Ok(Some(lot)) }
+    }
+
+    /// What `work` makes of each row of a `lot`. `progress` counts rows.
+    pub fn on_all_cores<T: Send>(
+        &self,
+        lot: &[Entry],
+        progress: Progress<'_>,
+        work: impl Fn(&Cells<'_>, &mut Workspace) -> Result<T, String> + Sync,
+    ) -> Vec<Result<T, String>> {
+        let layout = &self.table.layout;
+        let one = |entry: &Entry| {
+            progress(1);
+            with_workspace(|workspace| work(&entry.cells(layout)?, workspace))
+        };
+        lot.par_iter().map(one).collect()
     }
 }

@@ -3,10 +3,11 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use super::WeightsFile;
 use crate::files::tables::frame::Frame;
 use crate::files::{Error, Input, split_sheet, whole_file};
 
-/// A table.
+/// A table, or another file to read.
 #[derive(Debug)]
 pub enum Source {
     /// As for [`Input::open`].
@@ -43,13 +44,24 @@ impl WholeFile {
 }
 
 impl Source {
-    pub(super) fn open(&self) -> Result<Input, Error> {
+    pub(crate) fn open(&self) -> Result<Input, Error> {
         match self {
             Self::Path(path) => Input::open(path),
             Self::File(WholeFile { name, sheet, bytes }) => {
                 Ok(Input::from_bytes(name, &bytes[..]).with_sheet(sheet.as_deref()))
             }
             Self::Frame(frame) => Ok(Input::of_frame(frame.clone())),
+        }
+    }
+
+    /// A file that is no table, such as one of weights.
+    pub(crate) fn binary(&self) -> Result<WeightsFile, String> {
+        match self {
+            Self::Path(path) => WeightsFile::read(path),
+            Self::File(file) => {
+                Ok(WeightsFile { name: file.name.clone(), bytes: file.bytes.clone() })
+            }
+            Self::Frame(frame) => Err(format!("{}: is a table; give a file", frame.name)),
         }
     }
 

@@ -8,7 +8,7 @@ use super::rows::{Answer, Job, LOT_ROWS};
 use crate::desk::markets::vols::Source;
 use crate::desk::{self, Error};
 use crate::files::readers::trades::TradeReader;
-use crate::files::tables::row::{Cells, Layout, Row};
+use crate::files::tables::row::Cells;
 use crate::files::{Options, Warning};
 use crate::risk::SecondOrder;
 use crate::{Exercise, Quote, Workspace};
@@ -134,6 +134,7 @@ impl Trades<'_> {
             let one = |&Exercise { time, probability, european }| json!({"time": time, "probability": probability, "european": european});
             details.extend(self.details.then(|| ("exercises", list(exercises.iter().map(one)))));
         }
+        let details = details.into_iter().map(|(name, json)| (name.into(), json)).collect();
         Ok(Line { values, details })
     }
 }
@@ -160,10 +161,6 @@ impl Job for Trades<'_> {
         } else {
             LOT_ROWS
         }
-    }
-
-    fn admit(&self, layout: &Layout, row: &Row) -> Result<(), String> {
-        self.reader.admit(layout, row)
     }
 
     fn price(&self, cells: &Cells<'_>, workspace: &mut Workspace) -> Result<Answer, String> {

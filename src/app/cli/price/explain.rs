@@ -2,15 +2,13 @@
 
 use std::io::{self, Write};
 
+use crate::cli::Outcome;
 use crate::cli::output::{Format, Line, Output, Value, json_members};
-use crate::cli::text::{tell, telling, warn};
-use crate::cli::{Outcome, Stop};
 use crate::desk::term_sheets::explain::{Call, Period, QuotedSwap, When};
 use crate::desk::{self, Position, Product};
 use crate::files::cells::text::quoted;
-use crate::files::tables::row::Row;
-use crate::files::tables::table::Table;
-use crate::run::rows::{Answer, Job};
+use crate::run::Run;
+use crate::run::rows::{Answer, Entry, Job, LOT_ROWS, Rows};
 use crate::run::trades::Trades;
 use crate::{Quote, Workspace};
 
@@ -27,7 +25,7 @@ impl Section {
         for row in rows {
             let (columns, values): (Vec<_>, _) = row.into_iter().unzip();
             section.columns = columns.into_iter().map(String::from).collect();
-            section.lines.push(Line { values, details: vec![] });
+            section.lines.push(Line::new(values));
         }
         section
     }
@@ -129,27 +127,32 @@ fn print(sections: &[Section], format: Format) -> io::Result<()> {
 }
 
 /// The one row that has this id.
-fn find(job: &Trades<'_>, table: &mut Table, id: &str) -> Result<Row, String> {
+fn find(run: &mut Run<'_>, rows: &mut Rows<'_>, id: &str) -> Result<Entry, String> {
     let mut found = None;
-    while let Some(row) = table.next()? {
-        telling(|log| log.warn_of(table, job.options))?;
-        let admitted = job.admit(&table.layout, &row);
-        if table.layout.text(&row, "id") != id {
-            continue;
+    while let Some(lot) = rows.next_lot(LOT_ROWS, run.log)? {
+        let layout = &rows.table.layout;
+        for entry in lot.into_iter().filter(|entry| layout.text(&entry.row, "id") == id) {
+            if found.is_some() {
+                let remedy = "an earlier trade has this id too; give each its own";
+                return Err(entry.cells(layout)?.fault("id", remedy));
+            }
+            found = Some(entry);
         }
-        admitted?;
-        if found.is_some() {
-            let remedy = "an earlier trade has this id too; give each its own";
-            return Err(table.layout.read(&row)?.fault("id", remedy));
-        }
-        found = Some(row);
     }
-    found.ok_or_else(|| format!("{}: no trade has the id {}", table.layout.origin, quoted(id)))
+    run.tell();
+    let origin = &rows.table.layout.origin;
+    found.ok_or_else(|| format!("{origin}: no trade has the id {}", quoted(id)))
 }
 
-pub(super) fn run(job: &Trades<'_>, mut table: Table, id: &str, format: Format) -> Outcome {
-    let row = find(job, &mut table, id)?;
-    let (cells, desk) = (table.layout.read(&row)?, &job.reader.desk);
+pub(super) fn run(
+    run: &mut Run<'_>,
+    job: &Trades<'_>,
+    mut rows: Rows<'_>,
+    id: &str,
+    format: Format,
+) -> Outcome {
+    let entry = find(run, &mut rows, id)?;
+    let (cells, desk) = (entry.cells(&rows.table.layout)?, &job.reader.desk);
     let trade = job.reader.read(&cells)?.resolved;
     let mut sections = vec![
         Section::new("trade", [terms(id, &trade)]),
@@ -170,8 +173,8 @@ pub(super) fn run(job: &Trades<'_>, mut table: Table, id: &str, format: Format) 
         sections.push(Section { name: "value", columns: job.columns(), lines: vec![line.clone()] });
     }
     print(&sections, format)?;
-    let Answer { warnings, note, .. } = answer.map_err(Stop::Fault)?;
-    warnings.iter().for_each(warn);
-    note.iter().for_each(|note| tell(format_args!("note: {note}")));
+    let Answer { warnings, note, .. } = answer?;
+    run.log.warn(&warnings);
+    run.log.remarks(&[], note.as_ref());
     Ok(())
 }

@@ -1,13 +1,13 @@
 //! The pages that `scenarios --report` and `exposure --report` write.
 
-use super::results::{Revalued, percent};
 use crate::cli::Stop;
 use crate::cli::output::money;
 use crate::cli::page::chart::{Mark, chart};
 use crate::cli::page::{frame, table};
 use crate::cli::text::html;
-use crate::risk::{Exposure, Settings};
-use crate::run::exposure::{Credit, NettingSet};
+use crate::risk::{Exposure, Summary};
+use crate::run::exposure::{Credit, Netted, NettingSet};
+use crate::run::scenarios::Revalued;
 
 const WORST_SCENARIOS: usize = 20;
 const WORST_TRADES: usize = 10;
@@ -53,12 +53,26 @@ fn worst(heading: &str, ranked: Vec<usize>, most: usize, names: &[String], pnl: 
     table([row(&[heading, "P&L"])].into_iter().chain(rows), "figures")
 }
 
+fn percent(share: f64) -> String {
+    format!("{}%", (1e8 * share).round() / 1e6)
+}
+
+/// The three figures of the whole run, each after its label.
+pub(super) fn headlines(run: &Revalued<'_>) -> [(String, String); 3] {
+    let Summary { base, var, expected_shortfall, .. } = run.summary;
+    let size = largest([base, var, expected_shortfall].into_iter());
+    [
+        ("value today".into(), money(base, size)),
+        (format!("VaR at {}", percent(run.confidence)), money(var, size)),
+        ("expected shortfall".into(), money(expected_shortfall, size)),
+    ]
+}
+
 pub(super) fn scenarios(run: &Revalued<'_>) -> Result<String, Stop> {
     let (pnl, ranked) = (&run.summary.pnl, run.summary.ranked());
     let counts = [("trades", run.book.trades.len()), ("scenarios", pnl.len())];
     let counts = counts.map(|(label, count)| (label.to_owned(), count.to_string()));
-    let facts =
-        counts.into_iter().chain(run.headlines()).map(|(label, figure)| vec![label, figure]);
+    let facts = counts.into_iter().chain(headlines(run)).map(|(label, figure)| vec![label, figure]);
 
     let (name, trades) = (html(&run.names[ranked[0]]), run.by_trade(ranked[0]..ranked[0] + 1)?);
     let mut ranked_trades = Vec::from_iter(0..trades.len());
@@ -76,9 +90,9 @@ pub(super) fn scenarios(run: &Revalued<'_>) -> Result<String, Stop> {
 
 type Column = fn(&Exposure) -> f64;
 
-impl NettingSet<'_> {
+impl NettingSet {
     fn peak(&self, column: Column) -> f64 {
-        largest(self.profile.dates.iter().map(column))
+        largest(self.dates().map(|date| column(&date)))
     }
 
     /// Its largest figure.
@@ -88,17 +102,17 @@ impl NettingSet<'_> {
 
     fn summary(&self) -> Vec<String> {
         let figures = [
-            self.profile.dates[0].expected_value,
+            self.dates().next().map_or(0.0, |today| today.expected_value),
             self.peak(|date| date.ee),
             self.peak(|date| date.pfe),
         ];
-        let mut cells = row(&[self.name, &self.trades.to_string()]);
+        let mut cells = row(&[&self.name, &self.trades.to_string()]);
         cells.extend(figures.into_iter().chain(self.cva).map(|figure| money(figure, self.size())));
         cells
     }
 
     fn section(&self) -> String {
-        let (dates, size) = (&self.profile.dates, self.size());
+        let (dates, size) = (Vec::from_iter(self.dates()), self.size());
         let (unit, in_unit) = axis_unit(size);
         let lines = |title: &str, columns: [Column; 2]| {
             let line = |column: Column| {
@@ -120,7 +134,7 @@ impl NettingSet<'_> {
         let headings = row(&["years", "expected value", "EE", "ENE", "PFE", "error of EE"]);
         format!(
             "<h2>{}</h2><div class=\"cards\">{}{}</div><details><summary>Figures</summary>{}</details>",
-            html(self.name),
+            html(&self.name),
             lines("EE, and PFE dashed", [|date| date.ee, |date| date.pfe]),
             lines("Mean, and ENE dashed", [|date| date.expected_value, |date| date.ene]),
             table([headings].into_iter().chain(dates.iter().map(figures)), "figures"),
@@ -128,11 +142,7 @@ impl NettingSet<'_> {
     }
 }
 
-pub(super) fn exposure(
-    sets: &[NettingSet<'_>],
-    settings: &Settings,
-    credit: Option<Credit>,
-) -> String {
+pub(super) fn exposure(&Netted { ref sets, ref settings, credit }: &Netted) -> String {
     let mut facts = vec![
         row(&["paths", &format!("{}, from seed {}", settings.paths, settings.seed)]),
         row(&["confidence of PFE", &percent(settings.confidence)]),

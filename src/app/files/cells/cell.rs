@@ -1,7 +1,7 @@
 //! Reads one cell as a number, an amount, a rate or a word. An `Err` is the remedy for the user.
 
 use super::dates::DayOrder;
-use super::number::scaled;
+use super::number::{Unread, scaled};
 use super::stated::{Scale, Stated, Unit};
 use super::text::plain;
 use crate::Side;
@@ -22,7 +22,7 @@ pub(crate) struct Style {
 }
 
 pub(crate) fn number(text: &str, style: Style) -> Result<f64, String> {
-    scaled(text, style.mark, 0, false)
+    Ok(scaled(text, style.mark, 0, false)?)
 }
 
 /// A cell's number, and the meaning of the word that follows it.
@@ -49,9 +49,11 @@ pub(crate) fn amount(text: &str, style: Style) -> Result<f64, String> {
             ));
         }
     };
-    scaled(number, style.mark, exponent, true).map_err(|remedy| match remedy.contains("finite") {
-        true => "is not a finite number; write an amount such as 25000000, 10k or 2.5MM".into(),
-        false => remedy,
+    scaled(number, style.mark, exponent, true).map_err(|why| match why {
+        Unread::NotANumber => {
+            "is not a finite number; write an amount such as 25000000, 10k or 2.5MM".into()
+        }
+        why => why.into(),
     })
 }
 
@@ -82,7 +84,7 @@ pub(crate) fn own_unit(text: &str) -> Option<Unit> {
 pub(crate) fn fraction(text: &str, style: Style) -> Result<f64, String> {
     let (number, unit) = suffixed(text, Unit::named);
     let unit = unit.or(style.stated.unit).unwrap_or(Unit::Decimal);
-    scaled(number, style.mark, unit.exponent(), unit == Unit::Bp && style.mark.is_some())
+    Ok(scaled(number, style.mark, unit.exponent(), unit == Unit::Bp && style.mark.is_some())?)
 }
 
 /// A fraction that needs a unit if it is `limit` or more.

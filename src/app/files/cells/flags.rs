@@ -17,3 +17,8 @@ pub(crate) fn rate(text: &str) -> Result<f64, String> {
 pub(crate) fn period(text: &str) -> Result<f64, String> {
     Ok(time::frequency(text, Style::default())?.in_years())
 }
+
+/// A count or a seed.
+pub(crate) fn whole<T: std::str::FromStr>(text: &str) -> Result<T, String> {
+    text.parse().map_err(|_| "write a whole number, of 0 or more".into())
+}

@@ -37,6 +37,24 @@ pub(crate) fn has_doubtful_point(cell: &str) -> bool {
         .any(|item| item.ends_with(|c: char| c.is_ascii_digit()) && reads_two_ways(item, '.'))
 }
 
+/// Why a text is no number.
+#[derive(Debug, PartialEq)]
+pub(crate) enum Unread {
+    NotANumber,
+    ThousandsOrDecimals,
+}
+
+impl From<Unread> for String {
+    fn from(why: Unread) -> Self {
+        Self::from(match why {
+            Unread::NotANumber => "is not a finite number; write one such as 0.0275",
+            Unread::ThousandsOrDecimals => {
+                "could hold thousands or decimals; write it with no separator of thousands, or with other than three decimals"
+            }
+        })
+    }
+}
+
 /// A finite number times ten to the `shift`, rounded once. Where `1,250` or `1.250` is in doubt,
 /// only a number that `may_be_large` is refused; for any other it can only be a decimal.
 pub(crate) fn scaled(
@@ -44,24 +62,29 @@ pub(crate) fn scaled(
     mark: Option<char>,
     shift: i32,
     may_be_large: bool,
-) -> Result<f64, String> {
-    let refuse = || "is not a finite number; write one such as 0.0275".to_owned();
+) -> Result<f64, Unread> {
     let bracketed = text.strip_prefix('(').and_then(|rest| rest.strip_suffix(')'));
     let (sign, body) = match bracketed.or(text.strip_prefix(['-', '\u{2212}', '\u{2013}'])) {
         Some(body) => ("-", body),
         None => ("", text.strip_prefix('+').unwrap_or(text)),
     };
     let (mantissa, exponent) = body.split_once(['e', 'E']).unwrap_or((body, "0"));
-    let exponent = exponent.parse::<i16>().map_err(|_| refuse())?;
+    let exponent = exponent.parse::<i16>().map_err(|_| Unread::NotANumber)?;
     let digits = match (digits(mantissa, '.'), digits(mantissa, ','), mark) {
         (Some(only), None, _) | (None, Some(only), _) => only,
         (Some(point), Some(comma), _) if point == comma => point,
-        (Some(point), Some(comma), _) if !may_be_large => if mantissa.contains('.') { point } else { comma },
+        (Some(point), Some(comma), _) if !may_be_large => {
+            if mantissa.contains('.') {
+                point
+            } else {
+                comma
+            }
+        }
         (Some(point), _, Some('.')) => point,
         (_, Some(comma), Some(_)) => comma,
-        (Some(_), ..) => return Err("could hold thousands or decimals; write it with no separator of thousands, or with other than three decimals".into()),
-        _ => return Err(refuse()),
+        (Some(_), ..) => return Err(Unread::ThousandsOrDecimals),
+        _ => return Err(Unread::NotANumber),
     };
     let number = format!("{sign}{digits}e{}", i32::from(exponent) + shift).parse::<f64>();
-    number.ok().filter(|number| number.is_finite()).ok_or_else(refuse)
+    number.ok().filter(|number| number.is_finite()).ok_or(Unread::NotANumber)
 }

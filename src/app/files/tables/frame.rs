@@ -69,6 +69,8 @@ pub struct Frame {
     pub(crate) name: String,
     /// Read as a line above the header would be.
     title: Option<String>,
+    /// What ends the message that a column is missing.
+    pub(super) advice: String,
     pub(crate) headings: Vec<String>,
     pub(crate) columns: Vec<Column>,
 }
@@ -91,7 +93,14 @@ impl Frame {
             ));
         }
         let (headings, columns) = columns.into_iter().unzip();
-        Ok(Self { name: name.into(), title, headings, columns })
+        Ok(Self { name: name.into(), title, advice: String::new(), headings, columns })
+    }
+
+    /// With `advice` to end the message that a column is missing.
+    #[cfg(feature = "run")]
+    #[must_use]
+    pub fn with_advice(self, advice: String) -> Self {
+        Self { advice, ..self }
     }
 
     pub(crate) fn rows(&self) -> usize {

@@ -41,6 +41,8 @@ pub(crate) struct Search<'a> {
     pub origin: &'a Origin,
     pub form: &'static Form,
     pub options: &'a Options,
+    /// What ends the message that a column is missing.
+    pub advice: &'a str,
 }
 
 /// The needs of `form` that none of the `found` columns meets.
@@ -267,9 +269,10 @@ impl Search<'_> {
         });
         if !missing.is_empty() {
             return Err(format!(
-                "{at}: missing column {}; {}",
+                "{at}: missing column {}; {}{}",
                 listed(&missing),
-                remedy(&missing, header, &slots)
+                remedy(&missing, header, &slots),
+                self.advice
             ));
         }
         for text in unknown {

@@ -34,10 +34,12 @@ pub(crate) struct Table {
 impl Table {
     pub fn open(input: Input, form: &'static Form, options: &Options) -> Result<Self, String> {
         let (frame, origin) = (input.frame(), &input.origin);
-        let label = frame.and_then(|frame| Search { origin, form, options }.label(&frame.headings));
+        let advice = &frame.map(|frame| frame.advice.clone()).unwrap_or_default();
+        let label =
+            frame.and_then(|frame| Search { origin, form, options, advice }.label(&frame.headings));
         let frame = frame.map(Records::of);
         let (origin, mut lines) = input.lines(label)?;
-        let (search, mut warnings) = (Search { origin: &origin, form, options }, vec![]);
+        let (search, mut warnings) = (Search { origin: &origin, form, options, advice }, vec![]);
         let Header { record: header, delimiter, titles, is_matrix, form } =
             search.find(&mut lines, matrix::heads_matrix)?;
         let (matrix, slots) = if is_matrix {

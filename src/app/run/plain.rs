@@ -5,11 +5,11 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::{Figures, Watch};
+use super::parameters::{ENGINE_COLUMN, Parametric, figures};
+use super::rows::Job;
+use super::{Figures, Meter};
 use crate::files::readers::params::PlainRows;
 use crate::risk::with_workspace;
-use crate::run::parameters::{ENGINE_COLUMN, Parametric, figures};
-use crate::run::rows::Job;
 use crate::{Engine, Pricer, Workspace};
 
 const ROWS_A_TASK: usize = 128;
@@ -53,7 +53,7 @@ pub(super) fn price(
     job: &Parametric<'_>,
     plain: &PlainRows<'_>,
     rows: Range<usize>,
-    watch: &Watch,
+    meter: &dyn Meter,
 ) -> Option<Vec<Figures>> {
     let mut engines = vec![0; rows.len()];
     let mut numbers: Vec<_> = (1..job.columns().len()).map(|_| vec![0.0; rows.len()]).collect();
@@ -65,7 +65,7 @@ pub(super) fn price(
     let tasks: Vec<_> =
         rows.step_by(ROWS_A_TASK).zip(engines.chunks_mut(ROWS_A_TASK)).map(task).collect();
     tasks.into_par_iter().try_for_each(|mut task| {
-        watch.advance(task.engines.len() as u64);
+        meter.advance(task.engines.len() as u64);
         with_workspace(|workspace| task.fill(&job.pricer, plain, workspace))
     })?;
     let mut columns: Vec<_> = numbers.into_iter().map(Figures::Numbers).collect();

@@ -2,7 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::run::line::{Line, Value};
+use super::line::{Line, Value};
+use super::{Sink, Stop};
 
 /// The cells of one column of results.
 #[derive(Debug, Serialize, Deserialize)]
@@ -42,9 +43,10 @@ impl Figures {
             (Self::Counts(counts), Value::Count(count)) => counts.push(count as f64),
             (Self::Numbers(numbers) | Self::Counts(numbers), _) => numbers.push(f64::NAN),
             (Self::Words { words, codes }, Value::Text(word)) => {
-                // Two are enough for the engines, and for a name that holds for many rows.
-                let mut recent = words.len().saturating_sub(2)..words.len();
-                let code = recent.find(|&code| words[code] == word).unwrap_or(words.len());
+                // Words come in runs or in turns, so that these few places hold most repeats.
+                let last = codes.last().map_or(0, |&code| code.max(0) as usize);
+                let holds = |&code: &usize| words.get(code) == Some(&word);
+                let code = [last, last + 1, 0].into_iter().find(holds).unwrap_or(words.len());
                 words.extend((code == words.len()).then_some(word));
                 codes.push(code as i32);
             }
@@ -56,7 +58,7 @@ impl Figures {
 
     fn at(&self, row: usize) -> Value {
         match self {
-            Self::Numbers(numbers) => Value::Number(numbers[row]),
+            Self::Numbers(numbers) if !numbers[row].is_nan() => Value::Number(numbers[row]),
             Self::Counts(counts) if !counts[row].is_nan() => Value::Count(counts[row] as usize),
             Self::Words { words, codes } if codes[row] >= 0 => {
                 Value::Text(words[codes[row] as usize].clone())
@@ -67,7 +69,7 @@ impl Figures {
     }
 }
 
-/// The command's CSV, and what else a run has found.
+/// Some rows of the command's CSV, and what else a run has found.
 #[derive(Debug, Default, Serialize, Deserialize)]
 pub struct Results {
     /// The number of rows.
@@ -82,12 +84,10 @@ pub struct Results {
     pub rows: Vec<usize>,
     /// Figures of the whole run, each after its name.
     pub totals: Vec<(String, f64)>,
-    /// If some rows were not priced, the message that says so.
-    pub failure: Option<String>,
 }
 
 impl Results {
-    pub(super) fn new(names: impl IntoIterator<Item = impl Into<String>>) -> Self {
+    pub(crate) fn new(names: impl IntoIterator<Item = impl Into<String>>) -> Self {
         let columns = names.into_iter().map(|name| (name.into(), Figures::Empty(0))).collect();
         Self { columns, ..Self::default() }
     }
@@ -105,23 +105,43 @@ impl Results {
         }
     }
 
-    pub(super) fn push(&mut self, line: Line) {
-        self.name_details(line.details.iter().map(|&(name, _)| name));
+    pub(crate) fn push(&mut self, line: Line) {
+        self.name_details(line.details.iter().map(|(name, _)| name.as_str()));
         let details = line.details.into_iter().map(|(_, json)| Value::Text(json));
         Self::push_to(&mut self.details, details);
         Self::push_to(&mut self.columns, line.values.into_iter());
         self.length += 1;
     }
 
-    /// Adds the rows of `later`, which has the same columns.
-    pub(super) fn append(&mut self, later: Self) {
-        self.name_details(later.details.iter().map(|(name, _)| name.as_str()));
-        for row in 0..later.length {
-            let cell = |(_, figures): &(String, Figures)| figures.at(row);
-            Self::push_to(&mut self.details, later.details.iter().map(cell));
-            Self::push_to(&mut self.columns, later.columns.iter().map(cell));
+    #[cfg(feature = "cli")]
+    pub(crate) fn line(&self, row: usize) -> Line {
+        let detail = |(name, figures): &(String, Figures)| match figures.at(row) {
+            Value::Text(json) => Some((name.clone(), json)),
+            _ => None,
+        };
+        let values = self.columns.iter().map(|(_, figures)| figures.at(row)).collect();
+        Line { values, details: self.details.iter().filter_map(detail).collect() }
+    }
+}
+
+impl Sink for Results {
+    fn write(&mut self, lot: Self) -> Result<(), Stop> {
+        if self.length == 0 {
+            *self = lot;
+            return Ok(());
         }
-        self.length += later.length;
-        self.rows.extend(later.rows);
+        self.name_details(lot.details.iter().map(|(name, _)| name.as_str()));
+        for row in 0..lot.length {
+            let cell = |(_, figures): &(String, Figures)| figures.at(row);
+            Self::push_to(&mut self.details, lot.details.iter().map(cell));
+            Self::push_to(&mut self.columns, lot.columns.iter().map(cell));
+        }
+        self.length += lot.length;
+        self.rows.extend(lot.rows);
+        Ok(())
+    }
+
+    fn is_in_memory(&self) -> bool {
+        true
     }
 }

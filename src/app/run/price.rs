@@ -1,0 +1,191 @@
+//! `price`: a row of results for each row of trades or parameters. A part is a range of rows.
+
+use serde::{Deserialize, Serialize};
+
+use super::line::{Line, Value};
+use super::parameters::Parametric;
+use super::rows::{Answer, Job, Rows};
+use super::trades::Trades;
+use super::{Figures, Frame, Results, Run, Share, Source, Stop, plain};
+use crate::files::readers::params::PlainRows;
+use crate::files::readers::trades::TradeReader;
+use crate::files::tables::forms::{Form, PARAMS, TRADES};
+use crate::files::tables::row::Layout;
+use crate::files::tables::table::Table;
+use crate::files::{Options, Warning};
+
+struct Pricing<'a> {
+    job: &'a dyn Job,
+    /// The same job, if its rows may be plain.
+    parametric: Option<&'a Parametric<'a>>,
+    source: &'a Source,
+    form: &'static Form,
+    options: &'a Options,
+}
+
+/// What a part has found, beside its rows.
+#[derive(Serialize, Deserialize)]
+struct Priced {
+    rows: usize,
+    /// Why the rows after these could not be read.
+    error: Option<String>,
+    /// The warnings of the flags that none of these rows has needed.
+    needless: Vec<String>,
+}
+
+impl Priced {
+    fn add(&mut self, next: Self) {
+        self.rows += next.rows;
+        self.error = self.error.take().or(next.error);
+        self.needless.retain(|warning| next.needless.contains(warning));
+    }
+}
+
+impl Pricing<'_> {
+    fn count_rows(&self) -> Result<usize, Stop> {
+        let (mut table, mut count) =
+            (Table::open(self.source.open()?, self.form, self.options)?, 0);
+        while table.next()?.is_some() {
+            count += 1;
+        }
+        Ok(count)
+    }
+
+    /// Whether the results need a column of ids. A frame has its own, in its own type.
+    fn lists_ids(&self, layout: &Layout) -> bool {
+        layout.has("id") && self.source.frame().is_none()
+    }
+
+    fn no_results(&self, layout: &Layout) -> Results {
+        let id = self.lists_ids(layout).then(|| "id".into());
+        let names = id.into_iter().chain(self.job.columns()).chain(["error".into()]);
+        Results { id_place: self.source.frame().and(layout.place("id")), ..Results::new(names) }
+    }
+
+    fn line(&self, run: &mut Run<'_>, answer: Result<Answer, String>) -> Line {
+        match answer {
+            Ok(Answer { line, warnings, note }) => {
+                run.log.remarks(&warnings, note.as_ref());
+                line
+            }
+            Err(fault) => {
+                let is_on_screen = run.log.fault(&fault) && run.sink.shares_a_screen();
+                let mut values = vec![Value::Empty; self.job.columns().len()];
+                values.push(Value::Text(if is_on_screen { "not priced".into() } else { fault }));
+                Line::new(values)
+            }
+        }
+    }
+
+    /// None unless the table is a frame whose rows are all plain, and these can all be priced.
+    fn price_plain(&self, run: &Run<'_>, layout: &Layout, share: Share) -> Option<Results> {
+        let (job, frame) =
+            (self.parametric?, self.source.frame().filter(|frame| frame.rows() > 0)?);
+        let (plain, rows) = (PlainRows::of(frame, layout)?, share.of(frame.rows()));
+        // The reader passes over empty rows, so that every part must count its rows in one way.
+        if share.count > 1 && !(0..frame.rows()).all(|row| plain.scenario(row).is_some()) {
+            return None;
+        }
+        run.meter.expect(frame.rows());
+        let mut filled = plain::price(job, &plain, rows.clone(), run.meter)?.into_iter();
+        let mut results = self.no_results(layout);
+        for (_, figures) in &mut results.columns {
+            *figures = filled.next().unwrap_or(Figures::Empty(rows.len()));
+        }
+        Some(Results { length: rows.len(), rows: rows.collect(), ..results })
+    }
+
+    fn priced(&self, rows: usize, error: Option<String>) -> Priced {
+        let needless = self.options.needless().iter().map(Warning::to_string).collect();
+        Priced { rows, error, needless }
+    }
+
+    /// Prices a share of the rows a lot at a time, and writes each lot.
+    fn part(&self, run: &mut Run<'_>, mut rows: Rows<'_>, share: Share) -> Result<Priced, Stop> {
+        if let Some(results) = self.price_plain(run, &rows.table.layout, share) {
+            let count = results.length;
+            return run.sink.write(results).map(|()| self.priced(count, None));
+        }
+        // A whole file is read only once, as it may be a pipe.
+        if share.count > 1 {
+            rows.wanted = share.of(self.count_rows()?);
+        }
+        let (job, meter, mut count) = (self.job, run.meter, 0);
+        meter.expect(self.source.frame().map_or(0, Frame::rows));
+        loop {
+            let lot = match rows.next_lot(job.lot(), run.log) {
+                Ok(Some(lot)) => lot,
+                end => return Ok(self.priced(count, end.err())),
+            };
+            run.tell();
+            let advance = |steps| meter.advance(steps);
+            let answers = rows.on_all_cores(&lot, &advance, |cells, space| job.price(cells, space));
+            let layout = &rows.table.layout;
+            let (mut results, lists_ids) = (self.no_results(layout), self.lists_ids(layout));
+            for (entry, answer) in lot.iter().zip(answers) {
+                let mut line = self.line(run, answer);
+                if lists_ids {
+                    line.values.insert(0, Value::Text(layout.text(&entry.row, "id").into()));
+                }
+                results.push(line);
+                results.rows.extend(layout.place_in_frame(&entry.row));
+            }
+            count += lot.len();
+            run.sink.write(results)?;
+            run.tell();
+        }
+    }
+
+    fn run(&self, run: &mut Run<'_>, rows: Rows<'_>) -> Result<(), Stop> {
+        let priced = run.spread(|run, share| self.part(run, rows, share), Priced::add)?;
+        let (count, faults) = (priced.rows, run.log.faults());
+        let caveat = (faults > 0 || priced.error.is_some())
+            .then(|| format!("of only the {} rows that were priced", count - faults));
+        run.sink.total(self.job.totalled(), caveat)?;
+        run.log.sum_up();
+        priced.error.map_or(Ok(()), Err)?;
+        if faults > 0 {
+            return Err(Stop::BadRows(format!("{faults} of {count} rows could not be priced")));
+        }
+        let mut needless = self.options.needless();
+        needless.retain(|flag| priced.needless.contains(&flag.to_string()));
+        run.log.warn(&self.options.screen(needless)?);
+        Ok(())
+    }
+}
+
+/// Reads the market and the header of `--trades`, and lends them to `work`.
+pub(crate) fn with_trades(
+    run: &mut Run<'_>,
+    work: impl FnOnce(&mut Run<'_>, &Trades<'_>, Rows<'_>) -> Result<(), Stop>,
+) -> Result<(), Stop> {
+    let inputs = run.inputs;
+    let ((pricer, _), options) = (inputs.pricer(true)?, &inputs.options()?);
+    let market = run.market(options)?;
+    let job = Trades {
+        reader: TradeReader::new(&market, pricer.pricer().clone(), options)?,
+        options,
+        exercises: inputs.has("exercises"),
+        second_order: inputs.has("second-order"),
+        details: inputs.has("details"),
+    };
+    let table = Table::open(inputs.source("trades")?.open()?, &TRADES, options)?;
+    let rows = Rows::new(table, Some(&job.reader), options, run.log)?;
+    work(run, &job, rows)
+}
+
+pub(crate) fn trades(run: &mut Run<'_>) -> Result<(), Stop> {
+    with_trades(run, |run, job, rows| {
+        let (source, options) = (run.inputs.source("trades")?, job.options);
+        Pricing { job, parametric: None, source, form: &TRADES, options }.run(run, rows)
+    })
+}
+
+pub(crate) fn parameters(run: &mut Run<'_>) -> Result<(), Stop> {
+    let ((pricer, loaded), options) = (run.inputs.pricer(false)?, &run.inputs.options()?);
+    let source = run.inputs.source("parameters")?;
+    let table = Table::open(source.open()?, &PARAMS, options)?;
+    let job = &Parametric::new(pricer.pricer().clone(), &loaded, &table.layout)?;
+    let rows = Rows::new(table, None, options, run.log)?;
+    Pricing { job, parametric: Some(job), source, form: &PARAMS, options }.run(run, rows)
+}
