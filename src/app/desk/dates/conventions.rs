@@ -70,10 +70,12 @@ impl Conventions {
         })
     }
 
-    /// The day on which a swap of `index` starts, if it is traded today.
+    /// The day on which a swap of `index` starts, if it is traded today: always a business day.
     pub(crate) fn spot(&self, index: Index) -> Result<Date, Error> {
         let standard = index.standard();
-        Ok(self.calendars.of(standard.centre).after(self.today("index")?, standard.spot_lag))
+        let calendar = self.calendars.of(standard.centre);
+        let lagged = calendar.after(self.today("index")?, standard.spot_lag);
+        Ok(calendar.adjust(lagged, Adjustment::Following))
     }
 
     /// How the standard swap of `index` adjusts and pays.
