@@ -48,7 +48,7 @@ pub use markets::market::{CurveQuotes, Deltas, MarketData};
 pub use markets::vols::{VolQuote, Vols};
 pub use pricing::{Calibration, Desk, Value};
 pub use term_sheets::basket::Basket;
-pub use term_sheets::roll::Stub;
+pub use term_sheets::roll::{RollDay, Stub};
 pub use term_sheets::term_sheet::{Position, Product, Strike, TermSheet};
 pub use term_sheets::trade::Trade;
 

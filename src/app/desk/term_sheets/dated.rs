@@ -129,7 +129,7 @@ impl<'a> Dated<'a> {
 
         let end_of_month =
             sheet.end_of_month.unwrap_or(ends_month(term.start) && ends_month(term.end));
-        let roll = |step| Roll { step, stub: sheet.stub, end_of_month };
+        let roll = |step| Roll { step, stub: sheet.stub, end_of_month, day: sheet.roll_day };
         let usual_day_count = index.map_or(DayCount::Actual365Fixed, |index| index.fixed_day_count);
         let fixed = LegTerms {
             roll: roll(step_of("frequency", frequencies.fixed)?),
@@ -169,10 +169,10 @@ impl<'a> Dated<'a> {
     }
 
     fn doubt_of_month_ends(&self) -> Option<Warning> {
-        let Roll { step, stub, end_of_month } = self.fixed.roll;
+        let Roll { step, stub, end_of_month, day } = self.fixed.roll;
         let anchor = if stub.is_first() { self.term.end } else { self.term.start };
         let is_mid_month = i32::from(anchor.days_in_month() - anchor.day()) > GRACE_DAYS;
-        (end_of_month && step.days == 0 && is_mid_month).then(|| {
+        (end_of_month && day.is_none() && step.days == 0 && is_mid_month).then(|| {
             let message = format!(
                 "moves every roll date to its month's last day, though the legs roll from \
                  {anchor}; write no to keep that day of the month"

@@ -1,6 +1,6 @@
 //! A trade in a confirmation's words, before any calendar or curve has been applied to it.
 
-use super::roll::Stub;
+use super::roll::{RollDay, Stub};
 use crate::Side;
 use crate::desk::dates::calendar::Adjustment;
 use crate::desk::dates::day_count::DayCount;
@@ -98,6 +98,8 @@ pub struct TermSheet {
     pub stub: Stub,
     /// Whether roll dates go to the month's last day. By default, if `start` and `end` both do.
     pub end_of_month: Option<bool>,
+    /// The day on which both legs roll. It beats `end_of_month`, and moves neither end.
+    pub roll_day: Option<RollDay>,
     /// From the end of a period to its payment.
     pub payment_lag: Option<Lag>,
 
@@ -149,6 +151,7 @@ impl TermSheet {
             adjustment: None,
             stub: Stub::ShortFirst,
             end_of_month: None,
+            roll_day: None,
             payment_lag: None,
             first_exercise: None,
             last_exercise: None,

@@ -29,6 +29,7 @@ fn refuse_terms_of_dates(sheet: &TermSheet) -> Result<(), Error> {
         ("calendar", sheet.calendar.as_deref().is_some_and(|names| !names_no_calendar(names))),
         ("adjustment", sheet.adjustment.is_some_and(|rule| rule != Adjustment::Unadjusted)),
         ("end_of_month", sheet.end_of_month == Some(true)),
+        ("roll_day", sheet.roll_day.is_some()),
     ];
     match given.into_iter().find(|&(_, is_given)| is_given) {
         Some((term, _)) => Err(Error::new(term, NEEDS_DATES)),
