@@ -13,12 +13,16 @@ use super::exercises::Decision;
 use super::leg::{DateRules, Leg};
 use super::roll::Roll;
 use super::swap::{PerPeriod, Swap};
-use crate::CalibrationSwap;
+use super::timeline::Timeline;
 use crate::desk::dates::conventions::Conventions;
 use crate::desk::dates::index::Index;
 use crate::desk::dates::time::{DAYS_A_YEAR, date_at, years_between};
 use crate::desk::error::Error;
 use crate::error::HOUR;
+use crate::{CalibrationSwap, MAX_PERIODS};
+
+/// No swap is rolled on past this many years, as the core takes none that is.
+const LATEST_END: f64 = 100.0;
 
 /// Where each calibration swap ends.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -27,30 +31,63 @@ pub enum Basket {
     /// With the trade.
     #[default]
     Coterminal,
-    /// Where a swap of constant notional has the mean life of the periods entered. An amortising
-    /// trade then depends on the quotes that would hedge it. A constant notional is unchanged.
+    /// Where a swap of constant notional has the mean life of the periods entered. A trade that
+    /// amortises or accretes then depends on the quotes that would hedge it. A constant notional is
+    /// unchanged.
     Matched,
 }
 
 impl Basket {
-    /// The fixed edge at which the swap ends, for an exercise that enters period `first`.
-    fn last_edge(self, swap: &Swap, first: usize) -> usize {
-        let (edges, last) = (&swap.fixed.edges, swap.fixed.periods());
+    /// When the swap should end, for an exercise that enters period `first`. None if with the trade.
+    fn ideal_end(self, swap: &Swap, first: usize) -> Option<f64> {
         let (Self::Matched, PerPeriod::Each(notionals)) = (self, &swap.notional) else {
-            return last;
+            return None;
         };
-        let (mut total, mut moment) = (0.0, 0.0);
-        for period in first..last {
+        let (edges, mut total, mut moment) = (&swap.fixed.edges, 0.0, 0.0);
+        for period in first..swap.fixed.periods() {
             let (start, end) = (edges[period], edges[period + 1]);
             let weight = notionals[period] * (end - start);
             total += weight;
             moment += weight * (0.5 * (start + end) - edges[first]);
         }
-        let target = if total > 0.0 { edges[first] + 2.0 * moment / total } else { edges[last] };
-        // Of two ends that are as near, the earlier.
-        let is_nearest = |&edge: &usize| target < 0.5 * (edges[edge] + edges[edge + 1]) + 1e-9;
-        (first + 1..last).find(is_nearest).unwrap_or(last)
+        (total > 0.0).then(|| edges[first] + 2.0 * moment / total)
     }
+
+    /// Where the swap of each `live` exercise ends.
+    pub(super) fn ends<'a>(
+        self,
+        timeline: &impl Timeline,
+        swap: &'a Swap,
+        live: &[Decision],
+    ) -> Ends<'a> {
+        let ideal_end = |decision: &Decision| self.ideal_end(swap, decision.period);
+        let (periods, mut legs) =
+            (swap.fixed.periods(), [&swap.fixed, swap.floating()].map(Cow::Borrowed));
+        let furthest = live.iter().filter_map(ideal_end).fold(0.0, f64::max);
+        if furthest.min(LATEST_END) > swap.fixed.end().max(0.0) + HOUR {
+            let later = timeline.later_legs(periods, furthest);
+            legs = [0, 1].map(|leg| Cow::Owned(legs[leg].followed_by(&later[leg])));
+        }
+        let [fixed, floating] = legs;
+        let last_edge = |decision: &Decision| {
+            let (Some(ideal), edges) = (ideal_end(decision), &fixed.edges) else { return periods };
+            let last = (edges.partition_point(|&edge| edge <= LATEST_END).max(1) - 1)
+                .min(decision.period + MAX_PERIODS)
+                .max(periods);
+            // Of two ends that are as near, the earlier.
+            let is_nearest = |&edge: &usize| ideal < 0.5 * (edges[edge] + edges[edge + 1]) + 1e-9;
+            (decision.period + 1..last).find(is_nearest).unwrap_or(last)
+        };
+        Ends { last_edges: live.iter().map(last_edge).collect(), fixed, floating }
+    }
+}
+
+/// The trade's legs, rolled on as far as any calibration swap needs them.
+pub(super) struct Ends<'a> {
+    fixed: Cow<'a, Leg>,
+    floating: Cow<'a, Leg>,
+    /// For each live exercise, the edge of `fixed` at which its swap ends.
+    last_edges: Vec<usize>,
 }
 
 /// The periods of one of [`CalibrationSwaps::legs`], from `first` on.
@@ -95,22 +132,18 @@ impl StandardLeg<'_> {
 }
 
 impl CalibrationSwaps {
-    /// The trade's own legs, cut short where `basket` says so.
-    pub(crate) fn of_own_legs(swap: &Swap, live: &[Decision], basket: Basket) -> Self {
+    /// The trade's own legs, up to each of `ends`.
+    pub(super) fn of_own_legs(swap: &Swap, live: &[Decision], ends: &Ends<'_>) -> Self {
         let mut swaps = Self::default();
-        if live
-            .iter()
-            .all(|decision| basket.last_edge(swap, decision.period) == swap.fixed.periods())
-        {
+        if ends.last_edges.iter().all(|&edge| edge == swap.fixed.periods()) {
             return swaps;
         }
-        for &Decision { period, .. } in live {
-            let last_edge = basket.last_edge(swap, period);
-            let [fixed, floating] = [&swap.fixed, swap.floating()].map(|leg| {
-                let mut leg = leg.tail(leg.first_from(swap.fixed.edges[period]));
-                leg.truncate(leg.first_from(swap.fixed.edges[last_edge]));
+        for (&Decision { period, .. }, &last_edge) in live.iter().zip(&ends.last_edges) {
+            let [fixed, floating] = [&ends.fixed, &ends.floating].map(|leg| {
+                let mut leg = leg.tail(leg.first_from(ends.fixed.edges[period]));
+                leg.truncate(leg.first_from(ends.fixed.edges[last_edge]));
                 // A floating period may straddle the end. With no spread, its accrual is unused.
-                leg.move_edge(leg.periods(), &swap.fixed, last_edge);
+                leg.move_edge(leg.periods(), &ends.fixed, last_edge);
                 swaps.keep(leg)
             });
             swaps.swaps.push(Tails { fixed, floating });
@@ -119,22 +152,22 @@ impl CalibrationSwaps {
     }
 
     /// The standard swaps of `index`, from each adjusted start entered to an unadjusted end.
-    pub(crate) fn of_index(
+    pub(super) fn of_index(
         conventions: &Conventions,
         index: Index,
         dated: &Dated<'_>,
         swap: &Swap,
         live: &[Decision],
-        basket: Basket,
+        ends: &Ends<'_>,
     ) -> Result<Self, Error> {
         let (standard, rules) = (index.standard(), conventions.standard_rules(index)?);
         let start_of = |decision: &Decision| swap.fixed.edges[decision.period];
-        let last_edge = |decision: &Decision| basket.last_edge(swap, decision.period);
 
         let (mut swaps, mut are_own) = (Self::default(), true);
-        for group in live.chunk_by(|one, next| last_edge(one) == last_edge(next)) {
+        for last_edges in ends.last_edges.chunk_by(|one, next| one == next) {
+            let group = &live[swaps.swaps.len()..][..last_edges.len()];
             let start = date_at(rules.today, start_of(&group[0]));
-            let end = dated.fixed_dates()[last_edge(&group[0])];
+            let end = dated.fixed_date(last_edges[0], swap.fixed.periods());
             let mut leg = |months, day_count| {
                 let terms =
                     LegTerms { roll: Roll::standard(months, dated.end_of_month()), day_count };

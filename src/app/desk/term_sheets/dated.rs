@@ -86,6 +86,13 @@ pub(crate) struct LegTerms {
     pub day_count: DayCount,
 }
 
+impl LegTerms {
+    /// `count` periods after `end`, which may close a stub, and so be far from any roll day.
+    fn later_date(self, end: Date, count: usize) -> Date {
+        Roll { day: None, ..self.roll }.date(end, count as i32)
+    }
+}
+
 pub(crate) struct Dated<'a> {
     term: Term,
     rules: DateRules<'a>,
@@ -186,6 +193,14 @@ impl<'a> Dated<'a> {
         &self.fixed_dates.dates
     }
 
+    /// An edge of the fixed leg, unadjusted. Past the first `periods`, the leg rolls on from their end.
+    pub fn fixed_date(&self, edge: usize, periods: usize) -> Date {
+        match edge.checked_sub(periods) {
+            None | Some(0) => self.fixed_dates()[edge],
+            Some(count) => self.fixed.later_date(self.fixed_dates()[periods], count),
+        }
+    }
+
     pub fn end_of_month(&self) -> bool {
         self.fixed.roll.end_of_month
     }
@@ -237,6 +252,20 @@ impl Timeline for Dated<'_> {
             (self.floating, self.fixed_dates()[fixed_periods]);
         let kept = dates[1..].partition_point(|&date| days_between(date, end) > roll.grace());
         Ok(Some(self.rules.leg(&[&dates[..=kept], &[end]].concat(), day_count)))
+    }
+
+    fn later_legs(&self, fixed_periods: usize, until: f64) -> [Leg; 2] {
+        let end = self.fixed_dates()[fixed_periods];
+        let leg = |terms: LegTerms, until| {
+            let mut dates = vec![end];
+            while years_between(self.rules.today, dates[dates.len() - 1]) < until {
+                dates.push(terms.later_date(end, dates.len()));
+            }
+            self.rules.leg(&dates, terms.day_count)
+        };
+        let fixed = leg(self.fixed, until);
+        let floating = leg(self.floating, fixed.end());
+        [fixed, floating]
     }
 
     fn accrual_to_today(&self, start: f64) -> f64 {

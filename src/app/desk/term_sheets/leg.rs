@@ -33,6 +33,11 @@ impl Leg {
         &self.edges[..self.periods()]
     }
 
+    /// That of the last period.
+    pub fn end(&self) -> f64 {
+        self.edges[self.periods()]
+    }
+
     /// Each edge, moved by the payment lag.
     pub fn lagged_edges(&self) -> &[f64] {
         if self.lagged.is_empty() { &self.edges } else { &self.lagged }
@@ -64,6 +69,15 @@ impl Leg {
         self.edges.truncate(periods + 1);
         self.lagged.truncate(periods + 1);
         self.accruals.truncate(periods);
+    }
+
+    /// With the periods of `later`, which starts where this ends.
+    pub(crate) fn followed_by(&self, later: &Self) -> Self {
+        Self {
+            edges: [&self.edges, &later.edges[1..]].concat(),
+            lagged: [&self.lagged, later.lagged.get(1..).unwrap_or_default()].concat(),
+            accruals: [&self.accruals[..], &later.accruals].concat(),
+        }
     }
 
     /// Its periods from `first` on.

@@ -40,8 +40,9 @@ impl Resolver<'_> {
             let undated = Undated::new(sheet, conventions, frequencies, &mut warnings)?;
             let mut trade = self.on_timeline(&undated, frequencies, warnings)?;
             check_floating_starts(&trade)?;
-            trade.calibration_swaps =
-                CalibrationSwaps::of_own_legs(&trade.swap, trade.live_decisions(), basket);
+            let (swap, live) = (&trade.swap, trade.live_decisions());
+            let ends = basket.ends(&undated, swap, live);
+            trade.calibration_swaps = CalibrationSwaps::of_own_legs(swap, live, &ends);
             return Ok(trade);
         };
         let dated = Dated::new(sheet, conventions, term, frequencies, &mut warnings)?;
@@ -49,11 +50,12 @@ impl Resolver<'_> {
         trade.today = conventions.today;
         check_floating_starts(&trade)?;
         let (swap, live) = (&trade.swap, trade.live_decisions());
+        let ends = basket.ends(&dated, swap, live);
         trade.calibration_swaps = match conventions.index {
             Some(index) => {
-                CalibrationSwaps::of_index(conventions, index, &dated, swap, live, basket)?
+                CalibrationSwaps::of_index(conventions, index, &dated, swap, live, &ends)?
             }
-            None => CalibrationSwaps::of_own_legs(swap, live, basket),
+            None => CalibrationSwaps::of_own_legs(swap, live, &ends),
         };
         Ok(trade)
     }

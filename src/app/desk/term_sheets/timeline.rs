@@ -18,6 +18,10 @@ pub(crate) trait Timeline {
     /// as the fixed leg.
     fn floating_leg(&self, fixed_periods: usize) -> Result<Option<Leg>, Error>;
 
+    /// The fixed and the floating leg, rolled on from the end of the first `fixed_periods`: the one
+    /// past `until`, and the other at least as far.
+    fn later_legs(&self, fixed_periods: usize, until: f64) -> [Leg; 2];
+
     /// What the floating leg accrues from `start` to today.
     fn accrual_to_today(&self, start: f64) -> f64;
 

@@ -4,6 +4,7 @@ use super::leg::Leg;
 use super::roll::{Stub, roll_years};
 use super::term_sheet::TermSheet;
 use super::timeline::{Frequencies, Timeline, check_lag};
+use crate::MAX_PERIODS;
 use crate::desk::dates::calendar::Adjustment;
 use crate::desk::dates::conventions::{Conventions, names_no_calendar};
 use crate::desk::dates::time::{Lag, Time};
@@ -15,8 +16,7 @@ const NEEDS_DATES: &str = "acts only where start and end are dates; give dates, 
 pub(crate) struct Undated<'a> {
     conventions: &'a Conventions,
     fixed_edges: Vec<f64>,
-    /// In years. None if it is the fixed leg's.
-    floating_period: Option<f64>,
+    frequencies: Frequencies,
     stub: Stub,
     payment_lag: f64,
     notice: f64,
@@ -64,11 +64,10 @@ impl<'a> Undated<'a> {
         }
         let start = conventions.years_to("start", sheet.start)?;
         let end = conventions.years_to("end", sheet.end)?;
-        let Frequencies { fixed, floating } = frequencies;
         Ok(Self {
             conventions,
-            fixed_edges: roll_years(start, end, fixed.in_years(), sheet.stub)?,
-            floating_period: (floating != fixed).then(|| floating.in_years()),
+            fixed_edges: roll_years(start, end, frequencies.fixed.in_years(), sheet.stub)?,
+            frequencies,
             stub: sheet.stub,
             payment_lag: lag_in_years("payment_lag", sheet.payment_lag, 1)?,
             notice: lag_in_years("notice", sheet.notice, 100)?,
@@ -86,8 +85,10 @@ impl Timeline for Undated<'_> {
     }
 
     fn floating_leg(&self, fixed_periods: usize) -> Result<Option<Leg>, Error> {
-        let Some(period) = self.floating_period else { return Ok(None) };
-        let fixed = &self.fixed_edges;
+        if self.frequencies.floating == self.frequencies.fixed {
+            return Ok(None);
+        }
+        let (fixed, period) = (&self.fixed_edges, self.frequencies.floating.in_years());
         let mut edges = roll_years(fixed[0], fixed[fixed.len() - 1], period, self.stub)
             .map_err(|error| Error::new("float_frequency", error.to_string()))?;
         edges.retain(|&edge| edge <= fixed[fixed_periods] - HOUR);
@@ -100,6 +101,18 @@ impl Timeline for Undated<'_> {
             }
         }
         Ok(Some(Leg::in_years(edges, self.payment_lag)))
+    }
+
+    fn later_legs(&self, fixed_periods: usize, until: f64) -> [Leg; 2] {
+        let end = self.fixed_edges[fixed_periods];
+        let leg = |period: f64, until: f64| {
+            let periods = (((until - end) / period).ceil() as usize).min(MAX_PERIODS);
+            let edges = (0..=periods).map(|count| end + count as f64 * period);
+            Leg::in_years(edges.collect(), self.payment_lag)
+        };
+        let fixed = leg(self.frequencies.fixed.in_years(), until);
+        let floating = leg(self.frequencies.floating.in_years(), fixed.end());
+        [fixed, floating]
     }
 
     fn accrual_to_today(&self, start: f64) -> f64 {
