@@ -91,6 +91,15 @@ impl<'a> LiveLegs<'a> {
         }
         start
     }
+
+    /// Turns each floating period whose rate is known into an amount on its last edge.
+    fn write_known_rates(&self, times: &[EdgeTimes], edges: &mut [Edge]) {
+        for known in self.swaption.known_rates {
+            let start = edges::find(times, EdgeTimes::of(self.swaption.floating(), known.period));
+            let notional = core::mem::take(&mut edges[start].notional);
+            edges[edges[start].floating_end as usize].repayment -= notional * known.growth;
+        }
+    }
 }
 
 impl<'a> Contract<'a> {
@@ -126,6 +135,7 @@ impl<'a> Contract<'a> {
         let starts = arena.filled(swaption.fixed.periods() - first.period + 1, 0)?;
         legs.write_fixed(times, edges, accruals, starts);
         let last = legs.write_floating(times, edges).max(starts[starts.len() - 1]);
+        legs.write_known_rates(times, edges);
 
         let entry = arena.filled(live, 0)?;
         for (index, exercise) in swaption.exercises().enumerate() {
@@ -148,9 +158,12 @@ impl<'a> Contract<'a> {
             None => basket::coterminal(times, edges, accruals, entry, decisions, arena)?,
         };
         if let Source::Grid(grid) = &market.volatility.0 {
+            // A decision of today needs no vol, and so reads none that the next does not.
+            let next = decisions.iter().find(|decision| decision.time >= HOUR).copied();
             let mut places = Default::default();
             for decision in decisions.iter_mut() {
-                places = grid.locate(decision.time, decision.tenor, places);
+                let quoted = next.as_ref().filter(|_| decision.time < HOUR).unwrap_or(decision);
+                places = grid.locate(quoted.time, quoted.tenor, places);
                 (decision.on_expiries, decision.on_tenors) = places;
             }
         }

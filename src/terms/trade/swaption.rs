@@ -10,6 +10,10 @@ use crate::error::{Allowed, Error, HOUR, check_length};
 /// After the start of what it enters: the week of grace, and another for holidays.
 const LATEST_DECISION: f64 = 2.0 * GRACE;
 
+/// The time to a decision that is open today. It leaves so little variance that the exercise is
+/// certain and has no vega, while each formula that divides by its root stays finite.
+const NOW: f64 = 1e-260;
+
 pub(crate) const NOTIONAL: Allowed =
     Allowed::new("notional", 0.0, 1e18, "must be from 0 to 1e18; `side` gives the direction");
 pub(crate) const STRIKE: Allowed =
@@ -35,6 +39,14 @@ impl Numbers<'_> {
             Self::Each(values) => values[index],
         }
     }
+}
+
+/// A floating period whose rate is fixed already.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct KnownRate {
+    pub period: usize,
+    /// What one unit grows to at that rate, by the period's end.
+    pub growth: f64,
 }
 
 /// An exercise that is still to be decided.
@@ -73,6 +85,10 @@ pub struct Swaption<'a> {
     pub(crate) spread: Numbers<'a>,
     pub(crate) fee: Numbers<'a>,
     pub(crate) calibration_swaps: Option<&'a [CalibrationSwap<'a>]>,
+    /// Of periods that can still be entered. Calibration swaps ignore them.
+    pub(crate) known_rates: &'a [KnownRate],
+    /// Whether a decision due today is still to be taken.
+    pub(crate) today_is_open: bool,
     calls: Calls<'a>,
     first_exercise: f64,
     notice: f64,
@@ -98,6 +114,8 @@ impl<'a> Swaption<'a> {
             spread: Numbers::Same(0.0),
             fee: Numbers::Same(0.0),
             calibration_swaps: None,
+            known_rates: &[],
+            today_is_open: false,
             calls: Calls::PeriodStarts,
             first_exercise: f64::NEG_INFINITY,
             notice: 0.0,
@@ -271,12 +289,13 @@ impl<'a> Swaption<'a> {
 
     #[inline]
     pub(crate) fn exercises(&self) -> impl Iterator<Item = LiveExercise> {
-        let mut period = 0;
+        let (mut period, earliest) = (0, if self.today_is_open { -HOUR } else { HOUR });
         (0..self.calls.count(&self.fixed)).filter_map(move |index| {
             let call = self.calls.at(index, period, &self.fixed);
             period = call.period;
             let decision = call.decision - self.notice;
-            let live = call.decision > self.first_exercise - HOUR && decision >= HOUR;
+            let live = call.decision > self.first_exercise - HOUR && decision >= earliest;
+            let decision = if decision < HOUR { NOW } else { decision };
             live.then_some(LiveExercise { index, decision, period })
         })
     }
