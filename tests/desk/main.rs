@@ -2,6 +2,7 @@
 
 mod curves;
 mod fixture;
+mod life;
 mod products;
 mod refusals;
 mod vols;

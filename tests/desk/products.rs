@@ -104,7 +104,7 @@ fn a_running_period_pays_its_fixing() {
 }
 
 #[test]
-fn a_period_that_ended_today_is_settled_though_it_is_still_to_be_paid() {
+fn without_past_rates_a_period_that_ended_today_is_left_out() {
     let market = market(Index::Sofr, RATES, None);
     let swap = |start| as_product(Product::Swap, Side::Payer, &payer(start, "2029-06-15"));
     assert_eq!(price(&market, &swap("2024-06-15")), price(&market, &swap("2026-06-15")));

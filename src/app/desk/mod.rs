@@ -34,6 +34,7 @@ mod error;
 pub(crate) mod markets;
 mod pricing;
 pub(crate) mod term_sheets;
+mod today;
 
 pub use dates::calendar::Adjustment;
 pub use dates::conventions::Conventions;
@@ -49,7 +50,7 @@ pub use markets::vols::{VolQuote, Vols};
 pub use pricing::{Calibration, Desk, Value};
 pub use term_sheets::basket::Basket;
 pub use term_sheets::roll::{RollDay, Stub};
-pub use term_sheets::term_sheet::{Position, Product, Strike, TermSheet};
+pub use term_sheets::term_sheet::{Position, Product, Settlement, Strike, TermSheet};
 pub use term_sheets::trade::Trade;
 
 #[cfg(test)]

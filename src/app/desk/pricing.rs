@@ -3,10 +3,12 @@
 use super::error::{Error, Warning};
 use super::markets::market::{Deltas, MarketData};
 use super::term_sheets::basket::Basket;
+use super::term_sheets::exercises::Decision;
 use super::term_sheets::resolve::Resolver;
 use super::term_sheets::swap::{SwapValue, ZeroRisk};
 use super::term_sheets::term_sheet::TermSheet;
 use super::term_sheets::trade::Trade;
+use crate::error::HOUR;
 use crate::models::lgm::BASIS_POINT;
 use crate::terms::market::curve::Curves;
 use crate::{
@@ -73,7 +75,8 @@ impl<'a> Desk<'a> {
     /// If a term is missing or out of range, or two terms contradict each other.
     pub fn resolve(&self, sheet: &TermSheet) -> Result<Trade, Error> {
         let conventions = &self.market.conventions;
-        Resolver { sheet, conventions, curves: self.curves, basket: self.basket }.trade()
+        let resolver = Resolver { sheet, conventions, curves: self.curves, basket: self.basket };
+        Ok(self.with_loss_named(resolver.trade()?))
     }
 
     /// The market as the core takes it, with the mean reversion of `trade`: what a requote of the
@@ -123,7 +126,9 @@ impl<'a> Desk<'a> {
     ) -> Result<Value<'v>, Error> {
         let market = self.core_market(trade)?;
         let option = trade.with_swaption(|option| self.pricer.price(option, &market, workspace))?;
-        if let Some((cube, option)) = self.market.vols.cube().zip(option.as_ref()) {
+        if let Some((cube, option)) = self.market.vols.cube().zip(option.as_ref())
+            && trade.decisions.last().is_some_and(Decision::is_after_today)
+        {
             cube.check_covers(option)?;
         }
         let swap = trade.held_swap().map(|swap| swap.value(self.curves));
@@ -224,9 +229,9 @@ impl Value<'_> {
         })
     }
 
-    /// The quote behind each live exercise. There are none if the volatility was given directly.
+    /// The quote behind each exercise after today. There are none if the volatility was given directly.
     pub fn quotes(&self) -> impl Iterator<Item = Quote> {
-        self.option.iter().flat_map(Valuation::quotes)
+        self.option.iter().flat_map(Valuation::quotes).filter(|quote| quote.expiry >= HOUR)
     }
 
     /// Runs the exact pricer to describe each live exercise. Also returns the option's value over

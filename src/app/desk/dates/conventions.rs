@@ -1,4 +1,8 @@
-//! What every term sheet and quote is read against: the valuation date, the index, the holidays.
+//! What every term sheet and quote is read against: the valuation date, the index and its past
+//! rates, the holidays.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use jiff::civil::Date;
 
@@ -15,11 +19,21 @@ pub struct Conventions {
     pub(crate) today: Option<Date>,
     pub(crate) index: Option<Index>,
     pub(crate) calendars: Calendars,
+    /// The index's rates, up to today's. Every market of the day shares them.
+    pub(crate) fixings: Option<Arc<BTreeMap<Date, f64>>>,
+    /// Whether a decision due today is still to be taken.
+    pub(crate) today_is_open: bool,
 }
 
 impl Default for Conventions {
     fn default() -> Self {
-        Self { today: None, index: None, calendars: Calendars::new() }
+        Self {
+            today: None,
+            index: None,
+            calendars: Calendars::new(),
+            fixings: None,
+            today_is_open: false,
+        }
     }
 }
 
@@ -44,6 +58,39 @@ impl Conventions {
     pub fn with_holidays(mut self, calendar: &str, days: impl IntoIterator<Item = Date>) -> Self {
         self.calendars.add(calendar, days);
         self
+    }
+
+    /// The past rates of the index, by the dates of their fixings and in any order. They set each
+    /// floating period that has a rate, and let a coupon count until it is paid. Dates after today
+    /// are not read.
+    ///
+    /// # Errors
+    /// If there is no index yet, a rate is beyond ±1, or a date has two different rates.
+    pub fn with_fixings(self, rates: impl IntoIterator<Item = (Date, f64)>) -> Result<Self, Error> {
+        let (Some(today), Some(_)) = (self.today, self.index) else {
+            return Err(Error::new(
+                "fixings",
+                "are the rates of an index; give --index and --date",
+            ));
+        };
+        let mut fixings = BTreeMap::new();
+        for (date, rate) in rates.into_iter().filter(|&(date, _)| date <= today) {
+            if !(-1.0..=1.0).contains(&rate) {
+                let remedy = format!("the rate of {date} must be a fraction from -1 to 1");
+                return Err(Error::new("fixings", remedy));
+            }
+            if fixings.insert(date, rate).is_some_and(|other| other != rate) {
+                return Err(Error::new("fixings", format!("{date} has two rates; keep one")));
+            }
+        }
+        Ok(Self { fixings: Some(Arc::new(fixings)), ..self })
+    }
+
+    /// Whether a decision due today is still to be taken. If so, its option is worth the larger of
+    /// entering and holding on. By default it is gone.
+    #[must_use]
+    pub fn with_today_open(self, today_is_open: bool) -> Self {
+        Self { today_is_open, ..self }
     }
 
     pub(crate) fn today(&self, term: &'static str) -> Result<Date, Error> {

@@ -221,6 +221,11 @@ impl CalibrationSwaps {
         Ok(StandardLeg { terms, dates: dates.into(), leg, reached: 0, original: None })
     }
 
+    /// Forgets the swaps of the first `count` exercises.
+    pub(super) fn drop_first(&mut self, count: usize) {
+        self.swaps.drain(..count.min(self.swaps.len()));
+    }
+
     fn keep(&mut self, leg: Leg) -> Tail {
         self.legs.push(leg);
         Tail { leg: self.legs.len() - 1, first: 0 }

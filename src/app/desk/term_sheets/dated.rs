@@ -237,6 +237,10 @@ impl<'a> Dated<'a> {
 }
 
 impl Timeline for Dated<'_> {
+    fn today(&self) -> Option<Date> {
+        Some(self.rules.today)
+    }
+
     fn fixed_leg(&self) -> Leg {
         self.rules.leg(self.fixed_dates(), self.fixed.day_count)
     }

@@ -1,5 +1,6 @@
 //! A trade's exercises: when each is decided, which period it enters, and what it costs.
 
+use super::explain::When;
 use super::leg::Leg;
 use super::term_sheet::TermSheet;
 use super::timeline::Timeline;
@@ -20,9 +21,12 @@ pub(crate) struct Decision {
 }
 
 impl Decision {
-    /// A decision due today is gone.
-    pub fn is_live(&self) -> bool {
+    pub fn is_after_today(&self) -> bool {
         self.time >= HOUR
+    }
+
+    pub fn is_before_today(&self) -> bool {
+        self.time <= -HOUR
     }
 }
 
@@ -92,8 +96,36 @@ impl<T: Timeline> Exercises<'_, T> {
         let last = self.time_of("last_exercise", self.sheet.last_exercise?).ok()?;
         let message = "is today or past, but the period that it enters is still to be decided, and \
                        is priced; if this is the day of the decision, give it under exercise_dates";
-        (last < HOUR && decisions.last()?.is_live())
+        (last < HOUR && decisions.last()?.is_after_today())
             .then(|| Warning::new("a last exercise that is past", "last_exercise", message))
+    }
+
+    /// The one of `decisions` that the term sheet says was taken.
+    pub fn taken(&self, decisions: &[Decision]) -> Result<Option<Decision>, Error> {
+        // A notice or a time in years need not be whole days.
+        const HALF_A_DAY: f64 = 0.5 / DAYS_A_YEAR;
+        let Some(written) = self.sheet.exercised else { return Ok(None) };
+        let time = self.time_of("exercised", written)?;
+        if time >= HOUR {
+            let remedy = "is after the valuation date; leave it empty until the decision is taken";
+            return Err(Error::new("exercised", remedy));
+        }
+        let next = decisions.partition_point(|decision| decision.time < time - HALF_A_DAY);
+        if let Some(&taken) = decisions.get(next).filter(|next| next.time <= time + HALF_A_DAY) {
+            return Ok(Some(taken));
+        }
+        let around = decisions.iter().take(next + 1).skip(next.saturating_sub(1));
+        let nearest: Vec<_> = around
+            .map(|decision| When::at(self.timeline.today(), decision.time).to_string())
+            .collect();
+        let remedy = match nearest.is_empty() {
+            true => "the trade has no decision; leave it empty".into(),
+            false => format!(
+                "is no decision of this trade; write the day on which notice was due, such as {}",
+                nearest.join(" or ")
+            ),
+        };
+        Err(Error::new("exercised", remedy))
     }
 
     fn periods_between_exercises(&self) -> Result<usize, Error> {
@@ -152,14 +184,17 @@ fn set_fees(decisions: &mut [Decision], fees: &[f64], written: usize) -> Result<
     Ok(())
 }
 
+/// What all warnings of a lost exercise share.
+pub(crate) const GONE: &str = "an exercise that is gone";
+
 /// Says so where the valuation date has taken an exercise that the user may still count on.
-pub(crate) fn doubt_of_expiry(decisions: &[Decision]) -> Option<Warning> {
-    let is_due_today = decisions.iter().any(|decision| decision.time.abs() < HOUR);
-    let message = match (is_due_today, decisions.iter().any(Decision::is_live)) {
-        (false, true) => return None,
-        (true, true) => "the decision due today is gone, and only later exercises are priced",
-        (true, false) => "the decision due today is gone, and no exercise is left",
-        (false, false) => "no exercise is left, so the option is worth 0",
+pub(crate) fn doubt_of_expiry(decisions: &[Decision], first_live: usize) -> Option<Warning> {
+    let (gone, live) = decisions.split_at(first_live);
+    let message = match (gone.last().is_some_and(|last| !last.is_before_today()), live.is_empty()) {
+        (false, false) => return None,
+        (true, false) => "the decision due today is gone, and only later exercises are priced",
+        (true, true) => "the decision due today is gone, and no exercise is left",
+        (false, true) => "no exercise is left, so the option is worth 0",
     };
-    Some(Warning::new("an exercise that is gone", "id", message))
+    Some(Warning::new(GONE, "id", message))
 }

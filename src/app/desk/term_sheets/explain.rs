@@ -1,8 +1,12 @@
 //! What was understood of a trade, period by period, to reconcile it with another system.
 
+use std::fmt;
+use std::ops::Range;
+
 use jiff::civil::Date;
 
 use super::leg::Leg;
+use super::swap::Periods;
 use super::trade::Trade;
 use crate::desk::dates::time::date_at;
 use crate::error::HOUR;
@@ -13,6 +17,22 @@ use crate::terms::market::curve::Curves;
 pub(crate) enum When {
     Date(Date),
     Years(f64),
+}
+
+impl When {
+    /// `today` is None for a trade in years.
+    pub fn at(today: Option<Date>, time: f64) -> Self {
+        today.map_or(Self::Years(time), |today| Self::Date(date_at(today, time)))
+    }
+}
+
+impl fmt::Display for When {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Date(date) => date.fmt(f),
+            Self::Years(years) => write!(f, "{years:.4}"),
+        }
+    }
 }
 
 /// One period of either leg.
@@ -27,7 +47,7 @@ pub(crate) struct Period {
     pub rate: Option<f64>,
     /// None on the fixed leg.
     pub spread: Option<f64>,
-    /// Of the payment. None once the period has ended.
+    /// Of the payment. None if the period no longer counts.
     pub discount_factor: Option<f64>,
 }
 
@@ -54,12 +74,28 @@ pub(crate) struct QuotedSwap {
 }
 
 impl Trade {
-    fn when(&self, time: f64) -> When {
-        self.today.map_or(When::Years(time), |today| When::Date(date_at(today, time)))
+    pub(crate) fn when(&self, time: f64) -> When {
+        When::at(self.today, time)
+    }
+
+    /// The periods that the trade holds or, if it is an option alone, that have not ended.
+    fn counted(&self) -> Periods {
+        match self.held_swap() {
+            Some(held) => held.periods,
+            None if self.taken.is_some() => Periods { fixed: 0..0, floating: 0..0 },
+            None => self.swap.periods_from(|leg| leg.running_at(0.0)),
+        }
     }
 
     /// Period `k` of `leg`, which has the amounts of `fixed_period`, as yet without its rate.
-    fn period(&self, curves: Curves<'_>, leg: &Leg, k: usize, fixed_period: usize) -> Period {
+    fn period(
+        &self,
+        curves: Curves<'_>,
+        leg: &Leg,
+        counted: &Range<usize>,
+        k: usize,
+        fixed_period: usize,
+    ) -> Period {
         let payment = leg.payments()[k];
         Period {
             start: self.when(leg.edges[k]),
@@ -69,45 +105,47 @@ impl Trade {
             notional: self.swap.notional.at(fixed_period),
             rate: None,
             spread: None,
-            discount_factor: (leg.edges[k + 1] >= HOUR)
-                .then(|| curves.discount.log_at(payment).exp()),
+            discount_factor: counted.contains(&k).then(|| curves.discount.log_at(payment).exp()),
         }
     }
 
     pub(crate) fn fixed_periods(&self, curves: Curves<'_>) -> impl Iterator<Item = Period> {
+        let counted = self.counted().fixed;
         self.strikes().enumerate().map(move |(k, strike)| Period {
             rate: Some(strike),
-            ..self.period(curves, &self.swap.fixed, k, k)
+            ..self.period(curves, &self.swap.fixed, &counted, k, k)
         })
     }
 
     pub(crate) fn floating_periods(&self, curves: Curves<'_>) -> impl Iterator<Item = Period> {
         let (swap, leg) = (&self.swap, self.swap.floating());
         let forward = curves.forward.unwrap_or(curves.discount);
+        let counted = self.counted().floating;
         (0..leg.periods()).map(move |k| {
             let (start, end) = (leg.edges[k], leg.edges[k + 1]);
-            let is_known = start > -HOUR || (swap.fixing.is_some() && end >= HOUR);
-            let growth = swap.growth(start, forward.log_at(start), forward.log_at(end));
+            let is_known = start > -HOUR || swap.fixing_of(k).is_some();
+            let growth = swap.growth(k, forward.log_at(start), forward.log_at(end));
             Period {
                 rate: (is_known && leg.accruals[k] > 0.0)
                     .then(|| (growth.value - 1.0) / leg.accruals[k]),
                 spread: Some(swap.spread.at(swap.fixed_period_of(k))),
-                ..self.period(curves, leg, k, swap.fixed_period_of(k))
+                ..self.period(curves, leg, &counted, k, swap.fixed_period_of(k))
             }
         })
     }
 
     pub(crate) fn calls(&self) -> impl Iterator<Item = Call> {
-        self.decisions.iter().map(|decision| Call {
+        self.decisions.iter().enumerate().map(|(place, decision)| Call {
             decision: self.when(decision.time),
             enters: self.when(self.swap.fixed.edges[decision.period]),
             fee: decision.fee * self.swap.notional.at(decision.period),
-            is_live: decision.is_live(),
+            is_live: place >= self.first_live,
         })
     }
 
     pub(crate) fn quoted_swaps(&self) -> impl Iterator<Item = QuotedSwap> {
-        self.live_decisions().iter().enumerate().map(|(exercise, decision)| {
+        let live = self.live_decisions().iter().enumerate();
+        live.filter(|(_, decision)| decision.is_after_today()).map(|(exercise, decision)| {
             let own = &self.swap.fixed.edges[decision.period..];
             let edges = self.calibration_swaps.fixed_edges(exercise).unwrap_or(own);
             let (expiry, start, end) = (decision.time, edges[0], edges[edges.len() - 1]);

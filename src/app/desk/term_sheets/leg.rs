@@ -64,6 +64,11 @@ impl Leg {
         self.edges[1..].partition_point(|&end| end < time + HOUR)
     }
 
+    /// The first period that is paid after today, or the number of periods.
+    pub fn first_unpaid(&self) -> usize {
+        self.payments().partition_point(|&payment| payment < HOUR)
+    }
+
     /// Keeps the first `periods`.
     pub(crate) fn truncate(&mut self, periods: usize) {
         self.edges.truncate(periods + 1);

@@ -4,6 +4,7 @@ pub(crate) mod basket;
 pub(crate) mod dated;
 pub(crate) mod exercises;
 pub(crate) mod explain;
+mod fixings;
 pub(crate) mod leg;
 pub(crate) mod naming;
 pub(crate) mod resolve;

@@ -3,10 +3,11 @@
 use super::basket::{Basket, CalibrationSwaps};
 use super::dated::{Dated, Term};
 use super::exercises::{Decision, Exercises, doubt_of_expiry};
+use super::fixings::Rates;
 use super::leg::Leg;
 use super::naming::check_names;
-use super::swap::{Fixing, PerPeriod, Swap};
-use super::term_sheet::{Product, Strike, TermSheet};
+use super::swap::{PerPeriod, Swap};
+use super::term_sheet::{Product, Settlement, Strike, TermSheet};
 use super::timeline::{Frequencies, Timeline};
 use super::trade::Trade;
 use super::undated::Undated;
@@ -18,7 +19,7 @@ use crate::terms::market::curve::Curves;
 use crate::terms::trade::swaption::{NOTIONAL, STRIKE};
 
 /// The bounds of any rate in a trade.
-const fn rate(term: &'static str) -> Allowed {
+pub(super) const fn rate(term: &'static str) -> Allowed {
     Allowed { field: term, ..STRIKE }
 }
 
@@ -39,7 +40,6 @@ impl Resolver<'_> {
         let Some(term) = Term::of(sheet, conventions)? else {
             let undated = Undated::new(sheet, conventions, frequencies, &mut warnings)?;
             let mut trade = self.on_timeline(&undated, frequencies, warnings)?;
-            check_floating_starts(&trade)?;
             let (swap, live) = (&trade.swap, trade.live_decisions());
             let ends = basket.ends(&undated, swap, live);
             trade.calibration_swaps = CalibrationSwaps::of_own_legs(swap, live, &ends);
@@ -47,8 +47,6 @@ impl Resolver<'_> {
         };
         let dated = Dated::new(sheet, conventions, term, frequencies, &mut warnings)?;
         let mut trade = self.on_timeline(&dated, frequencies, warnings)?;
-        trade.today = conventions.today;
-        check_floating_starts(&trade)?;
         let (swap, live) = (&trade.swap, trade.live_decisions());
         let ends = basket.ends(&dated, swap, live);
         trade.calibration_swaps = match conventions.index {
@@ -71,41 +69,57 @@ impl Resolver<'_> {
         check_edges_rise("frequency", &fixed)?;
         let lists = Lists::new(&sheet.notional, fixed.periods(), timeline.absorbed_period())?;
 
-        let (decisions, mean_reversion) = if sheet.product == Product::Swap {
+        if sheet.settlement == Settlement::Cash && sheet.product != Product::Swaption {
+            let remedy = "only a swaption can settle in cash; write physical, or leave it empty";
+            return Err(Error::new("settlement", remedy));
+        }
+
+        let exercises = Exercises { sheet, timeline, fixed: &fixed, frequency: frequencies.fixed };
+        let (decisions, taken, mean_reversion) = if sheet.product == Product::Swap {
             warnings.extend(doubt_of_exercise_terms(sheet));
             // It bears on no price, but the paths of an exposure may take it.
-            (vec![], rate("mean_reversion").check(sheet.mean_reversion.unwrap_or(0.0))?)
+            (vec![], None, sheet.mean_reversion.unwrap_or(0.0))
         } else {
-            let exercises =
-                Exercises { sheet, timeline, fixed: &fixed, frequency: frequencies.fixed };
             let decisions = exercises.decisions(lists.periods)?;
-            warnings.extend(
-                doubt_of_expiry(&decisions).or(exercises.doubt_of_last_exercise(&decisions)),
-            );
+            let taken = exercises.taken(&decisions)?;
             let missing = || Error::new("mean_reversion", "is needed; give one, such as 3%");
-            (decisions, rate("mean_reversion").check(sheet.mean_reversion.ok_or_else(missing)?)?)
+            (decisions, taken, sheet.mean_reversion.ok_or_else(missing)?)
         };
+        let first_live =
+            decisions.partition_point(|decision| match self.conventions.today_is_open {
+                _ if taken.is_some() => true,
+                true => decision.is_before_today(),
+                false => !decision.is_after_today(),
+            });
+        if sheet.product != Product::Swap && taken.is_none() {
+            let doubt = doubt_of_expiry(&decisions, first_live);
+            warnings.extend(doubt.or(exercises.doubt_of_last_exercise(&decisions)));
+        }
 
         fixed.truncate(lists.periods);
-        let swap = self.swap(timeline, fixed, &lists)?;
-        if sheet.product == Product::Swap && swap.fixed.running_at(0.0) == lists.periods {
-            warnings.push(Warning::new(
-                "a swap that has ended",
-                "end",
-                "every period has ended, so the swap is worth 0",
-            ));
-        }
-        Ok(Trade {
+        let rates = Rates::new(self.conventions, timeline, sheet.fixing);
+        let mut trade = Trade {
             product: sheet.product,
             position: sheet.position,
             side: sheet.side,
-            swap,
+            mean_reversion: rate("mean_reversion").check(mean_reversion)?,
+            swap: self.swap(timeline, fixed, &lists)?,
             decisions,
+            first_live,
+            taken,
+            settlement: sheet.settlement,
+            counts_until_paid: rates.has_history(),
+            entered_rates: vec![],
             calibration_swaps: CalibrationSwaps::default(),
-            mean_reversion,
-            today: None,
+            today: timeline.today(),
             warnings,
-        })
+        };
+        rates.fix(&mut trade)?;
+        check_floating_starts(&trade)?;
+        trade
+            .warnings
+            .extend([doubt_of_end(&trade), doubt_of_unpaid(&trade)].into_iter().flatten());
+        Ok(trade)
     }
 
     fn swap(&self, timeline: &impl Timeline, fixed: Leg, lists: &Lists) -> Result<Swap, Error> {
@@ -133,35 +147,17 @@ impl Resolver<'_> {
                 lists.per_period(rate("strike"), &rates)?
             }
         };
-        if sheet.product != Product::Swaption {
-            swap.fixing = self.fixing(timeline, &swap)?;
-        }
         Ok(swap)
     }
 
     /// Of the periods still to start. The strike of `swap` is 0.
     fn par_rate(&self, swap: &Swap) -> Result<f64, Error> {
-        let value = swap.value_from(self.curves, swap.fixed.first_from(0.0));
+        let value = swap.value_of(self.curves, &swap.entered_at(swap.fixed.first_from(0.0)));
         if value.annuity > 0.0 {
             return Ok(value.price / value.annuity);
         }
         let remedy = "there is no par rate, as no notional is still to start; write a rate";
         Err(Error::new("strike", remedy))
-    }
-
-    fn fixing(&self, timeline: &impl Timeline, swap: &Swap) -> Result<Option<Fixing>, Error> {
-        let Some(period) = swap.running_period() else { return Ok(None) };
-        let is_overnight = self.conventions.index.is_some_and(|index| index.standard().overnight);
-        let Some(fixing) = self.sheet.fixing else {
-            let which = if is_overnight { "compounded up to today" } else { "as it was fixed" };
-            let remedy = format!("a floating period is under way; give its rate, {which}");
-            return Err(Error::new("fixing", remedy));
-        };
-        let (fixing, leg) = (rate("fixing").check(fixing)?, swap.floating());
-        Ok(Some(match is_overnight {
-            true => Fixing::Compounded(1.0 + fixing * timeline.accrual_to_today(leg.edges[period])),
-            false => Fixing::Set(1.0 + fixing * leg.accruals[period]),
-        }))
     }
 }
 
@@ -222,7 +218,7 @@ fn check_edges_rise(term: &'static str, leg: &Leg) -> Result<(), Error> {
 fn check_floating_starts(trade: &Trade) -> Result<(), Error> {
     let Some(floating) = &trade.swap.own_floating else { return Ok(()) };
     let start = |decision: &Decision| trade.swap.fixed.edges[decision.period];
-    let mut starts = trade.live_decisions().iter().map(start);
+    let mut starts = trade.live_decisions().iter().chain(&trade.taken).map(start);
     let Some(start) = starts.find(|&start| floating.starting_at(start).is_none()) else {
         return Ok(());
     };
@@ -237,6 +233,20 @@ fn check_floating_starts(trade: &Trade) -> Result<(), Error> {
     Err(Error::new("float_frequency", remedy))
 }
 
+fn doubt_of_end(trade: &Trade) -> Option<Warning> {
+    let has_ended = trade.product == Product::Swap && trade.held_swap()?.periods.fixed.is_empty();
+    let message = "every period has ended, so the swap is worth 0";
+    has_ended.then(|| Warning::new("a swap that has ended", "end", message))
+}
+
+/// Without the index's past rates, a coupon is left out from the end of its period.
+fn doubt_of_unpaid(trade: &Trade) -> Option<Warning> {
+    let is_left_out = trade.held_swap()?.periods != trade.held_from(Leg::first_unpaid)?.periods;
+    let message = "a period that has ended is not yet paid, but is left out on both legs; to count \
+                   it, give --fixings, on a trade with dates";
+    is_left_out.then(|| Warning::new("a coupon that is left out", "id", message))
+}
+
 /// A swap with terms of exercise may be a cancellable under the wrong name.
 fn doubt_of_exercise_terms(sheet: &TermSheet) -> Option<Warning> {
     let given = [
@@ -245,6 +255,7 @@ fn doubt_of_exercise_terms(sheet: &TermSheet) -> Option<Warning> {
         ("exercise_frequency", sheet.exercise_frequency.is_some()),
         ("exercise_dates", !sheet.exercise_dates.is_empty()),
         ("fee", sheet.fee.iter().any(|&fee| fee != 0.0)),
+        ("exercised", sheet.exercised.is_some()),
     ];
     let message = "has no effect on a swap; if it can be ended early, write cancellable as product";
     given

@@ -1,8 +1,10 @@
 //! A swap's value, which is linear in the discount factors and needs no model.
 
+use std::collections::BTreeMap;
+use std::ops::Range;
+
 use super::leg::Leg;
 use crate::Curve;
-use crate::error::HOUR;
 use crate::terms::market::curve::Curves;
 
 /// One value for every fixed period, or one for each.
@@ -21,7 +23,7 @@ impl PerPeriod {
     }
 }
 
-/// What is known of the floating period that started before today.
+/// What is known today of a floating period's rate.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Fixing {
     /// What one unit has grown to by today. It goes on growing at the forward rate.
@@ -39,12 +41,48 @@ pub(crate) struct Swap {
     pub notional: PerPeriod,
     pub strike: PerPeriod,
     pub spread: PerPeriod,
-    /// Needed only to value a period that started before today.
-    pub fixing: Option<Fixing>,
+    /// By floating period. Any other is projected.
+    pub fixing: Option<BTreeMap<usize, Fixing>>,
+}
+
+/// Some periods of each leg.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Periods {
+    pub fixed: Range<usize>,
+    pub floating: Range<usize>,
+}
+
+impl Periods {
+    /// Those that `other` has too.
+    pub fn within(&self, other: &Self) -> Self {
+        let common = |one: &Range<usize>, other: &Range<usize>| {
+            let end = one.end.min(other.end);
+            one.start.max(other.start).min(end)..end
+        };
+        Self {
+            fixed: common(&self.fixed, &other.fixed),
+            floating: common(&self.floating, &other.floating),
+        }
+    }
+}
+
+/// An amount that the party who pays fixed receives, on a lagged edge of the fixed leg.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Fee {
+    pub edge: usize,
+    pub amount: f64,
+}
+
+/// Some periods of a swap, and the fee of the exercise that entered them or gave up the rest.
+#[derive(Clone, Debug)]
+pub(crate) struct SwapPart<'a> {
+    pub swap: &'a Swap,
+    pub periods: Periods,
+    pub fee: Option<Fee>,
 }
 
 /// A value's derivatives to the log of a curve at rising times.
-#[derive(Debug)]
+#[derive(Debug, Default)]
 struct Slopes<'a> {
     times: &'a [f64],
     slopes: Vec<f64>,
@@ -58,6 +96,7 @@ pub(crate) struct SwapValue<'a> {
     pub annuity: f64,
     fixed_payments: Slopes<'a>,
     floating_payments: Slopes<'a>,
+    fee: Slopes<'a>,
     /// To the curve that sets the floating rate.
     floating_edges: Slopes<'a>,
 }
@@ -95,45 +134,53 @@ impl Swap {
         self.fixed.running_at(start).min(self.fixed.periods() - 1)
     }
 
-    /// The floating period that started before today, and has not ended.
-    pub fn running_period(&self) -> Option<usize> {
-        let period = self.floating().running_at(0.0);
-        (period < self.floating().first_from(0.0)).then_some(period)
+    /// On each leg, the periods from the one that `first` finds.
+    pub fn periods_from(&self, first: impl Fn(&Leg) -> usize) -> Periods {
+        let of = |leg: &Leg| first(leg)..leg.periods();
+        Periods { fixed: of(&self.fixed), floating: of(self.floating()) }
     }
 
-    /// Periods that ended today or earlier are settled, even if they are still to be paid.
+    /// The periods that start with the fixed `period`, or later.
+    pub fn entered_at(&self, period: usize) -> Periods {
+        self.periods_from(|leg| leg.first_from(self.fixed.edges[period]))
+    }
+
+    /// The value of the periods that have not ended.
     pub fn value(&self, curves: Curves<'_>) -> SwapValue<'_> {
-        self.value_of(curves, self.fixed.running_at(0.0), self.floating().running_at(0.0))
+        self.value_of(curves, &self.periods_from(|leg| leg.running_at(0.0)))
     }
 
-    /// The value of the periods that start with the fixed `period`, or later.
-    pub fn value_from(&self, curves: Curves<'_>, period: usize) -> SwapValue<'_> {
-        self.value_of(curves, period, self.floating().first_from(self.fixed.edges[period]))
-    }
-
-    fn value_of(
-        &self,
-        curves: Curves<'_>,
-        first_fixed: usize,
-        first_floating: usize,
-    ) -> SwapValue<'_> {
-        let times = &self.fixed.payments()[first_fixed..];
+    pub fn value_of(&self, curves: Curves<'_>, periods: &Periods) -> SwapValue<'_> {
+        let times = &self.fixed.payments()[periods.fixed.clone()];
         let (mut coupons, mut annuity) = (Vec::with_capacity(times.len()), 0.0);
-        for (period, log) in (first_fixed..).zip(logs_at(curves.discount, times)) {
+        for (period, log) in periods.fixed.clone().zip(logs_at(curves.discount, times)) {
             let weight = self.notional.at(period) * self.fixed.accruals[period] * log.exp();
             annuity += weight;
             coupons.push(-self.strike.at(period) * weight);
         }
         let fixed_payments = Slopes { times, slopes: coupons };
-        let (floating_payments, floating_edges) = self.floating_slopes(curves, first_floating);
+        let (floating_payments, floating_edges) =
+            self.floating_slopes(curves, periods.floating.clone());
         // Each coupon's value is also its derivative to the log of its discount factor.
         let price = fixed_payments.slopes.iter().chain(&floating_payments.slopes).sum();
-        SwapValue { price, annuity, fixed_payments, floating_payments, floating_edges }
+        SwapValue {
+            price,
+            annuity,
+            fixed_payments,
+            floating_payments,
+            fee: Slopes::default(),
+            floating_edges,
+        }
     }
 
-    /// That of the floating period from `start`, given the logs of the forward curve at its edges.
-    pub fn growth(&self, start: f64, log_start: f64, log_end: f64) -> Growth {
-        match self.fixing.filter(|_| start <= -HOUR) {
+    /// What is known of the rate of a floating period.
+    pub fn fixing_of(&self, period: usize) -> Option<Fixing> {
+        self.fixing.as_ref()?.get(&period).copied()
+    }
+
+    /// That of a floating period, given the logs of the forward curve at its edges.
+    pub fn growth(&self, period: usize, log_start: f64, log_end: f64) -> Growth {
+        match self.fixing_of(period) {
             Some(Fixing::Set(value)) => Growth { value, by_log_start: 0.0, by_log_end: 0.0 },
             Some(Fixing::Compounded(so_far)) => {
                 let value = so_far * (-log_end).exp();
@@ -147,22 +194,39 @@ impl Swap {
     }
 
     /// The floating leg's derivatives: at its payments, and at its edges.
-    fn floating_slopes(&self, curves: Curves<'_>, first: usize) -> (Slopes<'_>, Slopes<'_>) {
-        let leg = self.floating();
-        let (payments, edges) = (&leg.payments()[first..], &leg.edges[first..]);
+    fn floating_slopes(
+        &self,
+        curves: Curves<'_>,
+        periods: Range<usize>,
+    ) -> (Slopes<'_>, Slopes<'_>) {
+        let (leg, first) = (self.floating(), periods.start);
+        let (edges, payments) = (&leg.edges[first..=periods.end], &leg.payments()[periods]);
         let forward = logs_at(curves.forward.unwrap_or(curves.discount), edges);
         let (mut coupons, mut by_edge) =
             (Vec::with_capacity(payments.len()), vec![0.0; edges.len()]);
         for (k, log_discount) in logs_at(curves.discount, payments).into_iter().enumerate() {
             let fixed_period = self.fixed_period_of(first + k);
             let weight = self.notional.at(fixed_period) * log_discount.exp();
-            let growth = self.growth(edges[k], forward[k], forward[k + 1]);
+            let growth = self.growth(first + k, forward[k], forward[k + 1]);
             by_edge[k] += weight * growth.by_log_start;
             by_edge[k + 1] += weight * growth.by_log_end;
             let margin = self.spread.at(fixed_period) * leg.accruals[first + k];
             coupons.push(weight * (growth.value - 1.0 + margin));
         }
         (Slopes { times: payments, slopes: coupons }, Slopes { times: edges, slopes: by_edge })
+    }
+}
+
+impl<'a> SwapPart<'a> {
+    pub fn value(&self, curves: Curves<'_>) -> SwapValue<'a> {
+        let mut value = self.swap.value_of(curves, &self.periods);
+        if let Some(Fee { edge, amount }) = self.fee {
+            let times = &self.swap.fixed.lagged_edges()[edge..=edge];
+            let worth = amount * curves.discount.log_at(times[0]).exp();
+            value.price += worth;
+            value.fee = Slopes { times, slopes: vec![worth] };
+        }
+        value
     }
 }
 
@@ -185,6 +249,9 @@ impl ZeroRisk {
 
 impl Slopes<'_> {
     fn add_zero_risk(&self, curve: Curve<'_>, scale: f64, risk: &mut [f64]) {
+        if self.times.is_empty() {
+            return;
+        }
         let mut own = vec![0.0; risk.len()];
         curve.zero_rate_risk(self.times, &self.slopes, scale, &mut own);
         for (sum, part) in risk.iter_mut().zip(own) {
@@ -196,15 +263,17 @@ impl Slopes<'_> {
 impl SwapValue<'_> {
     /// The derivative to a parallel shift of every zero rate.
     pub fn parallel_risk(&self) -> f64 {
-        let parts = [&self.fixed_payments, &self.floating_payments, &self.floating_edges];
+        let parts =
+            [&self.fixed_payments, &self.floating_payments, &self.fee, &self.floating_edges];
         let pairs = parts.into_iter().flat_map(|part| part.times.iter().zip(&part.slopes));
         pairs.map(|(time, slope)| -time * slope).sum()
     }
 
     /// Adds `scale` times its own risk to `risk`.
     pub fn add_zero_risk(&self, curves: Curves<'_>, scale: f64, risk: &mut ZeroRisk) {
-        self.fixed_payments.add_zero_risk(curves.discount, scale, &mut risk.discount);
-        self.floating_payments.add_zero_risk(curves.discount, scale, &mut risk.discount);
+        for payments in [&self.fixed_payments, &self.floating_payments, &self.fee] {
+            payments.add_zero_risk(curves.discount, scale, &mut risk.discount);
+        }
         match curves.forward {
             Some(curve) => self.floating_edges.add_zero_risk(curve, scale, &mut risk.forward),
             None => self.floating_edges.add_zero_risk(curves.discount, scale, &mut risk.discount),

@@ -35,6 +35,17 @@ impl Position {
     }
 }
 
+/// What an exercise of a swaption delivers.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Settlement {
+    /// The swap.
+    #[default]
+    Physical,
+    /// The value of the exercise, paid on the start entered. Nothing is left from that day on.
+    Cash,
+}
+
 /// The fixed rate.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -87,7 +98,8 @@ pub struct TermSheet {
     pub float_day_count: Option<DayCount>,
     /// Over the floating rate: one, or one for each fixed period.
     pub spread: Vec<f64>,
-    /// The rate of the floating period under way; on an overnight index, compounded up to today.
+    /// The rate of the first floating period that has not ended; on an overnight index, compounded
+    /// up to today. It beats the index's [past rates](crate::desk::Conventions::with_fixings).
     pub fixing: Option<f64>,
 
     /// One calendar, such as `USGS`, or several joined by `+`.
@@ -116,6 +128,10 @@ pub struct TermSheet {
     /// The share of notional that the holder pays to exercise: one, or one for each exercise,
     /// past ones counted.
     pub fee: Vec<f64>,
+    /// The day of a decision that was taken, today or earlier.
+    pub exercised: Option<Time>,
+    /// Only a swaption may settle in cash.
+    pub settlement: Settlement,
 
     /// The index that the confirmation names. It is checked against the market's, and sets nothing.
     pub index: Option<String>,
@@ -159,6 +175,8 @@ impl TermSheet {
             exercise_dates: vec![],
             notice: None,
             fee: vec![],
+            exercised: None,
+            settlement: Settlement::Physical,
             index: None,
             currency: None,
         }

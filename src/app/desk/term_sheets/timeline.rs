@@ -1,5 +1,7 @@
 //! What a trade with dates and a trade in years have in common.
 
+use jiff::civil::Date;
+
 use super::leg::Leg;
 use super::term_sheet::TermSheet;
 use crate::desk::dates::conventions::Conventions;
@@ -8,6 +10,9 @@ use crate::desk::error::Error;
 
 /// Places a term sheet's periods and decisions in time. Times are years from the valuation date.
 pub(crate) trait Timeline {
+    /// The valuation date, if the trade has dates.
+    fn today(&self) -> Option<Date>;
+
     /// The fixed leg, with any periods of zero notional.
     fn fixed_leg(&self) -> Leg;
 

@@ -1,13 +1,18 @@
 //! A resolved trade: legs, amounts and decisions in years, ready for any market of its day.
 
+use std::ops::Range;
+
 use jiff::civil::Date;
 
 use super::basket::CalibrationSwaps;
 use super::exercises::Decision;
-use super::swap::{PerPeriod, Swap};
-use super::term_sheet::{Position, Product};
+use super::leg::Leg;
+use super::swap::{Fee, PerPeriod, Periods, Swap, SwapPart};
+use super::term_sheet::{Position, Product, Settlement};
 use crate::desk::error::Warning;
+use crate::error::HOUR;
 use crate::terms::market::curve::Curves;
+use crate::terms::trade::swaption::KnownRate;
 use crate::{Call, Side, Swaption};
 
 /// A term sheet with its calendars, day counts and defaults applied, by
@@ -21,6 +26,15 @@ pub struct Trade {
     pub(crate) swap: Swap,
     /// Past ones too. A swap has none.
     pub(crate) decisions: Vec<Decision>,
+    /// The first of them that is still to be taken. Once one has been, none is.
+    pub(crate) first_live: usize,
+    /// The one that was taken.
+    pub(crate) taken: Option<Decision>,
+    pub(crate) settlement: Settlement,
+    /// Whether a period that has ended counts until it is paid, which takes the index's past rates.
+    pub(crate) counts_until_paid: bool,
+    /// The Euribor rates that are fixed already, and that a live exercise would enter.
+    pub(crate) entered_rates: Vec<KnownRate>,
     pub(crate) calibration_swaps: CalibrationSwaps,
     pub(crate) mean_reversion: f64,
     /// The valuation date, if the trade has dates. Its times are then whole days from it.
@@ -40,12 +54,70 @@ impl Trade {
     }
 
     pub(crate) fn live_decisions(&self) -> &[Decision] {
-        &self.decisions[self.decisions.partition_point(|decision| !decision.is_live())..]
+        &self.decisions[self.first_live..]
     }
 
-    /// The swap that the long party holds today.
-    pub(crate) fn held_swap(&self) -> Option<&Swap> {
-        (self.product != Product::Swaption).then_some(&self.swap)
+    /// The places of the decisions that are due today, open or not. Holidays can make them several.
+    pub(crate) fn due_today(&self) -> Range<usize> {
+        let first = self.decisions.partition_point(Decision::is_before_today);
+        first..self.decisions.partition_point(|decision| !decision.is_after_today())
+    }
+
+    /// The same trade once today's decision is past: `taken`, or else let go.
+    pub(crate) fn after_today(&self, taken: Option<Decision>) -> Self {
+        let first_live = if taken.is_some() { self.decisions.len() } else { self.due_today().end };
+        let mut trade = Self { first_live, taken, ..self.clone() };
+        trade.calibration_swaps.drop_first(first_live - self.first_live);
+        let next = trade.live_decisions().first().map(|next| self.swap.entered_at(next.period));
+        trade
+            .entered_rates
+            .retain(|rate| next.as_ref().is_some_and(|next| next.floating.contains(&rate.period)));
+        trade
+    }
+
+    /// What the long party has today, apart from any option.
+    pub(crate) fn held_swap(&self) -> Option<SwapPart<'_>> {
+        self.held_from(|leg| {
+            if self.counts_until_paid { leg.first_unpaid() } else { leg.running_at(0.0) }
+        })
+    }
+
+    /// As [`Self::held_swap`], where each leg counts from the period that `first` finds.
+    pub(super) fn held_from(&self, first: impl Fn(&Leg) -> usize) -> Option<SwapPart<'_>> {
+        let swap = &self.swap;
+        let Some(taken) = self.taken else {
+            let whole = || SwapPart { swap, periods: swap.periods_from(first), fee: None };
+            return (self.product != Product::Swaption).then(whole);
+        };
+        if self.cash_payment(&taken).is_some_and(|time| time < HOUR) {
+            return None;
+        }
+        let entered = swap.entered_at(taken.period);
+        let kept = match self.product {
+            Product::Swaption => entered,
+            _ => Periods { fixed: 0..entered.fixed.start, floating: 0..entered.floating.start },
+        };
+        let is_unpaid = |fee: &Fee| swap.fixed.lagged_edges()[fee.edge] >= HOUR;
+        let fee = Some(self.fee_of(&taken, self.side)).filter(is_unpaid);
+        Some(SwapPart { swap, periods: kept.within(&swap.periods_from(first)), fee })
+    }
+
+    /// When an exercise is paid out, and so ends the trade, if it settles in cash.
+    pub(crate) fn cash_payment(&self, decision: &Decision) -> Option<f64> {
+        (self.settlement == Settlement::Cash).then(|| self.swap.fixed.edges[decision.period])
+    }
+
+    /// The fee that a holder on `side` of the swap pays.
+    fn fee_of(&self, decision: &Decision, side: Side) -> Fee {
+        let amount = -side.sign() * decision.fee * self.swap.notional.at(decision.period);
+        Fee { edge: decision.period, amount }
+    }
+
+    /// Today's value of an exercise to its holder, with its fee.
+    pub(crate) fn value_of_entering(&self, decision: &Decision, curves: Curves<'_>) -> f64 {
+        let (swap, side) = (&self.swap, self.option_side());
+        let (periods, fee) = (swap.entered_at(decision.period), Some(self.fee_of(decision, side)));
+        side.sign() * SwapPart { swap, periods, fee }.value(curves).price
     }
 
     /// The value of [`Self::held_swap`] to the long party, or 0.
@@ -74,6 +146,8 @@ impl Trade {
         }
         let calls: Vec<_> = live.iter().map(|call| Call::new(call.time, call.period)).collect();
         let mut swaption = self.underlying()?.with_calls(&calls)?;
+        // Only live calls are listed, so that one of today is open.
+        (swaption.today_is_open, swaption.known_rates) = (true, &self.entered_rates);
         let fees: Vec<_>;
         if live.iter().any(|call| call.fee != 0.0) {
             fees = live.iter().map(|call| call.fee).collect();

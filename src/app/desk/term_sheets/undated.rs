@@ -1,5 +1,7 @@
 //! A trade whose start or end is no date: its periods roll in years, and accrue their length.
 
+use jiff::civil::Date;
+
 use super::leg::Leg;
 use super::roll::{Stub, roll_years};
 use super::term_sheet::TermSheet;
@@ -76,6 +78,10 @@ impl<'a> Undated<'a> {
 }
 
 impl Timeline for Undated<'_> {
+    fn today(&self) -> Option<Date> {
+        None
+    }
+
     fn fixed_leg(&self) -> Leg {
         Leg::in_years(self.fixed_edges.clone(), self.payment_lag)
     }

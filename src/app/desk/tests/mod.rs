@@ -1,6 +1,7 @@
 //! What resolving makes of dates, which prices alone would not show.
 
 mod calendars;
+mod life;
 mod properties;
 mod schedules;
 

@@ -1,6 +1,6 @@
 use super::{TODAY, dates, day, on, resolve, resolve_with, sheet};
 use crate::desk::term_sheets::swap::PerPeriod;
-use crate::desk::{Basket, Conventions, Index, Lag, Stub, Tenor, TermSheet, Time, Trade};
+use crate::desk::{Basket, Conventions, Index, Lag, RollDay, Stub, Tenor, TermSheet, Time, Trade};
 
 /// With no index, and so no calendar.
 fn plain(months: i32, sheet: TermSheet) -> Trade {
@@ -66,6 +66,53 @@ fn month_ends_roll_to_month_ends_unless_told_not_to() {
     assert_eq!(edges(clamped), "2027-08-31 2028-02-28 2028-08-28 2029-02-28");
     let mid_month = TermSheet { end_of_month: Some(true), ..sheet("2027-06-15", "2029-06-15") };
     assert_eq!(plain(6, mid_month).warnings()[0].term(), "end_of_month");
+}
+
+#[test]
+fn legs_roll_on_the_roll_day_and_keep_their_ends() {
+    for (roll_day, start, end, edges) in [
+        (
+            RollDay::Day(30),
+            "2027-08-30",
+            "2029-02-28",
+            "2027-08-30 2028-02-29 2028-08-30 2029-02-28",
+        ),
+        (RollDay::Imm, "2027-09-15", "2029-03-21", "2027-09-15 2028-03-15 2028-09-20 2029-03-21"),
+        (
+            RollDay::EndOfMonth,
+            "2027-01-15",
+            "2028-06-02",
+            "2027-01-15 2027-05-31 2027-11-30 2028-06-02",
+        ),
+        (RollDay::Day(1), "2027-06-01", "2028-05-30", "2027-06-01 2027-12-01 2028-05-30"),
+    ] {
+        let sheet =
+            TermSheet { roll_day: Some(roll_day), end_of_month: Some(true), ..sheet(start, end) };
+        assert_eq!(dates(&plain(6, sheet).swap.fixed.edges), edges);
+    }
+    for day in [0, 7, 32, 200] {
+        let sheet =
+            TermSheet { roll_day: Some(RollDay::Day(day)), ..sheet("2027-06-15", "2029-06-15") };
+        assert_eq!(resolve(on(Index::Sofr), &sheet).unwrap_err().term(), "roll_day");
+    }
+}
+
+#[test]
+fn a_roll_day_moves_no_calibration_swap_of_an_index() {
+    let imm = TermSheet { roll_day: Some(RollDay::Imm), ..sheet("2027-09-15", "2029-09-19") };
+    let trade = resolve(on(Index::Sofr), &imm).unwrap();
+    assert_eq!(dates(&trade.swap.fixed.edges), "2027-09-15 2028-09-20 2029-09-19");
+    let quoted = trade.calibration_swaps.fixed_edges(0).unwrap();
+    assert_eq!(dates(quoted), "2027-09-15 2028-09-19 2029-09-19");
+}
+
+#[test]
+fn spot_on_a_holiday_is_a_business_day() {
+    let spot = |index| Conventions::on(day("2026-06-13")).with_index(index).unwrap().spot(index);
+    assert_eq!(
+        [Index::Sonia, Index::Sofr].map(spot),
+        ["2026-06-15", "2026-06-16"].map(|spot| Ok(day(spot)))
+    );
 }
 
 #[test]
@@ -150,4 +197,31 @@ fn a_matched_basket_shortens_the_swaps_of_an_amortising_trade_alone() {
         resolve_with(Basket::Matched, on(Index::Sonia), &level),
         resolve(on(Index::Sonia), &level)
     );
+}
+
+#[test]
+fn a_matched_basket_rolls_on_past_the_end_of_an_accreting_trade() {
+    // The mean life is 2.2 years from the first start, and 1.39 from the second.
+    let accreting = TermSheet {
+        notional: vec![1.0, 1.0, 8.0],
+        frequency: Some(Tenor::years(1)),
+        float_frequency: Some(Tenor::months(3)),
+        ..sheet("2027-03-15", "2030-03-15")
+    };
+    let in_years =
+        TermSheet { start: Time::Years(1.0), end: Time::Years(4.0), ..accreting.clone() };
+    let ends = |conventions, sheet| {
+        let swaps = resolve_with(Basket::Matched, conventions, sheet).unwrap().calibration_swaps;
+        swaps.borrowed().unwrap();
+        [0, 1, 2].map(|exercise| *swaps.fixed_edges(exercise).unwrap().last().unwrap())
+    };
+    assert_eq!(dates(&ends(on(Index::Sonia), &accreting)), "2031-03-17 2031-03-17 2030-03-15");
+    assert_eq!(
+        dates(&ends(Conventions::on(TODAY), &accreting)),
+        "2031-03-15 2031-03-15 2030-03-15"
+    );
+    assert_eq!(ends(Conventions::default(), &in_years), [5.0, 5.0, 4.0]);
+    let long =
+        TermSheet { end: Time::Years(91.0), frequency: Some(Tenor::years(30)), ..in_years.clone() };
+    assert_eq!(ends(Conventions::default(), &long), [91.0; 3]);
 }

@@ -22,7 +22,7 @@ use paths::{Paths, with_knots};
 use profile::Sample;
 pub use profile::{Exposure, Profile};
 use rayon::prelude::*;
-use tabulate::tabulate;
+use tabulate::{drift, tabulate};
 
 use super::error::{Error, check_confidence};
 use super::option::exact_desk;
@@ -99,7 +99,8 @@ impl Settings {
 /// Quasi-random paths of one LGM, on which any netting set of a book can be valued.
 ///
 /// Options are valued by the exact pricer, on a few states at each date. The paths and the dates
-/// depend on the whole book, so that every part of a run must be given all of it.
+/// depend on the whole book, so that every part of a run must be given all of it. For that reason,
+/// make one for each netting set: no trade outside the set then moves its exposure.
 pub struct Simulation<'a> {
     desk: Desk<'a>,
     book: &'a [Trade],
@@ -108,10 +109,6 @@ pub struct Simulation<'a> {
     dates: Vec<f64>,
     paths: Paths,
     progress: Progress<'a>,
-}
-
-fn end(trade: &Trade) -> f64 {
-    trade.swap.fixed.edges[trade.swap.fixed.periods()]
 }
 
 pub(crate) fn last_payment(trade: &Trade) -> f64 {
@@ -140,6 +137,7 @@ impl<'a> Simulation<'a> {
         }
         let last_payment = book.iter().map(last_payment).fold(0.0, f64::max);
         let dates = settings.dates(last_payment)?;
+        let end = |trade: &Trade| trade.swap.fixed.end();
         let longest = book
             .iter()
             .reduce(|kept, next| if end(next) >= end(kept) + HOUR { next } else { kept });
@@ -160,6 +158,17 @@ impl<'a> Simulation<'a> {
     /// The mean reversion of the paths.
     pub(crate) fn mean_reversion(&self) -> f64 {
         self.model.variance.mean_reversion
+    }
+
+    /// How far the paths are from the own model of the trade at `place`: its option's mean
+    /// discounted value just before its first decision after today, over today's, less 1. None if
+    /// it has no such option, or that is worth under 0.1 bp.
+    ///
+    /// # Errors
+    /// If the book has no such trade, or it cannot be priced.
+    pub fn drift(&self, place: usize) -> Result<Option<f64>, Error> {
+        check_part("trades", &(place..place.saturating_add(1)), self.book.len())?;
+        drift(&self.desk, &self.model, &self.book[place]).map_err(|error| error.at_trade(place))
     }
 
     /// The number of blocks that the paths come in. A part by paths is a range of blocks.

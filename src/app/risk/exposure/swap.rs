@@ -1,6 +1,6 @@
 //! A swap as flows on a path, where each floating coupon is fixed at its period's start.
 
-use crate::desk::term_sheets::swap::Swap;
+use crate::desk::term_sheets::swap::{Fee, SwapPart};
 use crate::error::HOUR;
 use crate::terms::market::curve::Curves;
 
@@ -24,24 +24,28 @@ pub(super) struct Reset {
     pub lagged: f64,
 }
 
-/// The flows of the periods that have not ended, as [`Swap::value`] counts them.
-pub(super) fn flows_of(swap: &Swap, curves: Curves<'_>) -> Vec<Flow> {
+pub(super) fn flows_of(part: SwapPart<'_>, curves: Curves<'_>) -> Vec<Flow> {
+    let SwapPart { swap, periods, fee } = part;
     let discount = |time| curves.discount.log_at(time).exp();
     let forward = curves.forward.unwrap_or(curves.discount);
     let (fixed, floating, mut flows) = (&swap.fixed, swap.floating(), vec![]);
-    for period in fixed.running_at(0.0)..fixed.periods() {
+    if let Some(Fee { edge, amount }) = fee {
+        let payment = fixed.lagged_edges()[edge];
+        flows.push(Flow { period: edge, payment, value: amount * discount(payment), reset: None });
+    }
+    for period in periods.fixed {
         let payment = fixed.payments()[period];
         let coupon = swap.notional.at(period) * swap.strike.at(period) * fixed.accruals[period];
         flows.push(Flow { period, payment, value: -coupon * discount(payment), reset: None });
     }
-    for own in floating.running_at(0.0)..floating.periods() {
+    for own in periods.floating {
         let (start, end, payment) =
             (floating.edges[own], floating.edges[own + 1], floating.payments()[own]);
         let period = swap.fixed_period_of(own);
         let notional = swap.notional.at(period) * discount(payment);
-        let growth = swap.growth(start, forward.log_at(start), forward.log_at(end)).value;
-        let reset =
-            (start >= HOUR).then(|| Reset { time: start, lagged: floating.lagged_edges()[own] });
+        let growth = swap.growth(own, forward.log_at(start), forward.log_at(end)).value;
+        let reset = (start >= HOUR && swap.fixing_of(own).is_none())
+            .then(|| Reset { time: start, lagged: floating.lagged_edges()[own] });
         let repaid = 1.0 - swap.spread.at(period) * floating.accruals[own];
         flows.push(Flow { period, payment, value: notional * growth, reset });
         flows.push(Flow { period, payment, value: -notional * repaid, reset: None });

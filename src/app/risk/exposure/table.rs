@@ -126,6 +126,13 @@ impl Table {
         last[0] += worth[0];
     }
 
+    /// The mean of the larger of two tables, over states that are normal about `centre`.
+    pub fn mean_of_larger(&self, other: &Self, centre: f64) -> f64 {
+        let density = |node| (-0.5 * (state_of(node) - centre).powi(2)).exp();
+        let weighted = (0..=CELLS).map(|node| density(node) * self.0[node].max(other.0[node]));
+        weighted.sum::<f64>() / (0..=CELLS).map(density).sum::<f64>()
+    }
+
     pub fn is_finite(&self) -> bool {
         self.0.iter().sum::<f64>().is_finite()
     }

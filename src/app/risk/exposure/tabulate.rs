@@ -5,6 +5,8 @@ use super::paths::{Paths, Stops};
 use super::swap::{Flow, flows_of};
 use super::table::Table;
 use super::walk::{Choice, Coupon, Date, Holding, Tabulated};
+use crate::desk::term_sheets::exercises::Decision;
+use crate::desk::term_sheets::swap::SwapPart;
 use crate::desk::{Desk, Product, Trade};
 use crate::error::HOUR;
 use crate::models::lgm::exact;
@@ -16,6 +18,8 @@ use crate::risk::parts::{in_parallel, with_workspace};
 
 /// The exact pricer's rounding, as a share of notional.
 const NOISE: f64 = 1e-7;
+/// An option that is worth less than this share of notional has no drift to speak of: 0.1 bp.
+const LEAST_VALUE: f64 = 1e-5;
 /// Each exercise that is decided and has not begun needs a table at each date.
 const MOST_HOLDINGS: usize = 64;
 
@@ -29,6 +33,8 @@ enum Outcome {
         /// What the fee is worth today, if it is still to be paid.
         fee: f64,
     },
+    /// In cash, which has been paid.
+    Settled,
 }
 
 struct Tabulator<'a> {
@@ -47,10 +53,10 @@ pub(super) fn tabulate(
     dates: &[f64],
     trade: &Trade,
 ) -> Result<Tabulated, Error> {
-    let option = with_workspace(|workspace| CalibratedOption::new(desk, trade, workspace))?;
-    let tabulator =
-        Tabulator { desk, model, trade, option, flows: flows_of(&trade.swap, desk.curves) };
-    let last_payment = tabulator.flows.iter().map(|flow| flow.payment).fold(0.0, f64::max);
+    let tabulator = Tabulator::new(desk, model, trade)?;
+    let last_flow = tabulator.flows.iter().map(|flow| flow.payment).fold(0.0, f64::max);
+    let last_payment =
+        trade.taken.and_then(|taken| trade.cash_payment(&taken)).unwrap_or(last_flow);
     let dates = &dates[..dates.partition_point(|&date| date + HOUR <= last_payment)];
     let mut dates = in_parallel(dates, |&time| tabulator.date(time, paths.row_from(time)))?;
     let decisions = trade.live_decisions();
@@ -68,7 +74,40 @@ pub(super) fn tabulate(
     Ok(Tabulated { sign: trade.position.sign(), choices: choices.collect(), dates, stops })
 }
 
-impl Tabulator<'_> {
+/// As [`Simulation::drift`](super::Simulation::drift).
+pub(super) fn drift(
+    desk: &Desk<'_>,
+    model: &Model<'_>,
+    trade: &Trade,
+) -> Result<Option<f64>, Error> {
+    let trade = desk.decided(trade)?;
+    let tabulator = Tabulator::new(desk, model, &trade)?;
+    let Some(option) = &tabulator.option else { return Ok(None) };
+    let today = with_workspace(|workspace| {
+        exact::price(desk.pricer.isa, &option.flows(), None, workspace.arena())
+    })?;
+    if today < LEAST_VALUE {
+        return Ok(None);
+    }
+    let moment = model.at(option.decisions[0]);
+    let holding = tabulator.option_from(1, &moment)?;
+    let mut entering = Table::zero();
+    tabulator.add_entering(0, 1.0, &moment, &mut entering);
+    let later = holding.mean_of_larger(&entering, -moment.tilt) * moment.log_discount.exp();
+    Ok(Some(later / (option.unit * today) - 1.0))
+}
+
+impl<'a> Tabulator<'a> {
+    fn new(desk: &'a Desk<'a>, model: &'a Model<'a>, trade: &'a Trade) -> Result<Self, Error> {
+        let option = with_workspace(|workspace| CalibratedOption::new(desk, trade, workspace))?;
+        let swap = &trade.swap;
+        let on_offer =
+            |first: &Decision| SwapPart { swap, periods: swap.entered_at(first.period), fee: None };
+        let part = trade.held_swap().or(trade.live_decisions().first().map(on_offer));
+        let flows = part.map_or(vec![], |part| flows_of(part, desk.curves));
+        Ok(Self { desk, model, trade, option, flows })
+    }
+
     /// The value of the exercises from `first` on, with the trade's own mean reversion and
     /// volatility, on the curve of each state.
     fn option_from(&self, first: usize, moment: &Moment) -> Result<Table, Error> {
@@ -98,17 +137,21 @@ impl Tabulator<'_> {
         })
     }
 
+    /// Adds `scale` times the value of `exercise` to `table`.
+    fn add_entering(&self, exercise: usize, scale: f64, moment: &Moment, table: &mut Table) {
+        let option = self.option.as_ref().expect("a trade with a live decision has an option");
+        let flows = option.flows();
+        for edge in option.entry[exercise]..flows.edges {
+            let value = scale * option.unit * flows.amount(exercise, edge);
+            table.add_flow(value, moment.growth(option.payments[edge]));
+        }
+    }
+
     /// Holding on, less entering.
     fn loss_by_entering(&self, exercise: usize) -> Result<Table, Error> {
-        let option = self.option.as_ref().expect("a trade with a live decision has an option");
-        let (moment, flows) = (self.model.at(option.decisions[exercise]), option.flows());
+        let moment = self.model.at(self.trade.live_decisions()[exercise].time.max(0.0));
         let mut loss = self.option_from(exercise + 1, &moment)?;
-        for edge in option.entry[exercise]..flows.edges {
-            loss.add_flow(
-                -option.unit * flows.amount(exercise, edge),
-                moment.growth(option.payments[edge]),
-            );
-        }
+        self.add_entering(exercise, -1.0, &moment, &mut loss);
         Ok(loss)
     }
 
@@ -118,11 +161,11 @@ impl Tabulator<'_> {
         let is_entered =
             matches!(outcome, Outcome::Exercised { period: first, .. } if period >= first);
         // To enter a cancellable's option is to give those periods up.
-        if is_entered == (self.trade.product == Product::Swaption) {
-            self.trade.side.sign()
-        } else {
-            0.0
-        }
+        let holds = match self.trade.product {
+            Product::Swaption => is_entered || self.trade.taken.is_some(),
+            _ => !is_entered,
+        };
+        if holds { self.trade.side.sign() } else { 0.0 }
     }
 
     fn fee_payment(&self, period: usize) -> f64 {
@@ -136,6 +179,10 @@ impl Tabulator<'_> {
         for decision in
             self.trade.live_decisions().iter().take_while(|decision| decision.time < time + HOUR)
         {
+            if self.trade.cash_payment(decision).is_some_and(|payment| payment < time + HOUR) {
+                outcomes.push(Outcome::Settled);
+                continue;
+            }
             let (payment, mut fee) = (self.fee_payment(decision.period), 0.0);
             if payment >= time + HOUR {
                 let discount = self.desk.curves.discount.log_at(payment).exp();
@@ -183,6 +230,7 @@ impl Tabulator<'_> {
     ) -> Result<Table, Error> {
         let mut table = match outcome {
             Outcome::Undecided => self.option_from(decided, moment)?,
+            Outcome::Settled => Table::zero(),
             Outcome::Exercised { period, fee } => {
                 let mut table = Table::zero();
                 table.add_flow(-fee, moment.growth(self.fee_payment(period)));
