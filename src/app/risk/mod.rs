@@ -33,6 +33,7 @@
 
 mod error;
 mod exposure;
+mod kinks;
 mod moved;
 mod option;
 mod parts;

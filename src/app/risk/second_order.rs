@@ -1,16 +1,17 @@
 //! Gamma and theta. Both are small differences, and so come from the exact pricer alone.
 
 use super::error::Error;
+use super::kinks::without_kinks;
 use super::moved::Mover;
 use super::option::{CalibratedOption, exact_desk};
 use super::shifts::{Factor, Shifts};
-use crate::Workspace;
 use crate::desk::{Desk, Trade};
 use crate::models::lgm::BASIS_POINT;
 use crate::models::lgm::exact::panels;
 use crate::models::lgm::flows::{Flows, Gradient};
 use crate::nn::arena::Arena;
 use crate::terms::contract::{Contract, Decision};
+use crate::{Market, Workspace};
 
 const DAY: f64 = 1.0 / 365.0;
 /// The time left to a decision that falls within the day: too little to be worth anything.
@@ -21,7 +22,7 @@ const INSTANT: f64 = 1e-14;
 #[non_exhaustive]
 pub struct SecondOrder {
     /// The change in `dv01` for 1 bp on every zero rate of both curves. As in `dv01`, the strike and
-    /// the vol quotes are held, and the model is recalibrated.
+    /// the vol quotes are held, and the model is recalibrated. The kinks of a smile are left out.
     pub gamma: f64,
     /// The change in value over one calendar day, with any payment of that day kept and any decision
     /// taken. Forward rates between dates are held, as is the vol of each exercise's quote; or a
@@ -36,6 +37,8 @@ impl SecondOrder {
     /// If the exact pricer cannot price the trade.
     pub fn of(desk: &Desk<'_>, trade: &Trade, workspace: &mut Workspace) -> Result<Self, Error> {
         let desk = &exact_desk(desk);
+        // A bump or a day could tip a choice that is open today, which has no curvature to show.
+        let trade = &desk.decided(trade)?;
         Ok(Self { gamma: gamma(desk, trade, workspace)?, theta: theta(desk, trade, workspace)? })
     }
 }
@@ -44,10 +47,20 @@ impl SecondOrder {
 fn gamma(desk: &Desk<'_>, trade: &Trade, workspace: &mut Workspace) -> Result<f64, Error> {
     let shifts = Shifts::new(&[Factor::Rate { time: 0.0 }], vec![BASIS_POINT, -BASIS_POINT])?;
     let mover = Mover::new(desk, &shifts)?;
+    let straightened = without_kinks(desk, trade, workspace)?;
     let mut dv01 = |scenario| {
         let (moved, mut desk) = (mover.moved(shifts.row(scenario)), desk.clone());
         desk.curves = mover.curves(&moved)?;
-        Ok::<_, Error>(desk.price(trade, workspace)?.dv01)
+        let on_market = desk.price(trade, workspace)?.dv01;
+        let Some(vols) = &straightened else { return Ok::<_, Error>(on_market) };
+        let mut of_option = |market: &Market<'_>| {
+            let dv01 = trade
+                .with_swaption(|option| Ok(desk.pricer.price(option, market, workspace)?.dv01))?;
+            Ok::<_, Error>(trade.position.sign() * dv01.unwrap_or(0.0))
+        };
+        let market = desk.core_market(trade)?;
+        let volatility = vols.borrowed()?.at_deal_strike();
+        Ok(on_market - of_option(&market)? + of_option(&Market { volatility, ..market })?)
     };
     Ok(0.5 * (dv01(0)? - dv01(1)?))
 }
