@@ -2,7 +2,8 @@
 
 use bermudan::desk::{
     Adjustment, Basket, Calibration, Conventions, CurveQuotes, Date, DayCount, Desk, Error, Index,
-    Lag, MarketData, Position, Product, Strike, Stub, Tenor, TermSheet, Time, VolQuote, Vols,
+    Lag, MarketData, Position, Product, RollDay, Settlement, Strike, Stub, Tenor, TermSheet, Time,
+    VolQuote, Vols,
 };
 
 use crate::draw::Draw;
@@ -168,6 +169,32 @@ fn draw_exercises(draw: &mut Draw<'_>, sheet: &mut TermSheet, start: f64, years:
     sheet.fee = Vec::from_iter(maybe(draw, 4, |draw| draw.number(-0.005, 0.02)));
 }
 
+/// Past rates, today's decision, and the terms of a trade's later life.
+fn draw_life(
+    draw: &mut Draw<'_>,
+    mut conventions: Conventions,
+    sheet: &mut TermSheet,
+) -> Result<Conventions, Error> {
+    if draw.one_in(3) {
+        let (rate, gap) = (draw.number(-0.01, 0.08), date(draw, -1.0));
+        let first = Date::constant(2022, 1, 1);
+        let days = std::iter::successors(Some(first), |day| day.tomorrow().ok()).take(5 * 366);
+        conventions =
+            conventions.with_fixings(days.filter(|&day| day != gap).map(|day| (day, rate)))?;
+    }
+    let roll_days = [RollDay::Imm, RollDay::EndOfMonth, RollDay::Day(draw.number(1.0, 31.0) as u8)];
+    sheet.roll_day = maybe(draw, 8, |draw| pick(draw, &roll_days));
+    sheet.settlement = if draw.one_in(6) { Settlement::Cash } else { Settlement::Physical };
+    // Hardly any time that is drawn would be a decision.
+    if draw.one_in(3) {
+        let due = pick(draw, &[Time::Years(0.0), Tenor::days(-3).into(), Tenor::days(1).into()]);
+        (sheet.first_exercise, sheet.last_exercise, sheet.exercise_frequency) = (None, None, None);
+        (sheet.exercise_dates, sheet.notice) = (vec![due, Tenor::months(13).into()], None);
+        sheet.exercised = draw.one_in(2).then_some(due);
+    }
+    Ok(conventions.with_today_open(draw.one_in(2)))
+}
+
 #[track_caller]
 fn assert_adds_up(parts: &[f64], total: f64) {
     let size: f64 = parts.iter().map(|part| part.abs()).sum();
@@ -177,13 +204,17 @@ fn assert_adds_up(parts: &[f64], total: f64) {
 
 fn price(draw: &mut Draw<'_>) -> Result<(), Error> {
     let (conventions, rate) = (conventions(draw)?, draw.number(-0.01, 0.08));
-    let sheet = term_sheet(draw, rate);
+    let mut sheet = term_sheet(draw, rate);
     let forward = maybe(draw, 4, |draw| curve(draw, rate + 0.002));
-    let market = MarketData::new(conventions, curve(draw, rate), forward, vols(draw)?)?;
+    let (discount, vols) = (curve(draw, rate), vols(draw)?);
+    let basket = pick(draw, &[Basket::Coterminal, Basket::Matched]);
+    let calibration = pick(draw, &[Calibration::AtTheMoney, Calibration::DealStrike]);
+    let conventions = draw_life(draw, conventions, &mut sheet)?;
+    let market = MarketData::new(conventions, discount, forward, vols)?;
     let desk = Desk::new(&market, AUTO.clone())
         .expect("a market that exists is valid")
-        .with_basket(pick(draw, &[Basket::Coterminal, Basket::Matched]))
-        .with_calibration(pick(draw, &[Calibration::AtTheMoney, Calibration::DealStrike]));
+        .with_basket(basket)
+        .with_calibration(calibration);
     let trade = desk.resolve(&sheet)?;
     with_workspace(|workspace| {
         let value = desk.price(&trade, workspace)?;
@@ -197,7 +228,8 @@ fn price(draw: &mut Draw<'_>) -> Result<(), Error> {
             assert_adds_up(&vegas, value.vega);
         }
         let to_holder = if sheet.position == Position::Long { value.price } else { -value.price };
-        assert!(sheet.product != Product::Swaption || to_holder >= 0.0, "{value:?}");
+        let is_option = sheet.product == Product::Swaption && sheet.exercised.is_none();
+        assert!(!is_option || to_holder >= 0.0, "{value:?}");
         Ok(())
     })
 }
