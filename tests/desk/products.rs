@@ -144,3 +144,33 @@ fn a_trade_in_years_needs_no_date_and_prices_as_in_the_core() {
     let expected = pricer.price(&swaption.unwrap(), &core.unwrap(), &mut workspace).unwrap().price;
     assert_abs_diff_eq!(price(&market, &sheet), expected, epsilon = 1e-9);
 }
+
+#[test]
+fn midway_between_two_starts_the_core_and_a_term_sheet_both_enter_the_first() {
+    use bermudan::{Curve, Engine, Market, Pricer, Schedule, Swaption, Volatility};
+    let vols = Vols::hull_white(&[1.0], &[0.009]).unwrap();
+    let market = MarketData::new(Conventions::default(), flat(0.03), None, vols).unwrap();
+    let factors = [(-0.03f64).exp()];
+    let curve = Curve::new(&[1.0], &factors).unwrap();
+    let core = Market::new(curve, Volatility::constant(0.009).unwrap(), 0.03).unwrap();
+    let (pricer, mut workspace) = (Pricer::new().only(Engine::Exact), Workspace::boxed());
+    for first_day in 300..320 {
+        // Two periods of ten days, far in the money.
+        let [start, middle, end] = [0, 5, 20].map(|days| f64::from(first_day + days) / 365.0);
+        let mut sheet =
+            TermSheet::new(Side::Payer, NOTIONAL, -0.1, Time::Years(start), Time::Years(end));
+        (sheet.frequency, sheet.mean_reversion) = (Some(Tenor::days(10)), Some(0.03));
+        let both = price(&market, &as_product(Product::Swap, Side::Payer, &sheet));
+        sheet.exercise_dates = vec![Time::Years(middle)];
+        assert_abs_diff_eq!(price(&market, &sheet), both, epsilon = 1e-2);
+
+        let (schedule, times) = (Schedule::regular(start, end, 10.0 / 365.0).unwrap(), [middle]);
+        let swaption = Swaption::new(Side::Payer, schedule, NOTIONAL, -0.1).unwrap();
+        let swaption = swaption.with_exercise_times(&times).unwrap();
+        assert_abs_diff_eq!(
+            pricer.price(&swaption, &core, &mut workspace).unwrap().price,
+            both,
+            epsilon = 1e-2
+        );
+    }
+}

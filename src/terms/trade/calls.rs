@@ -3,8 +3,10 @@
 use super::schedule::Schedule;
 use crate::error::HOUR;
 
-/// An exercise this soon after a period's start still enters that period: seven days.
-pub(super) const GRACE: f64 = 7.0 / 365.0 + HOUR;
+/// A date this near to a period's edge means that edge: a holiday may have moved one of them.
+pub(crate) const GRACE_DAYS: i32 = 7;
+/// In years.
+pub(super) const GRACE: f64 = GRACE_DAYS as f64 / 365.0 + HOUR;
 
 /// One exercise, for callers whose own calendar has settled when it is decided and what it enters.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -51,14 +53,17 @@ impl Calls<'_> {
     }
 }
 
-/// The first period, from `period` on, that an exercise at `time` enters.
-pub(super) fn entered(time: f64, mut period: usize, fixed: &Schedule<'_>) -> usize {
-    while period < fixed.periods() {
-        let late = time - fixed.edge(period);
-        if late < HOUR || (late < GRACE && late < fixed.edge(period + 1) - time) {
-            break;
-        }
-        period += 1;
-    }
-    period
+/// Whether an exercise at `time` can enter the period from `start` to `end`: if that has not started,
+/// or started up to seven days before and the next start is no nearer.
+#[inline]
+pub(crate) fn can_enter(time: f64, start: f64, end: f64) -> bool {
+    let late = time - start;
+    late < HOUR || (late < GRACE && late < end - time + HOUR)
+}
+
+/// The first period, from `earliest` on, that an exercise at `time` enters, or the number of periods.
+pub(super) fn entered(time: f64, earliest: usize, fixed: &Schedule<'_>) -> usize {
+    (earliest..fixed.periods())
+        .find(|&period| can_enter(time, fixed.edge(period), fixed.edge(period + 1)))
+        .unwrap_or(fixed.periods())
 }

@@ -5,8 +5,6 @@ use jiff::civil::Date;
 
 /// Time is actual days over this, from the valuation date.
 pub(crate) const DAYS_A_YEAR: f64 = 365.0;
-/// A date this near to a period's edge means that edge: a holiday may have moved one of them.
-pub(crate) const GRACE_DAYS: i32 = 7;
 
 /// A length in months and days, such as `6M`. From a date, its months are calendar months.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]

@@ -12,9 +12,10 @@ use crate::desk::dates::calendar::{Adjustment, Calendar};
 use crate::desk::dates::conventions::Conventions;
 use crate::desk::dates::day_count::DayCount;
 use crate::desk::dates::time::{
-    GRACE_DAYS, Lag, Step, Tenor, Time, date_at, days_between, ends_month, years_between,
+    Lag, Step, Tenor, Time, date_at, days_between, ends_month, years_between,
 };
 use crate::desk::error::{Error, Warning};
+use crate::terms::trade::calls::GRACE_DAYS;
 
 /// A trade's start and end, unadjusted.
 #[derive(Clone, Copy)]

@@ -5,9 +5,10 @@ use super::leg::Leg;
 use super::term_sheet::TermSheet;
 use super::timeline::Timeline;
 use crate::MAX_PERIODS;
-use crate::desk::dates::time::{DAYS_A_YEAR, GRACE_DAYS, Tenor, Time};
+use crate::desk::dates::time::{DAYS_A_YEAR, Tenor, Time};
 use crate::desk::error::{Error, Warning};
 use crate::error::HOUR;
+use crate::terms::trade::calls::can_enter;
 
 /// One chance to enter the swap.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -50,15 +51,11 @@ impl<T: Timeline> Exercises<'_, T> {
         Ok(decisions)
     }
 
-    /// The first period that starts at `time` or later; or one that started up to seven days
-    /// before, unless the next start is nearer. None if every period has started long before.
+    /// The first period that an exercise at `time` enters. None if every one has started long before.
     fn entry(&self, time: f64) -> Option<usize> {
-        let (edges, next) = (&self.fixed.edges, self.fixed.first_from(time));
-        let started = next.checked_sub(1).filter(|&period| {
-            let late = time - edges[period];
-            late < f64::from(GRACE_DAYS) / DAYS_A_YEAR + HOUR && late < edges[next] - time + HOUR
-        });
-        started.or((next < self.fixed.periods()).then_some(next))
+        let (edges, started) = (&self.fixed.edges, self.fixed.first_from(time).saturating_sub(1));
+        (started..self.fixed.periods())
+            .find(|&period| can_enter(time, edges[period], edges[period + 1]))
     }
 
     fn time_of(&self, term: &'static str, time: Time) -> Result<f64, Error> {

@@ -2,9 +2,10 @@
 
 use jiff::civil::{Date, Weekday};
 
-use crate::desk::dates::time::{GRACE_DAYS, Step, days_between};
+use crate::desk::dates::time::{Step, days_between};
 use crate::desk::error::Error;
 use crate::error::HOUR;
+use crate::terms::trade::calls::GRACE_DAYS;
 use crate::{MAX_PERIODS, Schedule};
 
 /// Where a leg puts what is left over when its periods do not fill it.
