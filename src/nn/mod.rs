@@ -1,7 +1,7 @@
 //! Vectors, memory, networks and their files. Knows no finance.
 
 pub(crate) mod arena;
-mod checksum;
+pub(crate) mod checksum;
 pub(crate) mod envelope;
 pub(crate) mod network;
 pub(crate) mod simd;

@@ -1,5 +1,6 @@
 //! The `desk` module, through its public interface.
 
+mod book;
 mod curves;
 mod fixture;
 mod life;

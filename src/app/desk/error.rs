@@ -10,6 +10,8 @@ pub struct Error {
     pub(crate) cause: Cause,
     /// The position of the quote at fault, among those given.
     pub(crate) quote: Option<usize>,
+    /// In a prepared book, the trade or the quote at fault.
+    subject: Option<String>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -20,11 +22,32 @@ pub(crate) enum Cause {
 
 impl Error {
     pub(super) fn new(term: &'static str, remedy: impl Into<String>) -> Self {
-        Self { cause: Cause::Term { term, remedy: remedy.into() }, quote: None }
+        Self { cause: Cause::Term { term, remedy: remedy.into() }, quote: None, subject: None }
     }
 
     pub(super) fn at_quote(self, quote: usize) -> Self {
         Self { quote: Some(quote), ..self }
+    }
+
+    pub(super) fn of_trade(self, id: &str) -> Self {
+        Self { subject: Some(format!("trade {id:?}")), ..self }
+    }
+
+    /// Names a quote, in place of its position.
+    pub(super) fn about(self, quote: String) -> Self {
+        let named = match self.cause {
+            Cause::Term { term, remedy } => Self::new(term, remedy),
+            Cause::Core(error) => Self::new(error.field(), error.rule()),
+        };
+        Self { subject: Some(quote), ..named }
+    }
+
+    /// The position of the value at fault in its list.
+    pub(super) fn place(&self) -> Option<usize> {
+        match &self.cause {
+            Cause::Term { .. } => self.quote,
+            Cause::Core(error) => error.index(),
+        }
     }
 
     /// The class of the error.
@@ -46,12 +69,15 @@ impl Error {
 
 impl From<crate::Error> for Error {
     fn from(error: crate::Error) -> Self {
-        Self { cause: Cause::Core(error), quote: None }
+        Self { cause: Cause::Core(error), quote: None, subject: None }
     }
 }
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some(subject) = &self.subject {
+            write!(f, "{subject}: ")?;
+        }
         match (&self.cause, self.quote) {
             (Cause::Term { term, remedy }, None) => write!(f, "{term}: {remedy}"),
             (Cause::Term { term, remedy }, Some(quote)) => write!(f, "{term}[{quote}]: {remedy}"),

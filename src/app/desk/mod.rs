@@ -29,6 +29,7 @@
 //! # Ok::<(), bermudan::desk::Error>(())
 //! ```
 
+pub(crate) mod book;
 pub(crate) mod dates;
 mod error;
 pub(crate) mod markets;
@@ -36,6 +37,7 @@ mod pricing;
 pub(crate) mod term_sheets;
 mod today;
 
+pub use book::PreparedBook;
 pub use dates::calendar::Adjustment;
 pub use dates::conventions::Conventions;
 pub use dates::day_count::DayCount;

@@ -154,7 +154,9 @@ impl<'a> Desk<'a> {
     }
 
     /// The long party's option in `trade`, prepared for repeated pricing in the core. None for a
-    /// swap, or if no exercise is left. A cancellable's own swap is no part of it.
+    /// swap, or if no exercise is left. A cancellable's own swap is no part of it, and neither is the
+    /// position: for the mark of a whole trade on live quotes, use a
+    /// [`PreparedBook`](super::PreparedBook).
     ///
     /// # Errors
     /// As for [`Self::price`].

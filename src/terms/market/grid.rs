@@ -16,6 +16,8 @@ pub(crate) struct Grid<'a> {
     pub lognormal_shift: Option<f64>,
     /// Whether to calibrate at the deal's strike, and not at the money.
     pub at_deal_strike: bool,
+    /// Whether the buckets of vega are for 1 bp of Black's vols, and not of normal ones.
+    pub has_black_vega: bool,
 }
 
 /// Linear between the nodes of `axis`, and flat outside them. On a node, the share is 0.
@@ -62,6 +64,7 @@ impl<'a> Grid<'a> {
             vols,
             lognormal_shift: None,
             at_deal_strike: false,
+            has_black_vega: false,
         }
     }
 

@@ -113,6 +113,15 @@ impl<'a> Volatility<'a> {
         }
     }
 
+    /// For lognormal vols, whether each bucket of vega is for 1 bp of its own quote.
+    #[cfg(feature = "desk")]
+    pub(crate) fn with_black_vega(self, has_black_vega: bool) -> Self {
+        match self.0 {
+            Source::Grid(grid) => Self(Source::Grid(Grid { has_black_vega, ..grid })),
+            _ => self,
+        }
+    }
+
     /// The caller's own strike and vol for the coterminal European of each live exercise.
     ///
     /// # Errors

@@ -1,6 +1,10 @@
 //! An owned market: curves from discount factors or par rates, and vols.
 
-use super::bootstrap::{Bootstrap, ParQuote};
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::bootstrap::Bootstrap;
+use super::par_swaps::{ParSwap, par_swaps};
 use super::vols::Vols;
 use crate::Curve;
 use crate::desk::dates::conventions::Conventions;
@@ -8,6 +12,7 @@ use crate::desk::dates::index::Index;
 use crate::desk::dates::time::Time;
 use crate::desk::error::Error;
 use crate::desk::term_sheets::swap::ZeroRisk;
+use crate::error::HOUR;
 use crate::terms::market::curve::Curves;
 
 /// What a curve is built from.
@@ -17,7 +22,7 @@ pub struct CurveQuotes(Quotes);
 #[derive(Clone, Debug)]
 enum Quotes {
     DiscountFactors { times: Vec<f64>, factors: Vec<f64> },
-    ParRates(Vec<ParQuote>),
+    ParRates { ends: Vec<Time>, rates: Vec<f64> },
 }
 
 impl CurveQuotes {
@@ -28,8 +33,8 @@ impl CurveQuotes {
 
     /// The par rates of the index's swaps from spot, each after its end. The ends must rise.
     pub fn par_rates(quotes: impl IntoIterator<Item = (impl Into<Time>, f64)>) -> Self {
-        let quote = |(end, rate): (_, f64)| ParQuote { end: Into::<Time>::into(end), rate };
-        Self(Quotes::ParRates(quotes.into_iter().map(quote).collect()))
+        let (ends, rates) = quotes.into_iter().map(|(end, rate)| (end.into(), rate)).unzip();
+        Self(Quotes::ParRates { ends, rates })
     }
 }
 
@@ -38,6 +43,8 @@ impl CurveQuotes {
 pub(crate) struct OwnedCurve {
     pub times: Vec<f64>,
     pub discount_factors: Vec<f64>,
+    /// Each pillar's time or its swap's end, as that was written.
+    pub written: Arc<[Time]>,
     /// How it came from par rates, if it did.
     pub bootstrap: Option<Bootstrap>,
 }
@@ -60,7 +67,7 @@ impl OwnedCurve {
         conventions: &Conventions,
         discount: &Self,
     ) -> Result<Self, Error> {
-        Self::new(quotes, conventions, conventions.index, Some(discount.borrowed()?))
+        Self::new(quotes, conventions, conventions.index, Some(discount))
     }
 
     /// Par rates are of the swaps of `index`, discounted on `discount` if there is one.
@@ -68,24 +75,62 @@ impl OwnedCurve {
         quotes: CurveQuotes,
         conventions: &Conventions,
         index: Option<Index>,
-        discount: Option<Curve<'_>>,
+        discount: Option<&Self>,
     ) -> Result<Self, Error> {
-        let curve = match quotes.0 {
+        match quotes.0 {
             Quotes::DiscountFactors { times, factors } => {
-                Self { times, discount_factors: factors, bootstrap: None }
+                let written = times.iter().map(|&years| Time::Years(years)).collect();
+                Self { times, discount_factors: factors, written, bootstrap: None }.checked()
             }
-            Quotes::ParRates(quotes) => {
+            Quotes::ParRates { ends, rates } => {
                 let remedy =
                     "par rates need the conventions of their swaps; give --index and --date";
                 let index = index.ok_or_else(|| Error::new("par_rate", remedy))?;
-                let built = Bootstrap::new(conventions, index, &quotes, discount)?;
-                let (times, discount_factors) =
-                    (built.times.clone(), built.discount_factors.clone());
-                Self { times, discount_factors, bootstrap: Some(built) }
+                let discounting = discount.map(Self::borrowed).transpose()?;
+                let swaps = par_swaps(conventions, index, &ends, discounting)?;
+                Self::of_swaps(swaps.into(), &rates, discount, ends.into())
             }
-        };
-        curve.borrowed()?;
-        Ok(curve)
+        }
+    }
+
+    fn of_swaps(
+        swaps: Arc<[ParSwap]>,
+        par_rates: &[f64],
+        discount: Option<&Self>,
+        written: Arc<[Time]>,
+    ) -> Result<Self, Error> {
+        let times = swaps.iter().map(|swap| swap.pillar).collect();
+        let (built, discount_factors) =
+            Bootstrap::new(swaps, par_rates, &discount.map_or(vec![], Self::zero_rates))?;
+        Self { times, discount_factors, written, bootstrap: Some(built) }.checked()
+    }
+
+    fn checked(self) -> Result<Self, Error> {
+        self.borrowed()?;
+        Ok(self)
+    }
+
+    /// The pillars that have a quote: all but one at time 0.
+    pub(super) fn quoted(&self) -> Range<usize> {
+        usize::from(self.times[0] < HOUR)..self.times.len()
+    }
+
+    /// Continuously compounded, at every pillar.
+    pub(super) fn zero_rates(&self) -> Vec<f64> {
+        let rate = |(time, factor): (&f64, &f64)| -factor.ln() / time.max(HOUR);
+        self.times.iter().zip(&self.discount_factors).map(rate).collect()
+    }
+
+    /// The curve on other par rates, or else zero rates. `discount` is as it now stands.
+    pub(super) fn requoted(&self, rates: &[f64], discount: Option<&Self>) -> Result<Self, Error> {
+        if let Some(built) = &self.bootstrap {
+            return Self::of_swaps(built.swaps.clone(), rates, discount, self.written.clone());
+        }
+        let mut curve = self.clone();
+        for (pillar, rate) in self.quoted().zip(rates) {
+            curve.discount_factors[pillar] = (-rate * self.times[pillar]).exp();
+        }
+        curve.checked()
     }
 
     pub fn borrowed(&self) -> Result<Curve<'_>, crate::Error> {
@@ -93,7 +138,7 @@ impl OwnedCurve {
     }
 
     /// Empty unless it came from par rates.
-    fn par_risk(&self, zero_risk: &[f64], discount_risk: &mut [f64]) -> Vec<f64> {
+    pub(super) fn par_risk(&self, zero_risk: &[f64], discount_risk: &mut [f64]) -> Vec<f64> {
         self.bootstrap.as_ref().map_or(vec![], |built| built.par_risk(zero_risk, discount_risk))
     }
 }

@@ -2,4 +2,6 @@
 
 pub(crate) mod bootstrap;
 pub(crate) mod market;
+mod par_swaps;
+pub(crate) mod quotes;
 pub(crate) mod vols;

@@ -1,5 +1,8 @@
 //! Owned volatilities: quotes on a grid or a cube, which may have holes, or a Hull-White sigma.
 
+use std::sync::Arc;
+
+use crate::desk::dates::time::Time;
 use crate::desk::error::Error;
 use crate::error::{Allowed, HOUR};
 use crate::{Valuation, Volatility};
@@ -54,10 +57,14 @@ pub(crate) struct Cube {
     pub vols: Vec<f64>,
     /// The place of each quote among `vols`, in the order given.
     pub cells: Vec<usize>,
+    /// The expiry and the tenor of each, as they were written.
+    pub written: Arc<[[Time; 2]]>,
     /// Empty if there are none.
     holes: Vec<bool>,
     /// None for normal vols.
     pub black_shift: Option<f64>,
+    /// Whether the buckets of vega are for 1 bp of Black's vols, and not of normal ones.
+    has_black_vega: bool,
 }
 
 /// The distinct values, rising. Those within `gap` above one are that one.
@@ -108,7 +115,19 @@ impl Cube {
         if quotes.len() == size {
             holes = vec![];
         }
-        Ok(Self { expiries, tenors, offsets, vols, cells, holes, black_shift })
+        let written = quotes.iter().map(|quote| [quote.expiry, quote.tenor].map(Time::Years));
+        let (written, has_black_vega) = (written.collect(), false);
+        Ok(Self {
+            expiries,
+            tenors,
+            offsets,
+            vols,
+            cells,
+            written,
+            holes,
+            black_shift,
+            has_black_vega,
+        })
     }
 
     /// Whether any quote is away from the money.
@@ -189,6 +208,43 @@ impl Vols {
         Ok(vols)
     }
 
+    /// Says how the expiry and the tenor of each quote were written.
+    pub(crate) fn written_as(mut self, written: impl Iterator<Item = [Time; 2]>) -> Self {
+        if let Source::Quoted(cube) = &mut self.0 {
+            cube.written = written.collect();
+        }
+        self
+    }
+
+    /// Makes each bucket of vega that for 1 bp of its quote, of whatever kind.
+    pub(super) fn set_vega_to_quotes(&mut self) {
+        if let Source::Quoted(cube) = &mut self.0 {
+            cube.has_black_vega = true;
+        }
+    }
+
+    /// With one of `shifts` added to each vol that was given. An error comes with the place of its
+    /// vol among those.
+    pub(super) fn shifted(
+        &self,
+        shifts: impl Iterator<Item = f64>,
+    ) -> Result<Self, (Error, usize)> {
+        let mut vols = self.clone();
+        match &mut vols.0 {
+            Source::Quoted(Cube { vols, cells, .. }) => {
+                cells.iter().zip(shifts).for_each(|(&cell, shift)| vols[cell] += shift);
+            }
+            Source::HullWhite { sigmas, .. } => {
+                sigmas.iter_mut().zip(shifts).for_each(|(sigma, shift)| *sigma += shift);
+            }
+        }
+        Self::checked(vols.0).map_err(|error| {
+            let cell = error.place().unwrap_or(0);
+            let given = self.cube().and_then(|cube| cube.cells.iter().position(|&own| own == cell));
+            (error, given.unwrap_or(cell))
+        })
+    }
+
     /// The number of vols that were given.
     pub(crate) fn len(&self) -> usize {
         match &self.0 {
@@ -228,6 +284,7 @@ impl Vols {
                 match cube.black_shift {
                     Some(shift) => {
                         Volatility::lognormal_cube(expiries, tenors, offsets, vols, shift)
+                            .map(|vols| vols.with_black_vega(cube.has_black_vega))
                     }
                     None => Volatility::cube(expiries, tenors, offsets, vols),
                 }

@@ -145,11 +145,6 @@ impl Swap {
         self.periods_from(|leg| leg.first_from(self.fixed.edges[period]))
     }
 
-    /// The value of the periods that have not ended.
-    pub fn value(&self, curves: Curves<'_>) -> SwapValue<'_> {
-        self.value_of(curves, &self.periods_from(|leg| leg.running_at(0.0)))
-    }
-
     pub fn value_of(&self, curves: Curves<'_>, periods: &Periods) -> SwapValue<'_> {
         let times = &self.fixed.payments()[periods.fixed.clone()];
         let (mut coupons, mut annuity) = (Vec::with_capacity(times.len()), 0.0);

@@ -220,8 +220,9 @@ impl CurveFile {
         if self.column != "par_rate" {
             let (times, factors): (Vec<_>, Vec<_>) =
                 pillars.map(|pillar| (pillar.time.years, pillar.discount_factor)).unzip();
-            return build(CurveQuotes::discount_factors(&times, &factors))
-                .map_err(|error| self.blame(error));
+            let written = self.pillars.iter().map(|pillar| pillar.time.written).collect();
+            let built = build(CurveQuotes::discount_factors(&times, &factors));
+            return Ok(OwnedCurve { written, ..built.map_err(|error| self.blame(error))? });
         }
         let quotes =
             CurveQuotes::par_rates(pillars.map(|pillar| (pillar.time.written, pillar.value)));

@@ -343,6 +343,8 @@ impl VolFile {
             Some(shift) => Vols::lognormal(&quotes, shift),
             None => Vols::normal(&quotes),
         };
-        vols.map_err(|error| format!("{}: {error}", self.origin))
+        let written = self.quotes.iter().map(|quote| [quote.expiry.written, quote.tenor.written]);
+        vols.map(|vols| vols.written_as(written))
+            .map_err(|error| format!("{}: {error}", self.origin))
     }
 }

@@ -173,11 +173,18 @@ impl<'a> Calibration<'a> {
                 continue;
             };
             let smile = grid.smile(decision.on_expiries, decision.on_tenors);
-            for (offset, vega) in [
-                (fit.target.on_offsets, fit.risk.vega),
-                (grid.at_the_money, fit.risk.at_the_money_vega),
+            let par = fit.target.strike - fit.target.offset;
+            for (offset, strike, mut vega) in [
+                (fit.target.on_offsets, fit.target.strike, fit.risk.vega),
+                (grid.at_the_money, par, fit.risk.at_the_money_vega),
             ] {
                 if vega != 0.0 {
+                    if let Some(shift) = grid.lognormal_shift.filter(|_| grid.has_black_vega) {
+                        let (vol, root_time) = (grid.vol(&smile, offset).0, decision.root_time);
+                        let same =
+                            lognormal::equivalent(par + shift, strike + shift, vol, root_time);
+                        vega *= same.by_black_vol;
+                    }
                     smile.visit(offset, |bucket, weight| buckets[bucket] += scale * vega * weight);
                 }
             }
