@@ -19,7 +19,8 @@ class Scenarios:
     Attributes:
         base: The book's value today.
         var: The k-th worst loss as a positive number, where k = ⌈scenarios × (1 − confidence)⌉.
-        expected_shortfall: The mean of the k worst losses.
+        expected_shortfall: The mean of the scenarios × (1 − confidence) worst losses. Where that
+            is not whole, the k-th counts by the fraction.
         pnl: A table of `scenario, pnl`; with `by_trade`, of `scenario, id, pnl`.
     """
 

@@ -118,6 +118,20 @@ fn the_tail_is_exact_whichever_engine_prices_the_rest() {
 }
 
 #[test]
+fn the_last_loss_of_the_shortfall_counts_by_its_fraction() {
+    let market = quoted();
+    let summary = run(&exact(&market), &wandering(50, 0.02), 0.955);
+    let mut losses: Vec<_> = summary.pnl.iter().map(|pnl| -pnl).collect();
+    losses.sort_by(|one, other| other.total_cmp(one));
+    assert_eq!(summary.var, losses[2]);
+    assert_near(
+        summary.expected_shortfall,
+        (losses[0] + losses[1] + 0.25 * losses[2]) / 2.25,
+        1e-9,
+    );
+}
+
+#[test]
 fn parts_merge_exactly_and_trades_add_up_to_the_book() {
     let (market, shifts) = (quoted(), wandering(300, 0.01));
     let desk = Desk::new(&market, Pricer::new()).unwrap();

@@ -51,7 +51,8 @@ pub struct Summary {
     pub base: f64,
     /// The k-th worst loss, as a positive number, where `k = ⌈scenarios × (1 − confidence)⌉`.
     pub var: f64,
-    /// The mean of the k worst losses.
+    /// The mean of the `scenarios × (1 − confidence)` worst losses. Where that is not whole, the
+    /// k-th counts by the fraction.
     pub expected_shortfall: f64,
     /// The change in the book's value, in each scenario.
     pub pnl: Vec<f64>,
@@ -155,8 +156,12 @@ impl<'a> Revaluation<'a> {
         }
         let worst = &summary.ranked()[..tail];
         let total: f64 = worst.iter().map(|&scenario| summary.pnl[scenario]).sum();
-        summary.var = 0.0 - summary.pnl[worst[tail - 1]];
-        summary.expected_shortfall = 0.0 - total / tail as f64;
+        let last = summary.pnl[worst[tail - 1]];
+        // The share of the last loss that lies outside the tail, unless that is only rounding.
+        let outside = tail as f64 - summary.pnl.len() as f64 * (1.0 - confidence);
+        let outside = if outside > 1e-8 && tail > 1 { outside } else { 0.0 };
+        summary.var = 0.0 - last;
+        summary.expected_shortfall = 0.0 - (total - outside * last) / (tail as f64 - outside);
         Ok(summary)
     }
 
