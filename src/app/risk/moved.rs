@@ -1,10 +1,10 @@
 //! Today's market, moved by a scenario.
 
 use super::error::Error;
-use super::shifts::{Blend, Shifts};
+use super::shifts::{Blend, Factor, Shifts};
 use crate::desk::markets::market::OwnedCurve;
 use crate::desk::markets::vols::Source;
-use crate::desk::{Calibration, Desk, MarketData};
+use crate::desk::{Calibration, Desk, MarketData, VolQuote};
 use crate::terms::market::curve::Curves;
 use crate::{Curve, Market, Volatility};
 
@@ -94,8 +94,12 @@ impl<'a> Mover<'a> {
     }
 
     pub fn curves<'m>(&'m self, moved: &'m Moved) -> Result<Curves<'m>, Error> {
-        let curve = |times, factors| {
-            Curve::new(times, factors).map_err(|error| Error::new(format!("once shifted, {error}")))
+        let curve = |times: &'m [f64], factors| {
+            Curve::new(times, factors).map_err(|error| {
+                let pillar = error.index().map(|place| Factor::Rate { time: times[place] }.name());
+                let at = pillar.map_or(String::new(), |pillar| format!(" at {pillar}"));
+                Error::new(format!("once shifted, the curve is refused{at}: {}", error.rule()))
+            })
         };
         let forward = self.today.forward.as_ref().map(|today| curve(&today.times, &moved.forward));
         Ok(Curves {
@@ -104,15 +108,30 @@ impl<'a> Mover<'a> {
         })
     }
 
+    /// Names the vol that the core has refused, as its file does.
+    fn blame_vol(&self, error: crate::Error, vols: &[f64]) -> Error {
+        let Some(place) = error.index() else { return error.into() };
+        let (cube, vol) = (self.today.vols.cube(), vols[place]);
+        let name = cube.map_or("sigma".into(), |cube| {
+            let VolQuote { expiry, tenor, strike_offset, .. } = cube.quote_at(place);
+            let offset = (strike_offset != 0.0).then(|| format!(" {:+.0}bp", 1e4 * strike_offset));
+            format!(
+                "the vol at {}{}",
+                Factor::Vol { expiry, tenor }.name(),
+                offset.unwrap_or_default()
+            )
+        });
+        let size = match cube.and_then(|cube| cube.black_shift) {
+            Some(_) => format!("{:.2}%", 100.0 * vol),
+            None => format!("{:.2} bp", 1e4 * vol),
+        };
+        let why = if vol < 0.0 { "below zero" } else { "past the limit" };
+        Error::new(format!("once shifted, {name} is {size}, which is {why}; check that shift"))
+    }
+
     fn volatility<'m>(&'m self, moved: &'m Moved) -> Result<Volatility<'m>, Error> {
-        let volatility = self.today.vols.borrowed_with(&moved.vols).map_err(|error| {
-            let quote =
-                self.today.vols.cube().zip(error.index()).map(|(cube, cell)| cube.quote_at(cell));
-            let place = quote.map_or(String::new(), |quote| {
-                format!(" at expiry {:.2} and tenor {:.2}", quote.expiry, quote.tenor)
-            });
-            Error::new(format!("once shifted{place}, {error}"))
-        })?;
+        let volatility = self.today.vols.borrowed_with(&moved.vols);
+        let volatility = volatility.map_err(|error| self.blame_vol(error, &moved.vols))?;
         Ok(match self.calibration {
             Calibration::AtTheMoney => volatility,
             Calibration::DealStrike => volatility.at_deal_strike(),

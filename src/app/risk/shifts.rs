@@ -85,11 +85,16 @@ impl Factor {
         if let Self::Vol { expiry, tenor } = *self { Some([expiry, tenor]) } else { None }
     }
 
-    fn name(&self) -> String {
-        let years = |time: f64| (1e4 * time).round() / 1e4;
+    pub(super) fn name(&self) -> String {
+        let tenor = |years: f64| match (12.0 * years, (1e4 * years).round() / 1e4) {
+            (months, years) if years.fract() != 0.0 && (months - months.round()).abs() < 1e-3 => {
+                format!("{}M", months.round())
+            }
+            (_, years) => format!("{years}Y"),
+        };
         match *self {
-            Self::Rate { time } => format!("{}Y", years(time)),
-            Self::Vol { expiry, tenor } => format!("{}Yx{}Y", years(expiry), years(tenor)),
+            Self::Rate { time } => tenor(time),
+            Self::Vol { expiry, tenor: length } => format!("{}x{}", tenor(expiry), tenor(length)),
             Self::AllVols => "vol".into(),
         }
     }
