@@ -47,7 +47,9 @@ def _of_pandas(pandas: ModuleType, values: Any) -> Column:
         series = series.dt.tz_localize(None)
     if isinstance(series.dtype, np.dtype) and series.dtype != object:
         return _cells.of_array(series.to_numpy())
-    if series.dtype.kind == "f" or (series.dtype.kind in "iu" and not series.hasnans):
+    if series.dtype.kind == "f":
+        return _cells.of_array(series.to_numpy("f8", na_value=np.nan))
+    if series.dtype.kind in "iu" and not series.hasnans:
         return _cells.of_array(series.to_numpy(f"{series.dtype.kind}8"))
     if series.dtype == "category":
         return _cells.coded(series.cat.categories.tolist(), series.cat.codes.to_numpy())
