@@ -89,7 +89,7 @@ fn bad_shifts_are_refused_by_name() {
         ("scenario,1Yx2Y,5Yx10Y\nup,0,0\n", &["add 1Yx10Y"]),
         ("scenario\nup\n", &["nothing is shifted"]),
         ("name,2Y\nup,0\n", &["scenario"]),
-        ("scenario,vol\ncalm,0\ncrush,-80bp\n", &["crush", "expiry 5.00 and tenor 10.00"]),
+        ("scenario,vol\ncalm,0\ncrush,-80bp\n", &["crush", "5Yx10Y is -4.50 bp"]),
     ];
     for (shifts, parts) in cases {
         assert!(shifted(shifts).says(1, parts).out.is_empty());
@@ -197,4 +197,18 @@ fn second_order_adds_two_columns_that_no_engine_changes() {
         assert!(desk.json(PRICE)[0].get(column).is_none());
     }
     assert!(number(&auto[0]["gamma"]) > 0.0 && number(&auto[0]["theta"]) < 0.0);
+}
+
+#[test]
+fn a_history_is_read_as_it_is_published() {
+    let read = |history: &str, flags: &str| {
+        let desk = Desk::new().with("history.csv", history);
+        scenarios(&desk, &format!("--history history.csv --format json --strict {flags}"))
+    };
+    let clean = "date,2Y,10Y\n2026-04-02,3.05%,3.44%\n2026-04-07,2.96%,3.31%\n";
+    let right = json(read(clean, ""));
+    assert_eq!(json(read(&format!("{clean}2026-04-03,,\n2026-04-06,.,.\n"), "")), right);
+    read(&format!("{clean}2026-04-03,3%,\n"), "").says(1, &["is empty"]);
+    let theirs = clean.replace("2Y,10Y", "DGS2,Back (%)");
+    assert_eq!(json(read(&theirs, "--column DGS2=2Y --column back=10Y")), right);
 }

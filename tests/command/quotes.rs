@@ -172,3 +172,12 @@ fn explain_shows_decisions_and_quotes_or_as_much_as_it_can() {
             .contains("calibration")
     );
 }
+
+#[test]
+fn a_par_tenor_in_rounded_years_is_whole_months() {
+    let from = |first: &str, second: &str| {
+        on_sofr(&[], &PAR.replace("\n1Y", &format!("\n{first},2.9%\n{second},2.95%\n1Y")))
+    };
+    from("0.083", "0.33Y").is_as(&from("1M", "4M"));
+    from("0.083", "0.3").is_refused(&["whole months"]);
+}

@@ -2,7 +2,7 @@
 
 use approx::assert_relative_eq;
 
-use crate::case::{GRID, TODAY, cells, curve, headed, plain, trade_with, trades, vols};
+use crate::case::{DATED, GRID, TODAY, cells, curve, headed, plain, trade_with, trades, vols};
 
 const MATRIX: &str = "1Y,10Y\n1Y,100,70\n10Y,90,60\n";
 const TRANSPOSED: &str = "1Y,10Y\n1Y,100,90\n10Y,70,60\n";
@@ -150,13 +150,14 @@ fn vols_per_day_are_made_yearly() {
 }
 
 #[test]
-fn strikes_across_are_refused() {
+fn strikes_across_are_refused_unless_they_are_offsets_beside_both_axes() {
     for header in [
         "Expiry \\ Strike,1,2,3",
         "expiry,-50bp,ATM,+50bp",
         "expiry,-50,0,50",
         ",1%,2%,3%",
         "Expiry,Tenor,50,100",
+        "Expiry,Tenor,ATM,2%,3%",
         "Vols by strike\nexpiry,1,2,3",
     ] {
         vols(format!("{header}\n1Y,80bp,85bp,90bp\n")).is_refused(&["strikes run across"]);
@@ -170,4 +171,40 @@ fn a_heading_gives_the_order_of_a_date() {
     trades(file)
         .flags(TODAY)
         .is_as(&cells(&[("start", "2027-03-04"), ("end", "2037-03-04")]).flags(TODAY));
+}
+
+#[test]
+fn offsets_across_are_a_cube() {
+    let off_the_money = |file: &str| cells(&[("strike", "3.6%")]).with("vols.csv", file);
+    let clean = off_the_money(
+        "expiry,tenor,strike_offset,vol\n1Y,5Y,-1%,83bp\n1Y,5Y,0,80bp\n1Y,5Y,1%,88bp\n",
+    );
+    for file in [
+        "expiry,tenor,-100bp,ATM,+100bp\n1Y,5Y,83bp,80bp,88bp\n",
+        "Vols in bp\nSwap tenor;Expiry;ATM;ATM-1%;ATM+1%\n5Y;1Y;80;83;88\n",
+        "expiry,tenor,-0.01,0,0.01\n1Y,5Y,0.0083,0.008,0.0088\n",
+    ] {
+        off_the_money(file).is_as(&clean);
+    }
+    vols("expiry,tenor,-100,0,100\n1Y,5Y,83bp,80bp,88bp\n").is_refused(&["-100bp"]);
+}
+
+#[test]
+fn a_date_above_a_curve_is_held_against_the_valuation_date() {
+    let titled = |title| {
+        cells(&DATED)
+            .with("curve.csv", format!("{title}\ntime,zero_rate\n1,3%\n60,3%\n"))
+            .flags(TODAY)
+    };
+    titled("# date: 2026-02-02").warns(&["2026-02-02", "2026-06-15"]);
+    titled("Date,14-Nov-2025").warns(&["2025-11-14", "2026-06-15"]);
+    titled("# date: 2026-06-15").is_quiet();
+    titled("Spot date,17-Jun-2026").is_quiet();
+}
+
+#[test]
+fn notes_beyond_an_empty_column_are_passed_over() {
+    curve("time,zero_rate,,,\n1,3%,,Checked,today\n,,,Snap,\n60,3%,,,\n,,,,close\n")
+        .is_as(&plain());
+    curve("time,zero_rate,,\n1,3%,,\n10,0,031,\n").is_refused(&["past the header's last column"]);
 }

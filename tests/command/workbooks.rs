@@ -5,7 +5,7 @@ use std::io::{Cursor, Write};
 use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, ZipWriter};
 
-use crate::case::{DATED, TODAY, cells, curve, plain, trades};
+use crate::case::{Case, DATED, TODAY, cells, curve, plain, trade_with, trades};
 use crate::run::PRICE;
 
 const RELATION: &str = "http://schemas.openxmlformats.org/officeDocument/2006/relationships";
@@ -33,6 +33,10 @@ fn sheet(rows: &str) -> String {
 
 /// A workbook of one sheet. `settings` go before its list of sheets.
 fn pack(sheet: &str, settings: &str) -> Vec<u8> {
+    pack_with_styles(sheet, settings, STYLES)
+}
+
+fn pack_with_styles(sheet: &str, settings: &str, styles: &str) -> Vec<u8> {
     let link = |kind, target| {
         format!(
             r#"<Relationships><Relationship Id="r" Type="{RELATION}/{kind}" Target="{target}"/></Relationships>"#
@@ -48,7 +52,7 @@ fn pack(sheet: &str, settings: &str) -> Vec<u8> {
         ),
         ("xl/_rels/workbook.xml.rels", link("worksheet", "worksheets/only.xml")),
         ("xl/worksheets/only.xml", sheet.into()),
-        ("xl/styles.xml", STYLES.into()),
+        ("xl/styles.xml", styles.into()),
     ];
     let mut archive = ZipWriter::new(Cursor::new(vec![]));
     for (name, text) in parts {
@@ -144,4 +148,73 @@ fn a_workbook_past_a_limit_or_damaged_is_refused() {
     curve(pack(&sheet("1").replace("<row>", "<row r=\"2000000\">"), ""))
         .is_refused(&["no sound .xlsx workbook"]);
     curve(b"\xD0\xCF\x11\xE0\xA1\xB1\x1A\xE1").is_refused(&["save it as .xlsx"]);
+}
+
+/// The plain trade, with one cell a `number` in this display `format`.
+fn shown(name: &str, heading: &str, number: &str, format: &str) -> Case {
+    let rows = trade_with(&[(name, &format!("{number}@3"))]).replacen(name, heading, 1);
+    let styles = STYLES.replace("0&quot; bp&quot;", &format.replace('"', "&quot;"));
+    trades(pack_with_styles(&sheet(&rows), "", &styles))
+}
+
+#[test]
+fn a_format_that_divides_hides_no_digits_and_one_that_adds_a_unit_gives_it() {
+    let clean = cells(&[("notional", "10040000")]);
+    for heading in ["Notional", "Notional (USD mm)"] {
+        for (number, format) in [
+            ("10040000", "#,##0,,"),
+            ("10040000", r#"0.0,,"MM""#),
+            ("10040000", r#"[$$-409]#,##0,"k";[Red]-#,##0,"k""#),
+            ("10.04", r#"0.0"MM""#),
+            ("10.04", r#""USD "0.0\ \m\n"#),
+            ("10040", r#"#,##0" k""#),
+        ] {
+            shown("notional", heading, number, format).is_as(&clean);
+        }
+    }
+    shown("notional", "Notional (USD mm)", "10.04", "#,##0.00").is_as(&clean);
+    shown("notional", "Notional", "10", r#"0"m""#).is_refused(&["a million on some desks"]);
+    shown("start", "start", "12", r#"0"M""#).is_as(&plain());
+}
+
+#[test]
+fn a_formula_of_zero_is_refused_only_if_it_was_never_computed() {
+    const ON_LOAD: &str = r#"<calcPr calcId="1" fullCalcOnLoad="1"/>"#;
+    let with_fee = |value: &str, settings| {
+        let rows = sheet(&trade_with(&[("fee", "=A1")]));
+        trades(pack(&rows.replace("</f>", &format!("</f><v>{value}</v>")), settings))
+    };
+    with_fee("0", ON_LOAD).is_refused(&["formula", "fee"]);
+    with_fee("0", "").is_as(&plain());
+    with_fee("0.001", ON_LOAD).is_as(&cells(&[("fee", "0.001")]));
+}
+
+#[test]
+fn a_spreadsheets_error_is_no_name() {
+    for (name, error) in [("id", "#REF!"), ("netting_set", "#N/A")] {
+        trades(workbook(&trade_with(&[(name, error)]))).is_refused(&[name, error]);
+        cells(&[(name, error)]).is_refused(&[name, error]);
+        cells(&[(name, "#12")]).is_as(&plain());
+    }
+}
+
+#[test]
+fn a_cell_that_is_merged_across_two_columns_is_refused() {
+    let trade = trade_with(&[("first_exercise", "4"), ("last_exercise", "")]);
+    let merged = |cells: &str| {
+        let merge = format!(r#"</sheetData><mergeCells><mergeCell ref="{cells}"/></mergeCells>"#);
+        trades(pack(&sheet(&format!("Book\n{trade}Total,,1")).replace("</sheetData>", &merge), ""))
+    };
+    merged("I3:J3").is_refused(&["merged", "first_exercise"]);
+    for title_or_total in ["A1:H1", "A4:B4"] {
+        merged(title_or_total).is_as(&trades(&trade));
+    }
+}
+
+#[test]
+fn hidden_rows_are_priced_and_counted() {
+    let rows = sheet(&format!("{HEADER}{}", "\na,payer,10000,3%,1,11,1,3%".repeat(3)));
+    let case = trades(pack(&rows.replacen("</row><row>", "</row><row hidden=\"1\">", 2), ""));
+    assert_eq!(case.desk.prices("--engine exact"), [plain().price(); 3]);
+    case.run("").says(0, &["note: ", "2 rows are hidden"]);
 }

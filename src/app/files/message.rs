@@ -25,11 +25,17 @@ impl std::error::Error for Error {}
 pub struct Warning {
     topic: &'static str,
     message: String,
+    /// Whether it casts no doubt on the input, so that even strict options let it pass.
+    pub(crate) is_note: bool,
 }
 
 impl Warning {
     pub(crate) fn new(topic: &'static str, message: String) -> Self {
-        Self { topic, message }
+        Self { topic, message, is_note: false }
+    }
+
+    pub(crate) fn note(topic: &'static str, message: String) -> Self {
+        Self { topic, message, is_note: true }
     }
 
     /// A few words that all warnings of one kind share, by which many can be summed up.

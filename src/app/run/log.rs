@@ -68,10 +68,12 @@ impl Log {
         *count <= level.most()
     }
 
-    /// Warnings about a whole table or run, which are all told.
+    /// Warnings and notes about a whole table or run, which are all told.
     pub(crate) fn warn(&mut self, warnings: &[Warning]) {
-        let remark = |text| Remark { level: Level::Warning, topic: None, text };
-        self.waiting.extend(warnings.iter().map(Warning::to_string).map(remark));
+        self.waiting.extend(warnings.iter().map(|warning| {
+            let level = if warning.is_note { Level::Note } else { Level::Warning };
+            Remark { level, topic: None, text: warning.to_string() }
+        }));
     }
 
     /// Takes the warnings that a table has gathered. If `options` are strict, any is an error.

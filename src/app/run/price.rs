@@ -109,6 +109,8 @@ impl Pricing<'_> {
         // A whole file is read only once, as it may be a pipe.
         if share.count > 1 {
             rows.wanted = share.of(self.count_rows()?);
+            // The last part reads on to the end, where a table has its last word.
+            rows.wanted.end += usize::from(share.index + 1 == share.count);
         }
         let (job, meter, mut count) = (self.job, run.meter, 0);
         meter.expect(self.source.frame().map_or(0, Frame::rows));

@@ -83,7 +83,7 @@ impl<'a> Rows<'a> {
         while lot.len() < most && bytes < LOT_BYTES && self.read < self.wanted.end {
             let Some(row) = self.table.next()? else {
                 self.wanted.end = self.read;
-                break;
+                return log.warn_of(&mut self.table, self.options);
             };
             let layout = &self.table.layout;
             let admitted = self.reader.map_or(Ok(()), |reader| reader.admit(layout, &row));

@@ -6,6 +6,20 @@ use std::fmt::Write;
 use super::number::reads_two_ways;
 use crate::files::tables::csv::trimmed;
 
+/// What stands for a workbook's formula that was never computed.
+pub(crate) const UNCOMPUTED: &str = "#formula with no saved value";
+
+/// Whether `text` is such as `#N/A`, `#REF!` or `#NAME?`, in any language, and so is no name.
+pub(crate) fn is_spreadsheet_error(text: &str) -> bool {
+    let Some(rest) = text.strip_prefix('#') else {
+        return text.strip_prefix("Err:5").is_some_and(|code| code.parse::<u8>().is_ok());
+    };
+    let is_shouted = rest.ends_with(['!', '?']) && !rest.contains(char::is_lowercase);
+    let is_too_wide = rest.len() > 1 && rest.bytes().all(|byte| byte == b'#');
+    let is_named = matches!(rest, "NV" | "N/D" | "N/B" | "GETTING_DATA") || rest.starts_with("N/A");
+    is_shouted || is_too_wide || is_named || text == UNCOMPUTED
+}
+
 /// A cell of a table in memory.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]

@@ -2,7 +2,7 @@
 
 use super::points::{align, future, read_points};
 use crate::desk::markets::market::OwnedCurve;
-use crate::desk::{Cause, CurveQuotes, Error};
+use crate::desk::{self, Cause, CurveQuotes, Error, Tenor};
 use crate::files::cells::cell::{Style, UnitFrom};
 use crate::files::cells::dates::Today;
 use crate::files::cells::stated::{Basis, Compounding, Kind, Unit};
@@ -50,6 +50,20 @@ fn read_time(cells: &Cells<'_>, today: &Today) -> Result<(Time, Option<f64>), St
     }
 }
 
+/// A swap's length as it was meant, where that was rounded to such as 0.083 years.
+fn in_whole_months(time: Time) -> Time {
+    const ROUNDING: f64 = 0.005;
+    let has_no_days = matches!(time.written, desk::Time::Tenor(Tenor { days: 0.0, .. }));
+    let months = (12.0 * time.years).round();
+    match (time.is_bare() || has_no_days) && (time.years - months / 12.0).abs() <= ROUNDING {
+        // Bare whole years stay bare, as they may yet prove to be months.
+        true if time.years.fract() != 0.0 => {
+            Time { years: months / 12.0, written: Tenor::months(months as i32).into() }
+        }
+        _ => time,
+    }
+}
+
 fn discount_factor(text: &str, style: Style) -> Result<f64, String> {
     Some(cell::fraction(text, style)?)
         .filter(|&factor| factor > 0.0)
@@ -92,6 +106,7 @@ impl Pillar {
         let column = value_column(cells.layout);
         let slot = cells.qualified(cells.slot(column)?, &["unit"], &[Kind::Time])?;
         if column == "par_rate" {
+            let time = in_whole_months(time);
             return cells.parse_at(&slot, |text, style| {
                 let (value, unit_from) =
                     (cell::rate(text, style)?, Some(UnitFrom::of(text, style)));

@@ -3,7 +3,7 @@
 use crate::files::cells::cell;
 use crate::files::cells::cell::{LARGE_RATE, Style};
 use crate::files::cells::stated::Stated;
-use crate::files::cells::value::Value;
+use crate::files::cells::value::{Value, is_spreadsheet_error};
 use crate::files::tables::frame::{Column, Frame};
 use crate::files::tables::row::{Cells, Layout};
 use crate::surrogates::parametric::scenario::INPUTS;
@@ -61,6 +61,11 @@ impl<'a> PlainRows<'a> {
             _ => None,
         };
         let Column::Coded { values, codes } = column("side")? else { return None };
+        if let Some(Column::Values(ids) | Column::Coded { values: ids, .. }) = column("id")
+            && ids.iter().any(|id| matches!(id, Value::Text(id) if is_spreadsheet_error(id.trim())))
+        {
+            return None;
+        }
         let side = |value: &Value| match value {
             Value::Text(text) => cell::side(text, Style::default()).ok(),
             _ => None,

@@ -4,13 +4,13 @@ use super::market::MarketFiles;
 use crate::Pricer;
 use crate::desk::Date;
 use crate::files::cells::cell::UnitFrom;
-use crate::files::cells::factors::factor;
 use crate::files::cells::text::quoted;
 use crate::files::cells::{cell, time};
 use crate::files::message::{Error, Warning};
 use crate::files::options::Options;
 use crate::files::tables::forms::{Form, HISTORY, SHIFT, SHIFTS};
 use crate::files::tables::header::Slot;
+use crate::files::tables::heading::shifted;
 use crate::files::tables::input::Input;
 use crate::files::tables::row::Cells;
 use crate::files::tables::table::Table;
@@ -42,19 +42,21 @@ fn columns(table: &Table, options: &Options) -> Result<Vec<(Slot, Factor)>, Stri
     let layout = &table.layout;
     let is_unread = |&(place, heading): &(usize, &str)| {
         heading.contains(|c: char| c.is_ascii_digit())
+            && place < layout.width
             && layout.slots.iter().all(|slot| slot.place != place)
             && !options.renames.iter().any(|rename| rename.drops(heading))
     };
     if let Some((_, heading)) = layout.header.filled().find(is_unread) {
         return Err(format!(
-            "{}: the column {} shifts nothing; write a tenor (2Y), an expiry and a tenor (5Yx10Y) or vol",
+            "{}: the column {} shifts nothing; write a tenor (2Y), an expiry and a tenor (5Yx10Y) or vol, \
+             or say which with --column THEIRS=2Y",
             layout.origin.at(layout.header.line),
             quoted(heading)
         ));
     }
-    let shifted = layout.slots.iter().filter(|slot| slot.column.name == SHIFT.name);
-    Ok(shifted
-        .filter_map(|slot| Some((*slot, factor(layout.header.cell(slot.place))?.0)))
+    let slots = layout.slots.iter().filter(|slot| slot.column.name == SHIFT.name);
+    Ok(slots
+        .filter_map(|slot| Some((*slot, shifted(layout.header.cell(slot.place), options)?.0)))
         .collect())
 }
 
@@ -73,6 +75,11 @@ impl<L> Rows<L> {
             (vec![], vec![], vec![false; columns.len()]);
         while let Some(row) = table.next()? {
             let cells = table.layout.read(&row)?;
+            // Central banks list their holidays, with nothing or a mark in each cell.
+            let is_blank = |(slot, _): &(Slot, _)| matches!(cells.text_at(slot), "" | "." | "ND");
+            if form.name == HISTORY.name && !columns.is_empty() && columns.iter().all(is_blank) {
+                continue;
+            }
             // The first row of a history is no scenario.
             Shifts::check_size(columns.len(), values.len())
                 .map_err(|error| format!("{}: {error}", table.layout.origin))?;

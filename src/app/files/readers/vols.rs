@@ -1,19 +1,21 @@
-//! Files of quoted vols: one quote a row, or a matrix.
+//! Files of quoted vols: one quote a row, one smile a row, or a matrix.
+
+use std::collections::BTreeMap;
 
 use super::points::{align, future, in_range, read_points};
 use crate::desk::{self, Vols};
 use crate::error::HOUR;
 use crate::files::cells::cell::{Style, UnitFrom};
 use crate::files::cells::stated::{Kind, Per, Stated, Unit, VolType};
-use crate::files::cells::text::words;
+use crate::files::cells::text::{quoted, words};
 use crate::files::cells::time::Time;
 use crate::files::cells::{cell, time};
 use crate::files::message::Warning;
 use crate::files::options::Options;
 use crate::files::tables::header::Slot;
 use crate::files::tables::input::Origin;
-use crate::files::tables::matrix::{Axis, Matrix};
-use crate::files::tables::row::Cells;
+use crate::files::tables::matrix::{Axis, Matrix, offsets_across};
+use crate::files::tables::row::{Cells, Layout};
 use crate::files::tables::table::Table;
 
 /// The business days in a year, by which a daily vol becomes a yearly one.
@@ -48,6 +50,18 @@ fn strike_offset(text: &str, style: Style) -> Result<f64, String> {
     Ok(parse(text, style)? + 0.0)
 }
 
+/// The offsets that head a table's columns, by place.
+fn headed_offsets(layout: &Layout) -> Result<BTreeMap<usize, f64>, String> {
+    let read = |place| {
+        let (heading, at) = (layout.header.cell(place), layout.origin.at(layout.header.line));
+        match strike_offset(heading, Style::default()) {
+            Ok(offset) => Ok((place, offset)),
+            Err(remedy) => Err(format!("{at}, the strike {}: {remedy}", quoted(heading))),
+        }
+    };
+    offsets_across(&layout.header).into_iter().map(read).collect()
+}
+
 /// A place for a vol that was left empty. Times are years.
 struct Blank {
     line: usize,
@@ -63,6 +77,8 @@ struct Reader<'a> {
     is_black: bool,
     /// That of the flag, or of the rows so far.
     shift: Option<f64>,
+    /// Where strikes run across, the offset at each place.
+    offsets: BTreeMap<usize, f64>,
     /// Up to [`MOST_BLANKS`].
     blanks: Vec<Blank>,
 }
@@ -79,6 +95,7 @@ impl<'a> Reader<'a> {
             column,
             is_black: told || by_column,
             shift: options.vol_shift,
+            offsets: BTreeMap::new(),
             blanks: vec![],
         }
     }
@@ -111,9 +128,12 @@ impl<'a> Reader<'a> {
         expiry: Time,
         tenor: Time,
     ) -> Result<VolQuote, String> {
-        let strike_offset = match cells.layout.has("strike_offset") {
-            true => cells.required("strike_offset", strike_offset)?,
-            false => 0.0,
+        let strike_offset = match self.offsets.get(&slot.place) {
+            Some(&offset) => offset,
+            None if cells.layout.has("strike_offset") => {
+                cells.required("strike_offset", strike_offset)?
+            }
+            None => 0.0,
         };
         cells.parse_at(slot, |text, style| {
             let (vol, per_day) = (self.vol(text, style)?, style.stated.per == Some(Per::Day));
@@ -135,13 +155,22 @@ impl<'a> Reader<'a> {
     }
 
     fn row(&mut self, cells: &Cells<'_>, quotes: &mut Vec<VolQuote>) -> Result<(), String> {
-        let slot = cells.qualified(cells.slot(self.column)?, &["unit", "vol_type"], &[])?;
         let expiry = cells.required("expiry", future(&self.options.today))?;
         let tenor = cells.required("tenor", tenor)?;
-        if cells.text_at(&slot).is_empty() {
-            self.note_blank(cells, expiry, tenor);
-            return Ok(());
+        let column = self.column;
+        for slot in cells.layout.slots.iter().filter(|slot| slot.column.name == column) {
+            let slot = cells.qualified(*slot, &["unit", "vol_type"], &[])?;
+            if cells.text_at(&slot).is_empty() {
+                self.note_blank(cells, expiry, tenor);
+            } else {
+                self.read_shift(cells)?;
+                quotes.push(self.quote(cells, &slot, expiry, tenor)?);
+            }
         }
+        Ok(())
+    }
+
+    fn read_shift(&mut self, cells: &Cells<'_>) -> Result<(), String> {
         if self.is_black && cells.layout.has("shift") {
             let shift = cells.optional("shift", cell::rate)?.or(self.options.vol_shift);
             if *self.shift.get_or_insert(shift.unwrap_or(0.0)) != shift.unwrap_or(0.0) {
@@ -149,7 +178,6 @@ impl<'a> Reader<'a> {
                 return Err(cells.fault("shift", remedy));
             }
         }
-        quotes.push(self.quote(cells, &slot, expiry, tenor)?);
         Ok(())
     }
 
@@ -239,6 +267,7 @@ impl VolFile {
         warnings: &mut Vec<Warning>,
     ) -> Result<Self, String> {
         let (mut reader, matrix) = (Reader::new(&table, options), table.matrix.take());
+        reader.offsets = headed_offsets(&table.layout)?;
         let mut quotes = read_points(&mut table, &options.today, |cells, quotes| match &matrix {
             Some(matrix) => reader.matrix_row(cells, matrix, quotes),
             None => reader.row(cells, quotes),

@@ -4,8 +4,8 @@ use super::csv::{Lines, Record, Splitter};
 use super::forms::{self, Column, Form};
 use super::heading::{self, Heading, recognise};
 use super::input::Origin;
+use super::matrix;
 use super::titles::Title;
-use crate::files::cells::factors::factor;
 use crate::files::cells::stated::Stated;
 use crate::files::cells::text::quoted;
 use crate::files::message::Warning;
@@ -232,14 +232,20 @@ impl Search<'_> {
         let at = self.origin.at(header.line);
         let (mut known, mut unknown, mut slots) = (vec![], vec![], Vec::<Slot>::new());
         let has_shifts = [forms::SHIFTS.name, forms::HISTORY.name].contains(&self.form.name);
+        let is_of_vols = self.form.name == forms::VOLS.name;
+        let offsets = if is_of_vols { matrix::offsets_across(header) } else { vec![] };
         for (place, text) in header.filled() {
             if self.options.renames.iter().any(|rename| rename.drops(text)) {
                 continue;
             }
             match self.heading(text, self.form) {
                 Some(heading) => known.push((place, heading)),
+                None if offsets.binary_search(&place).is_ok() => {
+                    let column = matrix::column("normal_vol");
+                    slots.push(Slot { place, column, stated: Stated::default() });
+                }
                 None if heading::is_spare(text, self.form) => {}
-                None => match has_shifts.then(|| factor(text)).flatten() {
+                None => match has_shifts.then(|| heading::shifted(text, self.options)).flatten() {
                     Some((_, stated)) => slots.push(Slot { place, column: &forms::SHIFT, stated }),
                     None => unknown.push(text),
                 },

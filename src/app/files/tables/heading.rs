@@ -3,8 +3,11 @@
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::forms::{self, Column, Form};
+use crate::files::cells::factors::factor;
 use crate::files::cells::stated::{Kind, Stated};
 use crate::files::cells::text::{joined, plain, quoted, words};
+use crate::files::options::Options;
+use crate::risk::Factor;
 
 /// Longer text is no heading.
 const MOST_WORDS: usize = 12;
@@ -62,6 +65,15 @@ pub(crate) fn recognise(heading: &str, form: &'static Form) -> Option<Heading> {
     })
 }
 
+/// What a column of shifts or of a history moves, by `--column` or by its own heading.
+pub(crate) fn shifted(heading: &str, options: &Options) -> Option<(Factor, Stated)> {
+    let renamed = options.renames.iter().find_map(|rename| {
+        let (factor, stated) = factor(&rename.ours)?;
+        Some((factor, rename.take(heading, Kind::Rate, stated)?))
+    });
+    renamed.or_else(|| factor(heading))
+}
+
 /// Whether a heading is one that is passed over in silence.
 pub(crate) fn is_spare(heading: &str, form: &Form) -> bool {
     readings(&words(heading)).any(|Reading { name, rest }| {
@@ -91,7 +103,8 @@ impl Rename {
         if words(theirs).is_empty() {
             return Err("write THEIRS=OURS, such as Kupon=strike".into());
         }
-        if !ours.is_empty() && forms::ALL.iter().all(|form| recognise(ours, form).is_none()) {
+        let is_known = forms::ALL.iter().any(|form| recognise(ours, form).is_some());
+        if !ours.is_empty() && !is_known && factor(ours).is_none() {
             return Err(format!(
                 "no table has a column {}; write THEIRS=OURS, such as Kupon=strike",
                 quoted(ours)
@@ -110,16 +123,20 @@ impl Rename {
         drops
     }
 
-    /// The column that this gives a heading. A unit that the heading states still counts.
-    pub fn apply(&self, heading: &str, form: &'static Form) -> Option<Heading> {
-        let (mut ours, words) = (recognise(&self.ours, form)?, words(heading));
-        let (kind, theirs) =
-            (ours.column.kind, joined(&crate::files::cells::text::words(&self.theirs)));
+    /// If `heading` is theirs, all that is `stated` of its column. A unit in the heading still counts.
+    fn take(&self, heading: &str, kind: Kind, mut stated: Stated) -> Option<Stated> {
+        let (theirs, words) = (joined(&words(&self.theirs)), words(heading));
         readings(&words)
             .find(|found| found.name == theirs && Stated::by_all(&found.rest, kind).is_some())?;
         // What the flag states is the later word, and so stands where the two differ.
-        ours.stated.add(Stated::among(&words, kind).unwrap_or_default());
+        stated.add(Stated::among(&words, kind).unwrap_or_default());
         self.used.store(true, Ordering::Relaxed);
-        Some(Heading { rank: 0, ..ours })
+        Some(stated)
+    }
+
+    /// The column that this gives a heading.
+    pub fn apply(&self, heading: &str, form: &'static Form) -> Option<Heading> {
+        let Heading { column, stated, .. } = recognise(&self.ours, form)?;
+        Some(Heading { column, stated: self.take(heading, column.kind, stated)?, rank: 0 })
     }
 }

@@ -8,6 +8,7 @@ use std::sync::Arc;
 
 use super::csv::Lines;
 use super::frame::{Column, Frame};
+use super::marks::Marks;
 use super::workbook;
 use crate::files::cells::value::Value;
 use crate::files::message::Error;
@@ -168,7 +169,7 @@ impl Input {
 
     /// The table as lines of text. Its first bytes, not its name, say whether it is a workbook.
     /// A frame gives only its [`Frame::head`], with this `label`.
-    pub(crate) fn lines(self, label: Option<&str>) -> Result<(Origin, Lines), String> {
+    pub(crate) fn lines(self, label: Option<&str>) -> Result<(Origin, Lines, Marks), String> {
         let Self { mut origin, content, sheet } = self;
         let mut bytes = match content {
             Content::Bytes(bytes) => bytes,
@@ -182,18 +183,19 @@ impl Input {
             .map_err(|error| format!("cannot read {origin}: {error}"))?;
         let is_archive = start == b"PK\x03\x04";
         let mut bytes: Box<dyn Read> = Box::new(Cursor::new(start).chain(bytes));
+        let mut marks = Marks::default();
         if is_archive {
-            let (sheet, text) = workbook::read(bytes, sheet.as_deref())
+            let (sheet, text, found) = workbook::read(bytes, sheet.as_deref())
                 .map_err(|why| format!("{origin}: {why}"))?;
             origin = Origin { name: format!("{origin}:{sheet}"), medium: Medium::Sheet };
-            bytes = Box::new(text);
+            (bytes, marks) = (Box::new(text), found);
         }
         let lines = Lines::new(bytes).map_err(|why| format!("{origin}: {why}"))?;
         match sheet {
             Some(sheet) if !is_archive => {
                 Err(format!("{origin}: is no workbook, and so has no sheet {sheet}"))
             }
-            _ => Ok((origin, lines)),
+            _ => Ok((origin, lines, marks)),
         }
     }
 }

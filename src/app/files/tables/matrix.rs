@@ -3,10 +3,11 @@
 use super::csv::Record;
 use super::forms::{Column, VOLS};
 use super::header::Slot;
+use super::heading::recognise;
 use super::input::Origin;
 use super::titles::Title;
 use crate::files::cells::cell::Style;
-use crate::files::cells::stated::{Kind, Stated};
+use crate::files::cells::stated::{Kind, Stated, Unit};
 use crate::files::cells::text::{plain, quoted, words};
 use crate::files::cells::time::Length;
 use crate::files::cells::{cell, time};
@@ -18,7 +19,7 @@ pub(crate) enum Axis {
     Tenor,
 }
 
-fn column(name: &str) -> &'static Column {
+pub(super) fn column(name: &str) -> &'static Column {
     VOLS.columns.iter().find(|column| column.name == name).expect("vols have this column")
 }
 
@@ -163,8 +164,31 @@ fn has_strikes_across(header: &Record) -> bool {
     (names_axis || header.cell(0).is_empty()) && in_a_row
 }
 
+/// The places of a header's offsets from the money, as in `expiry, tenor, -100bp, ATM, +100bp`.
+/// Rates with no sign among them, such as `2%, 3%`, may be strikes, and are not taken.
+pub(crate) fn offsets_across(header: &Record) -> Vec<usize> {
+    let names = |name| {
+        header
+            .filled()
+            .any(|(_, text)| recognise(text, &VOLS).is_some_and(|found| found.column.name == name))
+    };
+    let is_offset =
+        |(_, text): &(usize, &str)| is_strike(text) || cell::number(text, Style::default()).is_ok();
+    let offsets: Vec<_> = header.filled().filter(is_offset).collect();
+    let is_no_strike = |text: &str| {
+        cell::is_from_par(text) || text == "0" || cell::own_unit(text) == Some(Unit::Bp)
+    };
+    let are_offsets = offsets.iter().any(|(_, text)| text.starts_with(['-', '+', '\u{2212}']))
+        || offsets.iter().all(|(_, text)| is_no_strike(text));
+    let is_cube = !offsets.is_empty()
+        && are_offsets
+        && ["expiry", "tenor"].into_iter().all(names)
+        && !["normal_vol", "lognormal_vol", "strike_offset"].into_iter().any(names);
+    offsets.into_iter().filter(|_| is_cube).map(|(place, _)| place).collect()
+}
+
 pub(crate) fn heads_matrix(header: &Record) -> bool {
-    corner(header).is_some() || has_strikes_across(header)
+    (corner(header).is_some() || has_strikes_across(header)) && offsets_across(header).is_empty()
 }
 
 /// A matrix's axes. Its first slot is the one that runs down, and each other has a heading here.
@@ -175,7 +199,7 @@ pub(crate) struct Matrix {
     pub is_usual: bool,
 }
 
-const STRIKES: &str = "strikes run across this matrix; give one quote a row, under expiry, tenor, strike_offset and normal_vol";
+const STRIKES: &str = "strikes run across this matrix; give a smile a row, under such as expiry, tenor, -100bp, ATM, +100bp; or a quote a row, under expiry, tenor, strike_offset and normal_vol";
 const STRIKE_WORDS: &[&str] = &["strike", "moneyness", "smile", "skew"];
 
 /// The axis that a title puts down the side: in words, or as a lone name above the other axis.

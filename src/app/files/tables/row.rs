@@ -3,13 +3,18 @@
 use super::csv::Record;
 use super::header::Slot;
 use super::input::Origin;
+use super::marks::Merge;
 use crate::desk::{self, Cause};
 use crate::files::cells::cell::{Style, own_unit};
 use crate::files::cells::dates::DayOrder;
 use crate::files::cells::number::{has_doubtful_point, mark_shown_by, reads_two_ways};
 use crate::files::cells::stated::{Kind, Stated, Unit};
 use crate::files::cells::text::{narrowed, quoted};
+use crate::files::cells::value::is_spreadsheet_error;
 use crate::files::message::Warning;
+
+const SPREADSHEET_ERROR: &str =
+    "is a spreadsheet's error, and no value; mend the cell, and save the sheet again";
 
 /// Where a table's columns are. It is shared by the threads that read its rows.
 pub(crate) struct Layout {
@@ -18,8 +23,10 @@ pub(crate) struct Layout {
     pub(crate) delimiter: u8,
     pub(crate) slots: Vec<Slot>,
     pub(crate) day_order: Option<DayOrder>,
-    /// The number of cells up to the last heading.
-    width: usize,
+    /// The place of the empty column that ends the table. Beyond it there may be notes.
+    pub(crate) width: usize,
+    /// Those over two columns that are read. Their first rows rise, and so do their last.
+    merges: Vec<Merge>,
 }
 
 pub(crate) struct Row(pub(crate) Record);
@@ -32,9 +39,23 @@ impl Row {
 }
 
 impl Layout {
-    pub(crate) fn new(origin: Origin, header: Record, delimiter: u8, slots: Vec<Slot>) -> Self {
-        let width = header.filled().last().map_or(0, |(place, _)| place + 1);
-        Self { origin, header, delimiter, slots, day_order: None, width }
+    pub(super) fn new(
+        origin: Origin,
+        header: Record,
+        delimiter: u8,
+        slots: Vec<Slot>,
+        mut merges: Vec<Merge>,
+    ) -> Self {
+        let mut width = slots.iter().map(|slot| slot.place + 1).max().unwrap_or(0);
+        while !header.cell(width).is_empty() {
+            width += 1;
+        }
+        merges.retain(|merge| {
+            let mut read = slots.iter().filter(|slot| merge.columns.contains(&slot.place));
+            *merge.rows.start() > header.line && read.nth(1).is_some()
+        });
+        merges.dedup_by(|later, kept| later.rows.end() <= kept.rows.end());
+        Self { origin, header, delimiter, slots, day_order: None, width, merges }
     }
 
     pub(crate) fn slot(&self, name: &str) -> Option<&Slot> {
@@ -109,8 +130,18 @@ impl Layout {
         if let Some(place) = self.swallower(record) {
             return Err(cells.fault_at(place, "a quote opens here and takes in the rows that follow; remove it, or double it inside quotes"));
         }
-        match record.filled().find(|(place, _)| *place >= self.width) {
-            Some((place, _)) => Err(cells.fault_at(place, "is past the header's last column; put quotes round any value that holds the delimiter")),
+        if !record.cell(self.width).is_empty() {
+            return Err(cells.fault_at(self.width, "is past the header's last column; put quotes round any value that holds the delimiter"));
+        }
+        let merge =
+            self.merges.get(self.merges.partition_point(|merge| *merge.rows.end() < record.line));
+        if let Some(merge) = merge.filter(|merge| merge.rows.contains(&record.line)) {
+            let remedy = "is merged across columns; unmerge it, and give each its own value";
+            return Err(cells.fault_at(*merge.columns.start(), remedy));
+        }
+        let mut names = self.slots.iter().filter(|slot| slot.column.kind == Kind::Text);
+        match names.find(|slot| is_spreadsheet_error(record.cell(slot.place))) {
+            Some(slot) => Err(cells.fault_at(slot.place, SPREADSHEET_ERROR)),
             None => Ok(cells),
         }
     }
@@ -228,10 +259,7 @@ impl Cells<'_> {
     ) -> Result<T, String> {
         match self.text_at(slot) {
             "" => Err("is empty; fill it in".into()),
-            text if text.starts_with('#') => Err(
-                "is a spreadsheet's error, and no value; mend the cell, and save the sheet again"
-                    .into(),
-            ),
+            text if text.starts_with('#') => Err(SPREADSHEET_ERROR.into()),
             text => parse(&narrowed(text), Style { stated: slot.stated, ..self.style }),
         }
         .map_err(|remedy| self.fault_at(slot.place, &remedy))

@@ -27,6 +27,9 @@ pub(crate) struct Table {
     frame: Option<Records>,
     /// A record that has been read, and not yet given out.
     waiting: Option<Record>,
+    /// Those of its sheet, and how many of them have been given out.
+    hidden_rows: Vec<usize>,
+    hidden: usize,
     any_rows: bool,
     any_garbled: bool,
 }
@@ -38,7 +41,7 @@ impl Table {
         let label =
             frame.and_then(|frame| Search { origin, form, options, advice }.label(&frame.headings));
         let frame = frame.map(Records::of);
-        let (origin, mut lines) = input.lines(label)?;
+        let (origin, mut lines, marks) = input.lines(label)?;
         let (search, mut warnings) = (Search { origin: &origin, form, options, advice }, vec![]);
         let Header { record: header, delimiter, titles, is_matrix, form } =
             search.find(&mut lines, matrix::heads_matrix)?;
@@ -49,7 +52,7 @@ impl Table {
             (None, Search { form, ..search }.place(&header, &mut warnings)?)
         };
         let mut table = Self {
-            layout: Layout::new(origin, header, delimiter, slots),
+            layout: Layout::new(origin, header, delimiter, slots, marks.merges),
             titles,
             matrix,
             warnings,
@@ -57,6 +60,8 @@ impl Table {
             splitter: Splitter::new(delimiter),
             frame,
             waiting: None,
+            hidden_rows: marks.hidden_rows,
+            hidden: 0,
             any_rows: false,
             any_garbled: false,
         };
@@ -65,14 +70,21 @@ impl Table {
         Ok(table)
     }
 
+    /// The next that holds more than notes beside the table.
     fn record(&mut self) -> Result<Option<Record>, String> {
-        match (self.waiting.take(), &mut self.frame) {
-            (Some(record), _) => Ok(Some(record)),
-            (None, Some(frame)) => Ok(frame.next()),
-            (None, None) => self
-                .lines
-                .record(&mut self.splitter)
-                .map_err(|why| format!("{}, {why}", self.layout.origin)),
+        loop {
+            let record = match (self.waiting.take(), &mut self.frame) {
+                (Some(record), _) => Some(record),
+                (None, Some(frame)) => frame.next(),
+                (None, None) => self
+                    .lines
+                    .record(&mut self.splitter)
+                    .map_err(|why| format!("{}, {why}", self.layout.origin))?,
+            };
+            let first = record.as_ref().and_then(|record| record.filled().next());
+            if first.is_none_or(|(place, _)| place <= self.layout.width) {
+                return Ok(record);
+            }
         }
     }
 
@@ -178,6 +190,16 @@ impl Table {
         Ok(())
     }
 
+    fn note_hidden_rows(&mut self) {
+        let rows = match std::mem::take(&mut self.hidden) {
+            0 => return,
+            1 => "1 row is hidden, and is".into(),
+            count => format!("{count} rows are hidden, and are"),
+        };
+        let message = format!("{}: {rows} read like the others", self.layout.origin);
+        self.warnings.push(Warning::note("hidden rows", message));
+    }
+
     /// The next row. A table must have one.
     pub fn next(&mut self) -> Result<Option<Row>, String> {
         let mut record = self.record()?;
@@ -186,6 +208,7 @@ impl Table {
             record = record.filter(|_| self.waiting.is_some());
         }
         let Some(record) = record else {
+            self.note_hidden_rows();
             return match self.any_rows {
                 true => Ok(None),
                 false => {
@@ -194,6 +217,7 @@ impl Table {
             };
         };
         self.any_rows = true;
+        self.hidden += usize::from(self.hidden_rows.binary_search(&record.line).is_ok());
         if let Some(place) = record.garbled.filter(|_| !self.any_garbled) {
             self.any_garbled = true;
             let (at, text) = (self.layout.origin.at(record.line), quoted(record.cell(place)));

@@ -132,10 +132,12 @@ impl Title {
         statements
     }
 
-    /// The date that follows words such as `as of`.
+    /// The date that follows words such as `as of` or `date`.
     pub fn valuation_date(&self) -> Option<Date> {
         const LEADS: [&str; 7] =
             ["asof", "asat", "valuationdate", "curvedate", "marketdate", "cob", "close"];
+        const OTHER_DATES: [&str; 9] =
+            ["spot", "value", "settle", "start", "effective", "end", "maturity", "print", "export"];
         (1..self.words.len()).find_map(|at| {
             let lead = |length| joined(&self.words[at.saturating_sub(length)..at]);
             let date =
@@ -146,7 +148,11 @@ impl Title {
                     lead.strip_prefix(known).is_some_and(|rest| matches!(rest, "" | "date" | "of"))
                 })
             });
-            led.then(|| date(3).or_else(|| date(1)))?
+            let is_of_another_kind = self.words[..at - 1]
+                .last()
+                .is_some_and(|word| OTHER_DATES.iter().any(|stem| word.starts_with(stem)));
+            (led || (self.words[at - 1] == "date" && !is_of_another_kind))
+                .then(|| date(3).or_else(|| date(1)))?
         })
     }
 }

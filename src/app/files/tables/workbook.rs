@@ -8,10 +8,11 @@ use calamine::{DataRef, Reader, SheetType, SheetVisible, Style, Xlsx};
 use zip::ZipArchive;
 
 use super::csv::{LONGEST_LINE, MOST_CELLS};
+use super::format::formatted;
+use super::marks::{Marks, Merge};
 use super::spool::Spool;
-use crate::files::cells::stated::Unit;
 use crate::files::cells::text::quoted;
-use crate::files::cells::value::{Value, spell};
+use crate::files::cells::value::{UNCOMPUTED, Value};
 
 const MB: u64 = 1 << 20;
 const MOST_PACKED: u64 = 64 * MB;
@@ -20,7 +21,7 @@ const MOST_UNPACKED: u64 = 256 * MB;
 const MOST_HELD: u64 = 32 * MB;
 const MOST_ROWS: u32 = 1 << 20;
 
-type Workbook = Xlsx<BufReader<Spool>>;
+type Workbook<'a> = Xlsx<BufReader<&'a mut Spool>>;
 
 fn damaged(error: impl Display) -> String {
     let why = quoted(&error.to_string());
@@ -101,10 +102,10 @@ fn check_size(file: impl Read + Seek) -> Result<(), String> {
     Ok(())
 }
 
-/// The sheet that is asked for, or the only one in sight.
-fn choose(workbook: &Workbook, wanted: Option<&str>) -> Result<String, String> {
-    let sheets =
-        || workbook.sheets_metadata().iter().filter(|sheet| sheet.typ == SheetType::WorkSheet);
+/// The sheet that is asked for, or the only one in sight, and its place among all.
+fn choose(workbook: &Workbook<'_>, wanted: Option<&str>) -> Result<(String, usize), String> {
+    let all = workbook.sheets_metadata();
+    let sheets = || all.iter().filter(|sheet| sheet.typ == SheetType::WorkSheet);
     let fitting: Vec<_> = sheets()
         .filter(|sheet| match wanted {
             Some(wanted) => sheet.name.trim().to_lowercase() == wanted.trim().to_lowercase(),
@@ -113,36 +114,13 @@ fn choose(workbook: &Workbook, wanted: Option<&str>) -> Result<String, String> {
         .collect();
     let names = sheets().take(20).map(|sheet| quoted(&sheet.name)).collect::<Vec<_>>().join(", ");
     match (&fitting[..], wanted) {
-        ([only], _) => Ok(only.name.clone()),
+        ([only], _) => {
+            Ok((only.name.clone(), all.iter().take_while(|sheet| sheet.name != only.name).count()))
+        }
         (_, Some(wanted)) => {
             Err(format!("has no sheet {}; its sheets are {names}", quoted(wanted)))
         }
         (_, None) => Err(format!("has the sheets {names}; name one, as FILE:Sheet")),
-    }
-}
-
-/// A number with the unit that its format shows. `0.00%` also moves the point; `0.00"%"` does not.
-fn formatted(number: f64, format: &str) -> Value {
-    let format = format.split(';').next().unwrap_or_default();
-    let (mut literal, mut in_quotes, mut characters) = (String::new(), false, format.chars());
-    while let Some(character) = characters.next() {
-        match character {
-            '"' => in_quotes = !in_quotes,
-            _ if in_quotes => literal.push(character),
-            '\\' => literal.extend(characters.next()),
-            // The next character only lends its width.
-            '_' | '*' => drop(characters.next()),
-            '%' => {
-                // Through the digits, as multiplying would turn 0.07 into 7.000000000000001.
-                let percent = format!("{number}e2").parse().unwrap_or(f64::INFINITY);
-                return Value::Text(spell(percent) + "%");
-            }
-            _ => {}
-        }
-    }
-    match Unit::named(&literal.trim().to_lowercase()) {
-        Some(_) => Value::Text(spell(number) + literal.trim()),
-        None => Value::Number(number),
     }
 }
 
@@ -177,12 +155,18 @@ fn value(data: &DataRef<'_>, style: Option<&Style>) -> Value {
 /// A row and a column, from 0.
 type Position = (u32, u32);
 
-/// The formulas whose values were not saved. They must not pass for empty cells.
-fn uncomputed(workbook: &mut Workbook, sheet: &str) -> Result<BTreeSet<Position>, String> {
+/// The formulas whose values were not saved. They must not pass for empty cells, or for 0.
+fn uncomputed(
+    workbook: &mut Workbook<'_>,
+    sheet: &str,
+    marks: &Marks,
+) -> Result<BTreeSet<Position>, String> {
     let mut cells = workbook.worksheet_cells_reader(sheet).map_err(damaged)?;
     let mut found = BTreeSet::new();
     while let Some(cell) = cells.next_cell_with_formula_metadata().map_err(damaged)? {
-        if cell.formula.is_some() && cell.value == DataRef::Empty {
+        let is_zero = matches!(cell.value, DataRef::Int(0) | DataRef::Float(0.0));
+        let has_no_value = cell.value == DataRef::Empty || (is_zero && marks.computes_on_load);
+        if cell.formula.is_some() && has_no_value {
             found.insert(cell.pos);
         }
         if found.len() > 10_000 {
@@ -246,37 +230,45 @@ impl Rows {
     }
 }
 
-/// The name and the text of a workbook's sheet.
-pub(crate) fn read(bytes: impl Read, wanted: Option<&str>) -> Result<(String, Spool), String> {
+/// The name, the text and the marks of a workbook's sheet.
+pub(crate) fn read(
+    bytes: impl Read,
+    wanted: Option<&str>,
+) -> Result<(String, Spool, Marks), String> {
     let mut bytes = bytes.take(MOST_PACKED + 1);
     let mut file = Spool::holding(&mut bytes)?;
     if bytes.limit() == 0 {
         return Err(too_large("is a workbook of", MOST_PACKED));
     }
     check_size(BufReader::new(&mut file))?;
-    let mut workbook = Xlsx::new(BufReader::new(file.rewound()?)).map_err(damaged)?;
-    let sheet = choose(&workbook, wanted)?;
-    let uncomputed = uncomputed(&mut workbook, &sheet)?;
+    let mut file = file.rewound()?;
+    let (sheet, place) = choose(&Xlsx::new(BufReader::new(&mut file)).map_err(damaged)?, wanted)?;
+    let mut marks = Marks::read(BufReader::new(&mut file), place);
+    let mut file = file.rewound()?;
+    let mut workbook = Xlsx::new(BufReader::new(&mut file)).map_err(damaged)?;
+    let uncomputed = uncomputed(&mut workbook, &sheet, &marks)?;
     let merged = workbook.merge_cells_by_sheet_name(&sheet).map_err(damaged)?;
-    let last_rows: BTreeMap<_, _> = merged.iter().map(|range| (range.start, range.end.0)).collect();
+    let ends: BTreeMap<_, _> = merged.iter().map(|range| (range.start, range.end)).collect();
 
     let mut rows =
         Rows { text: Spool::new(), written: 0, row: 0, cells: BTreeMap::new(), bytes: 0 };
     let mut cells = workbook.worksheet_cells_reader(&sheet).map_err(damaged)?;
     while let Some((cell, style)) = cells.next_cell_with_style_id().map_err(damaged)? {
-        let position @ (row, _) = cell.get_position();
+        let position @ (row, column) = cell.get_position();
         let value = match uncomputed.contains(&position) {
-            true => Value::Text("#formula with no saved value".into()),
+            true => Value::Text(UNCOMPUTED.into()),
             false => value(cell.get_value(), cells.styles().get(style)),
         };
-        if value != Value::Empty {
-            rows.add(
-                position,
-                last_rows.get(&position).map_or(row, |&last| last.max(row)),
-                &value,
-            )?;
+        if value == Value::Empty {
+            continue;
         }
+        let (last_row, last_column) = ends.get(&position).copied().unwrap_or(position);
+        rows.add(position, last_row.max(row), &value)?;
+        marks.merges.extend((last_column > column).then(|| Merge {
+            rows: row as usize + 1..=last_row as usize + 1,
+            columns: column as usize..=last_column as usize,
+        }));
     }
     rows.end_row()?;
-    Ok((sheet, rows.text.rewound()?))
+    Ok((sheet, rows.text.rewound()?, marks))
 }
