@@ -2,5 +2,6 @@
 
 mod exposure;
 mod fixture;
+mod life;
 mod scenarios;
 mod second_order;

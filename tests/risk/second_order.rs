@@ -1,7 +1,8 @@
 //! Gamma and theta against differences of prices.
 
 use bermudan::desk::{
-    Conventions, CurveQuotes, Desk, MarketData, Product, TermSheet, VolQuote, Vols,
+    Conventions, CurveQuotes, Desk, MarketData, Position, Product, Strike, TermSheet, Time,
+    VolQuote, Vols,
 };
 use bermudan::risk::SecondOrder;
 use bermudan::{Pricer, Side, Workspace};
@@ -65,6 +66,35 @@ fn a_decision_that_is_due_tomorrow_is_taken_and_not_lost() {
             let tomorrow = price(&market, &[sheet(Product::Swap, 0.0)]).max(0.0);
             let theta = second_order(&exact(&market), &option).theta;
             assert_near(price(&market, &[option]) + theta, tomorrow, 5e-4);
+        }
+    }
+}
+
+fn smiling(black_shift: Option<f64>) -> MarketData {
+    let scale = if black_shift.is_some() { 20.0 } else { 1.0 };
+    let smile = [(-0.005, 0.0088), (0.0, 0.0087), (0.005, 0.009)];
+    let quotes = smile.map(|(offset, vol)| VolQuote::new(5.0, 5.0, offset, scale * vol));
+    let vols =
+        black_shift.map_or_else(|| Vols::normal(&quotes), |shift| Vols::lognormal(&quotes, shift));
+    let curve = CurveQuotes::discount_factors(&[1.0], &[0.965]);
+    MarketData::new(Conventions::default(), curve, None, vols.unwrap()).unwrap()
+}
+
+#[test]
+fn gamma_near_a_strike_of_the_cube_is_between_those_to_either_side() {
+    for market in [smiling(None), smiling(Some(0.01))] {
+        for (last_exercise, kink) in [(5.0, 0.0), (9.0, 0.0), (9.0, 0.005), (9.0, -0.005)] {
+            let gamma = |basis_points: f64| {
+                let mut sheet = plain(Product::Cancellable, Side::Payer, 0.0, 5.0, 10.0);
+                sheet.strike = Strike::OverPar(vec![kink + 1e-4 * basis_points]);
+                (sheet.last_exercise, sheet.position) =
+                    (Some(Time::Years(last_exercise)), Position::Short);
+                second_order(&exact(&market), &sheet).gamma
+            };
+            for basis_points in [-1.2, -0.5, 0.0, 0.9] {
+                let right = 0.5 * (gamma(basis_points - 3.0) + gamma(basis_points + 3.0));
+                assert_near(gamma(basis_points), right, 0.02 * right.abs());
+            }
         }
     }
 }
