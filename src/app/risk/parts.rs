@@ -47,7 +47,7 @@ pub(super) fn check_part(items: &str, part: &Range<usize>, count: usize) -> Resu
 }
 
 /// Runs `work` on every core. Of several errors the first is given, whichever thread met it.
-pub(super) fn in_parallel<I: IntoParallelIterator, T: Send>(
+pub(crate) fn in_parallel<I: IntoParallelIterator, T: Send>(
     items: I,
     work: impl Fn(I::Item) -> Result<T, Error> + Sync + Send,
 ) -> Result<Vec<T>, Error> {

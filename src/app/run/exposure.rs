@@ -1,6 +1,7 @@
-//! `exposure`: each netting set's, through time. A part is a range of the trades, taken set by set.
+//! `exposure`: each netting set's, on paths of its own. A part is a range of the trades, taken set by set.
 
 use std::collections::HashMap;
+use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
@@ -8,17 +9,22 @@ use super::book::Book;
 use super::driver::add_to;
 use super::line::{Line, Value};
 use super::{Inputs, Log, Results, Run, Share, Stop};
+use crate::desk::Desk;
 use crate::files::cells::flags;
 use crate::files::cells::text::quoted;
 use crate::files::readers::trades::TradeReader;
 use crate::files::{Options, Warning};
-use crate::risk::{self, Exposure, Profile, Settings, Simulation, last_payment};
+use crate::risk::{
+    self, Exposure, Profile, Progress, Settings, Simulation, in_parallel, last_payment,
+};
 use crate::{Engine, Pricer};
 
 /// The share of a claim that is recovered on default, unless another is given.
 pub(crate) const RECOVERY: f64 = 0.4;
 /// The netting set of the trades that name none.
 const DEFAULT_SET: &str = "default";
+/// An option's [drift](Simulation::drift) earns a note from here on.
+const LARGE_DRIFT: f64 = 0.03;
 const COLUMNS: [&str; 8] =
     ["netting_set", "time", "expected_value", "ee", "ene", "pfe", "ee_error", "discount_factor"];
 
@@ -36,6 +42,8 @@ pub(crate) struct NettingSet {
     /// Each date's, under the [`COLUMNS`] that follow the name.
     figures: Vec<[f64; 7]>,
     pub cva: Option<f64>,
+    /// That of its paths.
+    pub mean_reversion: f64,
 }
 
 impl NettingSet {
@@ -124,62 +132,133 @@ enum Found {
     Values { set: usize, values: Vec<f64> },
 }
 
-fn add(total: &mut Vec<Found>, next: Vec<Found>) {
-    for found in next {
-        match (total.last_mut(), found) {
+#[derive(Default, Serialize, Deserialize)]
+struct Part {
+    sets: Vec<Found>,
+    /// Those that are large, each after its trade's place in the book.
+    drifts: Vec<(usize, f64)>,
+}
+
+fn add(total: &mut Part, next: Part) {
+    total.drifts.extend(next.drifts);
+    for found in next.sets {
+        match (total.sets.last_mut(), found) {
             (Some(Found::Values { set: last, values: sum }), Found::Values { set, values })
                 if *last == set =>
             {
                 add_to(sum, &values);
             }
-            (_, found) => total.push(found),
+            (_, found) => total.sets.push(found),
         }
     }
 }
 
 struct Netting<'a> {
+    desk: &'a Desk<'a>,
+    book: &'a Book,
     sets: Vec<(&'a str, Vec<usize>)>,
-    simulation: Simulation<'a>,
+    /// The whole book's. Those of each set are the first of them.
+    dates: Vec<f64>,
+    settings: Settings,
     credit: Option<Credit>,
+    progress: Progress<'a>,
 }
 
 impl Netting<'_> {
-    /// From the `values` of all its trades, on every path.
-    fn whole(&self, set: usize, values: &[f64]) -> Result<NettingSet, risk::Error> {
-        let ((name, places), profile) = (&self.sets[set], self.simulation.profile(values)?);
-        let cva = self.credit.map(|credit| profile.cva(credit.spread, credit.recovery));
-        let figures = |date| {
-            let Exposure { time, expected_value, ee, ene, pfe, ee_error, discount_factor } = date;
-            [time, expected_value, ee, ene, pfe, ee_error, discount_factor]
-        };
-        let figures = profile.dates.into_iter().map(figures).collect();
-        Ok(NettingSet {
-            name: (*name).into(),
-            trades: places.len(),
-            figures,
-            cva: cva.transpose()?,
+    /// Lends `work` the paths that `set` would have if it were the whole book.
+    fn on_paths<T>(
+        &self,
+        set: usize,
+        work: impl FnOnce(&Simulation<'_>) -> Result<T, risk::Error>,
+    ) -> Result<T, String> {
+        let (name, places) = &self.sets[set];
+        let trades: Vec<_> = places.iter().map(|&place| self.book.trades[place].clone()).collect();
+        let simulation = Simulation::new(self.desk, &trades, &self.settings);
+        simulation.and_then(|paths| work(&paths.with_progress(self.progress))).map_err(|error| {
+            match error.trade() {
+                Some(trade) => format!("trade {}: {error}", quoted(&self.book.ids[places[trade]])),
+                None => format!("netting set {}: {error}", quoted(name)),
+            }
         })
     }
 
-    fn part(&self, share: Share) -> Result<Vec<Found>, risk::Error> {
-        let own = share.of(self.sets.iter().map(|(_, places)| places.len()).sum());
-        let (mut found, mut before) = (vec![], 0);
+    /// From the `values` of all its trades, on every path.
+    fn whole(
+        &self,
+        set: usize,
+        paths: &Simulation<'_>,
+        values: &[f64],
+    ) -> Result<NettingSet, risk::Error> {
+        let ((name, places), profile) = (&self.sets[set], paths.profile(values)?);
+        let cva = self.credit.map(|credit| profile.cva(credit.spread, credit.recovery));
+        let figures = |date: &Exposure| {
+            let Exposure { time, expected_value, ee, ene, pfe, ee_error, discount_factor } = *date;
+            [time, expected_value, ee, ene, pfe, ee_error, discount_factor]
+        };
+        let ended = |&time: &f64| {
+            [time, 0.0, 0.0, 0.0, 0.0, 0.0, self.desk.curves.discount.log_at(time).exp()]
+        };
+        let later = self.dates[profile.dates.len()..].iter().map(ended);
+        Ok(NettingSet {
+            name: (*name).into(),
+            trades: places.len(),
+            figures: profile.dates.iter().map(figures).chain(later).collect(),
+            cva: cva.transpose()?,
+            mean_reversion: paths.mean_reversion(),
+        })
+    }
+
+    /// Of some `trades` of one set.
+    fn find(
+        &self,
+        set: usize,
+        trades: Range<usize>,
+        paths: &Simulation<'_>,
+    ) -> Result<Part, risk::Error> {
+        let places = &self.sets[set].1;
+        let values =
+            paths.values(&Vec::from_iter(0..places.len()), trades.clone(), 0..paths.blocks())?;
+        let found = match trades.len() == places.len() {
+            true => Found::Whole(self.whole(set, paths, &values)?),
+            false => Found::Values { set, values },
+        };
+        let drifts = in_parallel(trades, |trade| {
+            Ok(paths.drift(trade)?.map(|drift| (places[trade], drift)))
+        })?;
+        let large = drifts.into_iter().flatten().filter(|(_, drift)| drift.abs() > LARGE_DRIFT);
+        Ok(Part { sets: vec![found], drifts: large.collect() })
+    }
+
+    fn part(&self, share: Share) -> Result<Part, String> {
+        let own = share.of(self.book.trades.len());
+        let (mut part, mut before) = (Part::default(), 0);
         for (set, (_, places)) in self.sets.iter().enumerate() {
             let within = |trade: usize| trade.saturating_sub(before).min(places.len());
             let trades = within(own.start)..within(own.end);
             before += places.len();
-            if trades.is_empty() {
-                continue;
+            if !trades.is_empty() {
+                add(&mut part, self.on_paths(set, |paths| self.find(set, trades, paths))?);
             }
-            let is_whole = trades.len() == places.len();
-            let values = self.simulation.values(places, trades, 0..self.simulation.blocks())?;
-            found.push(match is_whole {
-                true => Found::Whole(self.whole(set, &values)?),
-                false => Found::Values { set, values },
-            });
         }
-        Ok(found)
+        Ok(part)
     }
+}
+
+/// The largest come first, as only a few are told.
+fn notes_on(mut drifts: Vec<(usize, f64)>, book: &Book) -> Log {
+    drifts.sort_by(|(_, one), (_, other)| other.abs().total_cmp(&one.abs()));
+    let mut log = Log::default();
+    for (place, drift) in drifts {
+        let message = format!(
+            "trade {}: the paths of its netting set are not of its own model, and move its option's \
+             mean discounted value by {:+.1}% up to its first decision",
+            quoted(&book.ids[place]),
+            100.0 * drift
+        );
+        log.remarks(&[], Some(&Warning::new("an option that drifts on the paths", message)));
+    }
+    log.sum_up();
+    log
 }
 
 fn settings(inputs: &Inputs) -> Result<Settings, Stop> {
@@ -210,7 +289,7 @@ fn credit(inputs: &Inputs) -> Result<Option<Credit>, Stop> {
 
 pub(crate) fn simulate(run: &mut Run<'_>) -> Result<Netted, Stop> {
     let (inputs, meter) = (run.inputs, run.meter);
-    let (mut settings, credit) = (settings(inputs)?, credit(inputs)?);
+    let (settings, credit) = (settings(inputs)?, credit(inputs)?);
     if inputs.engine()? == Some(Engine::Network) || !inputs.weights.is_empty() {
         let remedy =
             "exposure needs states that no network covers; drop --engine network and --weights";
@@ -225,17 +304,18 @@ pub(crate) fn simulate(run: &mut Run<'_>) -> Result<Netted, Stop> {
         run.tell();
     }
 
-    let (advance, blame) = (|steps| meter.advance(steps), |error| book.blame(&error, &[]));
-    let simulation = Simulation::new(&reader.desk, &book.trades, &settings)
-        .map_err(blame)?
-        .with_progress(&advance);
-    meter.expect(book.trades.len() * simulation.blocks());
-    settings.mean_reversion = Some(simulation.mean_reversion());
-    let netting = Netting { sets: netting_sets(book), simulation, credit };
-    let found = run.spread(|_, share| Ok(netting.part(share).map_err(blame)?), add)?;
-    let sets = found.into_iter().map(|found| match found {
+    let dates = settings.dates(book.trades.iter().map(last_payment).fold(0.0, f64::max));
+    let (dates, sets) = (dates.map_err(|error| error.to_string())?, netting_sets(book));
+    let progress = &|steps| meter.advance(steps);
+    let netting = Netting { desk: &reader.desk, book, sets, dates, settings, credit, progress };
+    meter.expect(book.trades.len() * settings.blocks());
+    let found = run.spread(|_, share| Ok(netting.part(share)?), add)?;
+    run.log.append(notes_on(found.drifts, book));
+    let sets = found.sets.into_iter().map(|found| match found {
         Found::Whole(set) => Ok(set),
-        Found::Values { set, values } => netting.whole(set, &values).map_err(blame),
+        Found::Values { set, values } => {
+            netting.on_paths(set, |paths| netting.whole(set, paths, &values))
+        }
     });
     Ok(Netted { sets: sets.collect::<Result<_, _>>()?, settings, credit })
 }

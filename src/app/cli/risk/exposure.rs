@@ -12,8 +12,8 @@ use crate::run::Run;
 use crate::run::exposure::{RECOVERY, simulate};
 
 const NOTES: &str = "\
-Trades are netted by their column netting_set, with no collateral. Options are always valued by the
-exact pricer. A trade that cannot be priced stops the run.
+Trades are netted by their column netting_set, with no collateral, and each set has paths of its own.
+Options are always valued by the exact pricer. A trade that cannot be priced stops the run.
 
 Example:
   bermudan exposure --trades trades.csv --curve curve.csv --vols vols.csv --credit-spread 120bp";
@@ -34,7 +34,7 @@ pub(crate) fn command() -> Command {
             .default_value(shown(usual.confidence)),
         rate(
             "simulation-mean-reversion",
-            "The mean reversion of the paths [default: that of the trade that ends last]",
+            "The mean reversion of the paths [default: that of each set's trade that ends last]",
         ),
         rate(
             "credit-spread",

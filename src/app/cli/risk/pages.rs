@@ -106,7 +106,7 @@ impl NettingSet {
             self.peak(|date| date.ee),
             self.peak(|date| date.pfe),
         ];
-        let mut cells = row(&[&self.name, &self.trades.to_string()]);
+        let mut cells = row(&[&self.name, &self.trades.to_string(), &percent(self.mean_reversion)]);
         cells.extend(figures.into_iter().chain(self.cva).map(|figure| money(figure, self.size())));
         cells
     }
@@ -147,10 +147,14 @@ pub(super) fn exposure(&Netted { ref sets, ref settings, credit }: &Netted) -> S
         row(&["paths", &format!("{}, from seed {}", settings.paths, settings.seed)]),
         row(&["confidence of PFE", &percent(settings.confidence)]),
     ];
-    facts.extend(
-        settings.mean_reversion.map(|rate| row(&["mean reversion of the paths", &percent(rate)])),
-    );
-    let mut headings = row(&["netting set", "trades", "value today", "peak EE", "peak PFE"]);
+    let mut headings = row(&[
+        "netting set",
+        "trades",
+        "mean reversion of the paths",
+        "value today",
+        "peak EE",
+        "peak PFE",
+    ]);
     if let Some(Credit { spread, recovery }) = credit {
         facts.extend([
             row(&["credit spread", &percent(spread)]),

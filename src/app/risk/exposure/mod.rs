@@ -77,8 +77,13 @@ impl Settings {
         Err(Error::new(fault))
     }
 
+    /// As [`Simulation::blocks`].
+    pub(crate) fn blocks(&self) -> usize {
+        self.paths.div_ceil(BLOCK)
+    }
+
     /// From 0 to the first on or after `last_payment`.
-    fn dates(&self, last_payment: f64) -> Result<Vec<f64>, Error> {
+    pub(crate) fn dates(&self, last_payment: f64) -> Result<Vec<f64>, Error> {
         let count = 1 + ((last_payment - HOUR) / self.step).ceil().max(0.0) as usize;
         if count > MOST_DATES {
             let cause =
