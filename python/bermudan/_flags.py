@@ -39,6 +39,8 @@ class BookFlags(Flags, total=False):
     index: str | None
     forward_curve: Table | None
     holidays: Table | None
+    fixings: Table | None
+    today: Literal["open", "closed"] | None
     sigma: Rate | None
     mean_reversion: Rate | None
     vol_unit: Literal["decimal", "percent", "bp"] | None

@@ -7,6 +7,7 @@ mod engines;
 mod faults;
 mod flags;
 mod formats;
+mod life;
 mod manual;
 mod memory;
 mod output;

@@ -28,8 +28,11 @@ pub struct Options {
     mean_reversion_used: AtomicBool,
     /// Each with its calendar.
     pub(super) holidays: Vec<(String, Date)>,
+    /// Of the tables that options hold: the holidays, and the fixings.
     pub(super) holiday_warnings: Vec<Warning>,
     holidays_used: AtomicBool,
+    pub(super) fixings: Option<Vec<(Date, f64)>>,
+    today_is_open: bool,
     strict: bool,
 }
 
@@ -43,6 +46,19 @@ impl Options {
     pub fn date(self, date: &str) -> Result<Self, Error> {
         let date = valuation_date(date).map_err(|remedy| format!("--date {date}: {remedy}"))?;
         Ok(Self { today: Today::new(Some(date)), ..self })
+    }
+
+    /// Whether a decision due today is still `open`, or `closed` and so gone.
+    pub fn today(self, state: &str) -> Result<Self, Error> {
+        let today_is_open = match &*plain(state) {
+            "open" => true,
+            "closed" => false,
+            _ => {
+                let remedy = "write open or closed; the valuation date goes under --date";
+                return Err(format!("--today {state}: {remedy}").into());
+            }
+        };
+        Ok(Self { today_is_open, ..self })
     }
 
     /// Reads the column headed `theirs` as `ours`, or passes over it if `ours` is empty.
@@ -89,7 +105,7 @@ impl Options {
         Ok(Self { calibration: Some(calibration), ..self })
     }
 
-    /// Where the calibration's swaps end: `coterminal`, or `matched` to an amortising trade.
+    /// Where the calibration's swaps end: `coterminal`, or `matched` to a notional that changes.
     pub fn basket(self, kind: &str) -> Result<Self, Error> {
         let basket = match &*plain(kind) {
             "coterminal" => Basket::Coterminal,
@@ -170,10 +186,14 @@ impl Options {
         for (calendar, day) in &self.holidays {
             conventions = conventions.with_holidays(calendar, [*day]);
         }
-        match self.index {
-            Some(index) => conventions.with_index(index).map_err(|error| format!("--{error}")),
-            None => Ok(conventions),
+        let of_flag = |error| format!("--{error}");
+        if let Some(index) = self.index {
+            conventions = conventions.with_index(index).map_err(of_flag)?;
         }
+        if let Some(fixings) = &self.fixings {
+            conventions = conventions.with_fixings(fixings.iter().copied()).map_err(of_flag)?;
+        }
+        Ok(conventions.with_today_open(self.today_is_open))
     }
 
     /// Notes whether a trade on the calendar of these `names` has a use for the holidays.

@@ -83,10 +83,13 @@ impl Inputs {
                 _ => options,
             };
         }
-        Ok(match self.open("holidays")? {
-            Some(holidays) => options.holidays(holidays)?,
-            None => options,
-        })
+        if let Some(holidays) = self.open("holidays")? {
+            options = options.holidays(holidays)?;
+        }
+        if let Some(fixings) = self.open("fixings")? {
+            options = options.fixings(fixings)?;
+        }
+        Ok(options)
     }
 }
 

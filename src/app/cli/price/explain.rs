@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use crate::cli::Outcome;
 use crate::cli::output::{Format, Line, Output, Value, json_members};
 use crate::desk::term_sheets::explain::{Call, Period, QuotedSwap, When};
-use crate::desk::{self, Position, Product};
+use crate::desk::{self, Position, Product, Settlement};
 use crate::files::cells::text::quoted;
 use crate::run::Run;
 use crate::run::rows::{Answer, Entry, Job, LOT_ROWS, Rows};
@@ -58,13 +58,16 @@ fn terms(id: &str, trade: &desk::Trade) -> Vec<(&'static str, Value)> {
         Product::Cancellable => ("cancellable", Value::Number(trade.mean_reversion)),
         Product::Swap => ("swap", Value::Empty),
     };
-    vec![
+    let mut row = vec![
         ("id", text(id)),
         ("product", text(product)),
         ("position", text(if trade.position == Position::Long { "long" } else { "short" })),
         ("side", text(trade.side.name())),
         ("mean_reversion", mean_reversion),
-    ]
+    ];
+    row.extend(trade.taken.map(|taken| ("exercised", time(trade.when(taken.time)))));
+    row.extend((trade.settlement == Settlement::Cash).then(|| ("settlement", text("cash"))));
+    row
 }
 
 fn period(period: Period) -> Vec<(&'static str, Value)> {

@@ -1,8 +1,8 @@
 //! Reads the words of a term sheet. An `Err` is the remedy for the user.
 
-use super::cell::Style;
+use super::cell::{Style, number};
 use super::text::plain;
-use crate::desk::{Adjustment, DayCount, Position, Product, Stub};
+use crate::desk::{Adjustment, DayCount, Position, Product, RollDay, Settlement, Stub};
 
 pub(crate) fn product(text: &str, _: Style) -> Result<Product, String> {
     match &*plain(text) {
@@ -56,6 +56,42 @@ pub(crate) fn stub(text: &str, _: Style) -> Result<Stub, String> {
         "shortlast" | "shortback" | "shortfinal" => Ok(Stub::ShortLast),
         "longlast" | "longback" | "longfinal" => Ok(Stub::LongLast),
         _ => Err("write short first, long first, short last or long last".into()),
+    }
+}
+
+/// None for contents of another kind, such as a weekday or a date.
+pub(crate) fn roll_day(text: &str, style: Style) -> Result<Option<RollDay>, String> {
+    let lower = text.to_ascii_lowercase();
+    let count = ["st", "nd", "rd", "th"].iter().find_map(|ending| lower.strip_suffix(ending));
+    match (&*plain(text), number(count.unwrap_or(text), style)) {
+        ("eom" | "endofmonth" | "monthend", _) => Ok(Some(RollDay::EndOfMonth)),
+        ("imm", _) => Ok(Some(RollDay::Imm)),
+        (_, Ok(day @ 1.0..=31.0)) if day.fract() == 0.0 => Ok(Some(RollDay::Day(day as u8))),
+        (_, Ok(_)) => Err("write a day from 1 to 31, EOM or IMM".into()),
+        (_, Err(_)) => Ok(None),
+    }
+}
+
+/// None for contents of another kind, such as a date or `T+2`.
+pub(crate) fn settlement(text: &str, _: Style) -> Result<Option<Settlement>, String> {
+    match &*plain(text) {
+        "physical" | "physicalsettlement" | "physicallysettled" | "physicaldelivery"
+        | "clearedphysical" | "delivery" => Ok(Some(Settlement::Physical)),
+        "cash"
+        | "cashsettlement"
+        | "cashsettled"
+        | "cashprice"
+        | "collateralizedcashprice"
+        | "collateralisedcashprice" => Ok(Some(Settlement::Cash)),
+        word if word.contains("paryield") || word == "irr" => {
+            Err("settlement by par yield has another price, and is not modelled; only physical \
+                 and cash are"
+                .into())
+        }
+        word if word.contains("cash") || word.contains("physical") => {
+            Err("write physical, or cash if the value of the swap is paid".into())
+        }
+        _ => Ok(None),
     }
 }
 

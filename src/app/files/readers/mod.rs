@@ -2,6 +2,7 @@
 
 pub(crate) mod book;
 pub(crate) mod curve;
+mod fixings;
 pub(crate) mod holidays;
 pub(crate) mod market;
 pub(crate) mod params;

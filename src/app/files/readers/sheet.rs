@@ -2,7 +2,7 @@
 
 use super::plausible::trade::{Figure, Written, short_years};
 use crate::MAX_PERIODS;
-use crate::desk::{Product, Strike, TermSheet};
+use crate::desk::{self, Product, Strike, TermSheet};
 use crate::files::cells::cell::{Style, UnitFrom};
 use crate::files::cells::text::plain;
 use crate::files::cells::time::{Length, Time};
@@ -107,6 +107,34 @@ fn read_exercises(
     Ok(())
 }
 
+/// None for contents of another kind: a word, or a bare number that may be 0 or 1 for no or yes.
+fn exercised(
+    text: &str,
+    style: Style,
+    options: &Options,
+    end: Time,
+) -> Result<Option<desk::Time>, String> {
+    if !text.contains(|c: char| c.is_ascii_digit()) {
+        return Ok(None);
+    }
+    let time = time::time(text, style, &options.today)?;
+    let is_flag =
+        cell::number(text, style).is_ok_and(|flag| flag == 1.0 || (flag == 0.0 && !end.is_bare()));
+    Ok((!is_flag).then_some(time.written))
+}
+
+/// Reads a column whose name exports also use for other things. Such a cell is noted in `passed_over`.
+fn unless_other<T>(
+    cells: &Cells<'_>,
+    name: &'static str,
+    parse: impl FnOnce(&str, Style) -> Result<Option<T>, String>,
+    passed_over: &mut Vec<&'static str>,
+) -> Result<Option<T>, String> {
+    let read = cells.optional(name, parse)?;
+    passed_over.extend(matches!(read, Some(None)).then_some(name));
+    Ok(read.flatten())
+}
+
 /// Also returns how its figures were written, for the plausibility pass.
 pub(crate) fn read(cells: &Cells<'_>, options: &Options) -> Result<(TermSheet, Written), String> {
     let side = cells.required("side", cell::side)?;
@@ -119,8 +147,15 @@ pub(crate) fn read(cells: &Cells<'_>, options: &Options) -> Result<(TermSheet, W
     sheet.position = cells.optional("position", terms::position)?.unwrap_or_default();
     read_legs(cells, &mut sheet)?;
     read_exercises(cells, options, &mut sheet)?;
+    let mut passed_over = vec![];
+    let taken = |text: &str, style| exercised(text, style, options, end);
+    sheet.exercised = unless_other(cells, "exercised", taken, &mut passed_over)?;
+    sheet.roll_day = unless_other(cells, "roll_day", terms::roll_day, &mut passed_over)?;
+    sheet.settlement =
+        unless_other(cells, "settlement", terms::settlement, &mut passed_over)?.unwrap_or_default();
 
     let written = Written {
+        passed_over,
         start,
         end,
         strikes,

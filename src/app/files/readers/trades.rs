@@ -74,6 +74,7 @@ impl<'a> TradeReader<'a> {
 
         let mut check = Check::new(cells, &resolved);
         check.figures(&written, self.desk.curves, &self.options.today);
+        check.fixings(&self.market.data.conventions, self.desk.curves);
         self.market.curves().for_each(|curve| check.curve_reaches(curve));
         self.market.quotes.iter().for_each(|vols| check.vols_reach(vols));
         let of_terms = resolved.warnings().iter().map(|warning| cells.doubt(warning));

@@ -32,8 +32,18 @@ pub(crate) struct Form {
     pub(crate) spare: &'static str,
 }
 
-pub(crate) const ALL: [&Form; 8] =
-    [&TRADES, &CURVE, &VOLS, &PARAMS, &SIGMAS, &HOLIDAYS, &SHIFTS, &HISTORY];
+pub(crate) const ALL: [&Form; 9] = [
+    &TRADES,
+    &CURVE,
+    &VOLS,
+    &PARAMS,
+    &SIGMAS,
+    &HOLIDAYS,
+    &SHIFTS,
+    &HISTORY,
+    // A curve is often headed `date, rate` too, so that this header must show no kind.
+    &Form { needs: &[&["date"]], ..FIXINGS },
+];
 
 pub(crate) const TRADES: Form = Form {
     name: "trades",
@@ -87,11 +97,14 @@ pub(crate) const TRADES: Form = Form {
         column("adjustment", Text, "business_day_convention business_day_adjustment bdc"),
         column("stub", Text, "stub_type"),
         column("end_of_month", Text, "eom"),
+        column("roll_day", Text, ""),
         column("payment_lag", Length, "pay_lag payment_delay pay_delay"),
         column("last_exercise", Time, "last_call"),
         column("exercise_frequency", Length, "exercise_freq call_frequency call_freq"),
         column("exercise_dates", Time, "call_dates exercise_schedule call_schedule"),
         main("fee", Rate, "exercise_fee call_fee cancellation_fee"),
+        column("exercised", Time, ""),
+        column("settlement", Text, ""),
         column("index", Text, "float_index floating_index floating_rate_option"),
         column("currency", Text, "ccy"),
         column("netting_set", Text, ""),
@@ -175,6 +188,27 @@ pub(crate) const HOLIDAYS: Form = Form {
     ],
     needs: &[&["calendar"], &["date"]],
     spare: "name holiday description source",
+};
+
+pub(crate) const FIXINGS: Form = Form {
+    name: "fixings",
+    columns: &[
+        main(
+            "date",
+            Time,
+            "fixing_date effective_date observation_date reference_date rate_date time_period as_of",
+        ),
+        main(
+            "rate",
+            Rate,
+            "fixing fixings fixing_rate sofr estr ester sonia saron tona tonar euribor euribor_6m \
+             euribor_3m 6m_euribor 3m_euribor value obs_value",
+        ),
+        column("index", Text, "rate_type index_name"),
+        column("unit", Text, "units"),
+    ],
+    needs: &[&["date"], &["rate"]],
+    spare: "source ticker comment volume",
 };
 
 /// Any column of [`SHIFTS`] or of a [`HISTORY`] whose heading says what it shifts.

@@ -1,7 +1,7 @@
 //! Doubts about a trade, and about whether its market reaches it.
 
 use super::{look_like_months, percent};
-use crate::desk::{Lag, Trade};
+use crate::desk::{Conventions, Lag, Trade};
 use crate::files::cells::cell::UnitFrom;
 use crate::files::cells::dates;
 use crate::files::cells::dates::Today;
@@ -44,6 +44,8 @@ pub(crate) struct Written {
     pub fixing: Option<Figure>,
     pub mean_reversion: Option<Figure>,
     pub notice: Option<Lag>,
+    /// The columns whose cells are of another kind, and were not read.
+    pub passed_over: Vec<&'static str>,
 }
 
 /// Gathers the warnings of one row.
@@ -57,8 +59,7 @@ pub(crate) struct Check<'a> {
 
 impl<'a> Check<'a> {
     pub fn new(cells: &'a Cells<'a>, trade: &'a Trade) -> Self {
-        let fixed = &trade.swap.fixed;
-        Self { cells, trade, end: fixed.edges[fixed.periods()], warnings: vec![] }
+        Self { cells, trade, end: trade.swap.fixed.end(), warnings: vec![] }
     }
 
     /// Checks the trade's own figures.
@@ -80,8 +81,35 @@ impl<'a> Check<'a> {
             self.mean_reversion(figure);
         }
         self.bare_numbers(written);
+        for &column in &written.passed_over {
+            let wanted = match column {
+                "exercised" => "the date of a decision",
+                "roll_day" => "a day from 1 to 31, EOM or IMM",
+                _ => "physical or cash",
+            };
+            let why =
+                format!("is not {wanted}, and so is not read; mend it, or give --column {column}=");
+            self.warn("a cell that is not read", column, &why);
+        }
         if let Some(why) = short_years(self.cells, today) {
             self.warn("dates in doubt", "end", &why);
+        }
+    }
+
+    /// The index's latest rate is near the short end of the curve, unless its unit is wrong.
+    pub fn fixings(&mut self, conventions: &Conventions, curves: Curves<'_>) {
+        let used = conventions.fixings.as_ref().filter(|_| self.trade.swap.fixing.is_some());
+        let Some((date, &rate)) = used.and_then(|rates| rates.last_key_value()) else { return };
+        let market = -curves.forward.unwrap_or(curves.discount).log_at(0.25) / 0.25;
+        let distance = (rate - market).abs();
+        let fits = |scale: f64| (scale * rate - market).abs() < distance / 4.0;
+        if distance > 5.0 * TINY && (fits(1e-2) || fits(1e2)) {
+            let why = format!(
+                "--fixings has {} for {date}, where the market is near {}; check the unit of its rates",
+                percent(rate),
+                percent(market)
+            );
+            self.warn("figures a hundred times off", "id", &why);
         }
     }
 
