@@ -1,7 +1,8 @@
 //! Past rates, decisions of today and of the past, and cash, in every measure of risk.
 
 use bermudan::desk::{
-    Conventions, Date, Index, Lag, MarketData, Product, Settlement, Strike, Tenor, TermSheet, Time,
+    Conventions, Date, Index, Lag, MarketData, PreparedBook, Product, Settlement, Strike, Tenor,
+    TermSheet, Time,
 };
 use bermudan::risk::{Factor, Revaluation, SecondOrder, Settings, Shifts, Simulation};
 use bermudan::{Side, Workspace};
@@ -57,7 +58,7 @@ fn expected_values(market: &MarketData, sheet: &TermSheet) -> Vec<f64> {
 }
 
 #[test]
-fn scenarios_and_exposure_agree_with_the_price() {
+fn scenarios_a_prepared_book_and_exposure_agree_with_the_price() {
     let moves = [-0.03, 0.03];
     let shifts = Shifts::new(&[Factor::Rate { time: 1.0 }], moves.to_vec()).unwrap();
     for index in [Index::Sofr, Index::Euribor6M] {
@@ -66,8 +67,18 @@ fn scenarios_and_exposure_agree_with_the_price() {
             let (desk, sheets) = (exact(&today), [sheet]);
             let (book, base) = (resolved(&desk, &sheets), price(&today, &sheets));
             let pnl = Revaluation::new(&desk, &book, &shifts).unwrap().pnl(0..1, 0..2).unwrap();
+            let (mut live, workspace) =
+                (PreparedBook::new(&desk).unwrap(), &mut Workspace::boxed());
+            live.add("book", "trade", book[0].clone(), workspace).unwrap();
             for (pnl, shift) in pnl.into_iter().zip(moves) {
-                assert_near(base + pnl, price(&market(index, true, shift), &sheets), 1e-3);
+                let right = price(&market(index, true, shift), &sheets);
+                assert_near(base + pnl, right, 1e-3);
+
+                let mut quotes = live.quotes().to_vec();
+                quotes[..2 * PILLARS.len()].iter_mut().for_each(|rate| *rate += shift);
+                let (mut found, mut buckets) = ([0.0], vec![0.0; quotes.len()]);
+                live.price(&quotes, &mut found, &mut buckets, workspace).unwrap();
+                assert_near(found[0], right, 1e-3);
             }
             assert_near(expected_values(&today, &sheets[0])[0], base, 2e-3);
         }

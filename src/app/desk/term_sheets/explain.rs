@@ -123,7 +123,7 @@ impl Trade {
         let counted = self.counted().floating;
         (0..leg.periods()).map(move |k| {
             let (start, end) = (leg.edges[k], leg.edges[k + 1]);
-            let is_known = start > -HOUR || swap.fixing_of(k).is_some();
+            let is_known = start > -HOUR || swap.fixings.contains_key(&k);
             let growth = swap.growth(k, forward.log_at(start), forward.log_at(end));
             Period {
                 rate: (is_known && leg.accruals[k] > 0.0)

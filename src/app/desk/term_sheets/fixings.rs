@@ -88,22 +88,22 @@ impl<'a, T: Timeline> Rates<'a, T> {
         Some(years_between(index.today, index.first_fixing(start)))
     }
 
+    /// The floating periods that the exercise at `place` would enter, if their rates are fixed in
+    /// advance. On any other index, an exercise has no use for past rates.
+    fn entered_by(&self, trade: &Trade, place: usize) -> Range<usize> {
+        let applies = trade.taken.is_none() && self.index.is_some() && !self.is_overnight;
+        let decision = trade.decisions.get(place).filter(|_| applies);
+        decision.map_or(0..0, |decision| trade.swap.entered_at(decision.period).floating)
+    }
+
     /// Gives `trade` the known rates of the periods that it holds or may enter.
     pub fn fix(&self, trade: &mut Trade) -> Result<(), Error> {
         let leg = trade.swap.floating();
         let held = trade.held_swap().map_or(0..0, |held| held.periods.floating);
-        let entered_by = |decision: usize| match trade.decisions.get(decision) {
-            Some(decision)
-                if trade.taken.is_none() && !self.is_overnight && self.index.is_some() =>
-            {
-                leg.first_from(trade.swap.fixed.edges[decision.period])..leg.periods()
-            }
-            _ => 0..0,
-        };
-        let may_enter = entered_by(trade.first_live);
+        let may_enter = self.entered_by(trade, trade.first_live);
         // A decision of today that is gone is still weighed, for its warning.
-        let weighed =
-            if held.is_empty() { entered_by(trade.due_today().start) } else { held.clone() };
+        let on_offer = self.entered_by(trade, trade.due_today().start);
+        let weighed = if held.is_empty() { on_offer } else { held.clone() };
         let own_period = held.clone().find(|&period| leg.edges[period + 1] >= HOUR);
 
         let mut known = BTreeMap::new();
@@ -136,7 +136,7 @@ impl<'a, T: Timeline> Rates<'a, T> {
             Fixing::Compounded(_) => None,
         });
         trade.entered_rates = entered.collect();
-        trade.swap.fixing = Some(known).filter(|known| !known.is_empty());
+        trade.swap.fixings = known;
         Ok(())
     }
 

@@ -1,5 +1,7 @@
 //! Turns a term sheet into a trade: applies its defaults, and checks that its terms fit together.
 
+use std::collections::BTreeMap;
+
 use super::basket::{Basket, CalibrationSwaps};
 use super::dated::{Dated, Term};
 use super::exercises::{Decision, Exercises, doubt_of_expiry};
@@ -116,9 +118,8 @@ impl Resolver<'_> {
         };
         rates.fix(&mut trade)?;
         check_floating_starts(&trade)?;
-        trade
-            .warnings
-            .extend([doubt_of_end(&trade), doubt_of_unpaid(&trade)].into_iter().flatten());
+        trade.warnings.extend(doubt_of_end(&trade));
+        trade.warnings.extend(doubt_of_unpaid(&trade));
         Ok(trade)
     }
 
@@ -137,7 +138,7 @@ impl Resolver<'_> {
                 [] => PerPeriod::Same(0.0),
                 _ => lists.per_period(rate("spread"), &sheet.spread)?,
             },
-            fixing: None,
+            fixings: BTreeMap::new(),
         };
         swap.strike = match &sheet.strike {
             Strike::Rates(rates) => lists.per_period(rate("strike"), rates)?,

@@ -42,7 +42,7 @@ pub(crate) struct Swap {
     pub strike: PerPeriod,
     pub spread: PerPeriod,
     /// By floating period. Any other is projected.
-    pub fixing: Option<BTreeMap<usize, Fixing>>,
+    pub fixings: BTreeMap<usize, Fixing>,
 }
 
 /// Some periods of each leg.
@@ -168,14 +168,9 @@ impl Swap {
         }
     }
 
-    /// What is known of the rate of a floating period.
-    pub fn fixing_of(&self, period: usize) -> Option<Fixing> {
-        self.fixing.as_ref()?.get(&period).copied()
-    }
-
     /// That of a floating period, given the logs of the forward curve at its edges.
     pub fn growth(&self, period: usize, log_start: f64, log_end: f64) -> Growth {
-        match self.fixing_of(period) {
+        match self.fixings.get(&period).copied() {
             Some(Fixing::Set(value)) => Growth { value, by_log_start: 0.0, by_log_end: 0.0 },
             Some(Fixing::Compounded(so_far)) => {
                 let value = so_far * (-log_end).exp();

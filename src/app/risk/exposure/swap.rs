@@ -44,7 +44,7 @@ pub(super) fn flows_of(part: SwapPart<'_>, curves: Curves<'_>) -> Vec<Flow> {
         let period = swap.fixed_period_of(own);
         let notional = swap.notional.at(period) * discount(payment);
         let growth = swap.growth(own, forward.log_at(start), forward.log_at(end)).value;
-        let reset = (start >= HOUR && swap.fixing_of(own).is_none())
+        let reset = (start >= HOUR && !swap.fixings.contains_key(&own))
             .then(|| Reset { time: start, lagged: floating.lagged_edges()[own] });
         let repaid = 1.0 - swap.spread.at(period) * floating.accruals[own];
         flows.push(Flow { period, payment, value: notional * growth, reset });

@@ -72,7 +72,7 @@ impl<'a> Check<'a> {
         };
         let start = self.trade.swap.fixed.edges[0].max(0.0);
         self.rates("strike", &written.strikes, market_rate(start, self.end));
-        if let Some(fixing) = written.fixing.filter(|_| self.trade.swap.fixing.is_some()) {
+        if let Some(fixing) = written.fixing.filter(|_| !self.trade.swap.fixings.is_empty()) {
             self.rates("fixing", &[fixing], market_rate(0.0, 0.0));
         }
         self.margins("spread", &written.spreads);
@@ -98,7 +98,7 @@ impl<'a> Check<'a> {
 
     /// The index's latest rate is near the short end of the curve, unless its unit is wrong.
     pub fn fixings(&mut self, conventions: &Conventions, curves: Curves<'_>) {
-        let used = conventions.fixings.as_ref().filter(|_| self.trade.swap.fixing.is_some());
+        let used = conventions.fixings.as_ref().filter(|_| !self.trade.swap.fixings.is_empty());
         let Some((date, &rate)) = used.and_then(|rates| rates.last_key_value()) else { return };
         let market = -curves.forward.unwrap_or(curves.discount).log_at(0.25) / 0.25;
         let distance = (rate - market).abs();
