@@ -223,5 +223,6 @@ fn a_matched_basket_rolls_on_past_the_end_of_an_accreting_trade() {
     assert_eq!(ends(Conventions::default(), &in_years), [5.0, 5.0, 4.0]);
     let long =
         TermSheet { end: Time::Years(91.0), frequency: Some(Tenor::years(30)), ..in_years.clone() };
-    assert_eq!(ends(Conventions::default(), &long), [91.0; 3]);
+    let matched = resolve_with(Basket::Matched, Conventions::default(), &long);
+    assert_eq!(matched, resolve(Conventions::default(), &long), "the next end is past 100 years");
 }
