@@ -23,6 +23,7 @@ impl Simd for Neon {
 impl Register for float32x4_t {
     type Lane = f32;
     operations! {
+        fn broadcast(lane: f32) { vdupq_n_f32(lane) }
         fn add(a, b) { vaddq_f32(a, b) }
         fn sub(a, b) { vsubq_f32(a, b) }
         fn mul(a, b) { vmulq_f32(a, b) }
@@ -61,6 +62,7 @@ impl SingleRegister for float32x4_t {
 impl Register for float64x2_t {
     type Lane = f64;
     operations! {
+        fn broadcast(lane: f64) { vdupq_n_f64(lane) }
         fn add(a, b) { vaddq_f64(a, b) }
         fn sub(a, b) { vsubq_f64(a, b) }
         fn mul(a, b) { vmulq_f64(a, b) }

@@ -23,6 +23,7 @@ macro_rules! scalar_register {
         impl Register for $lane {
             type Lane = Self;
             operations! {
+                fn broadcast(lane) { lane }
                 fn add(a, b) { a + b }
                 fn sub(a, b) { a - b }
                 fn mul(a, b) { a * b }

@@ -23,6 +23,7 @@ impl Simd for Sse2 {
 impl Register for __m128 {
     type Lane = f32;
     operations! {
+        fn broadcast(lane: f32) { _mm_set1_ps(lane) }
         fn add(a, b) { _mm_add_ps(a, b) }
         fn sub(a, b) { _mm_sub_ps(a, b) }
         fn mul(a, b) { _mm_mul_ps(a, b) }
@@ -66,6 +67,7 @@ impl SingleRegister for __m128 {
 impl Register for __m128d {
     type Lane = f64;
     operations! {
+        fn broadcast(lane: f64) { _mm_set1_pd(lane) }
         fn add(a, b) { _mm_add_pd(a, b) }
         fn sub(a, b) { _mm_sub_pd(a, b) }
         fn mul(a, b) { _mm_mul_pd(a, b) }

@@ -5,11 +5,13 @@ use core::ops::{Add, Div, Mul, Sub};
 /// `f32` or `f64`.
 pub(crate) trait Lane: Copy + Add<Output = Self> + PartialOrd + Into<f64> {
     const DOUBLE: bool;
+    const ZERO: Self;
     fn from_f64(value: f64) -> Self;
 }
 
 impl Lane for f32 {
     const DOUBLE: bool = false;
+    const ZERO: Self = 0.0;
     #[inline(always)]
     fn from_f64(value: f64) -> Self {
         value as f32
@@ -18,6 +20,7 @@ impl Lane for f32 {
 
 impl Lane for f64 {
     const DOUBLE: bool = true;
+    const ZERO: Self = 0.0;
     #[inline(always)]
     fn from_f64(value: f64) -> Self {
         value
@@ -27,6 +30,7 @@ impl Lane for f64 {
 /// What an instruction set supplies for one hardware register of plain numbers.
 pub(crate) trait Register: Copy {
     type Lane: Lane;
+    fn broadcast(lane: Self::Lane) -> Self;
     fn add(a: Self, b: Self) -> Self;
     fn sub(a: Self, b: Self) -> Self;
     fn mul(a: Self, b: Self) -> Self;
@@ -60,12 +64,15 @@ pub(crate) trait DoubleRegister: Register<Lane = f64> {
     fn transpose(square: &mut [Self]);
 }
 
-/// Implements the listed register operations by the given expressions.
+/// Implements the listed register operations by the given expressions. An argument with no type
+/// is a register.
 macro_rules! operations {
-    ($(fn $name:ident($($argument:ident),*) $body:block)*) => {$(
+    (@type) => { Self };
+    (@type $type:ty) => { $type };
+    ($(fn $name:ident($($argument:ident $(: $type:ty)?),*) $body:block)*) => {$(
         #[inline(always)]
         #[allow(unused_unsafe)]
-        fn $name($($argument: Self),*) -> Self {
+        fn $name($($argument: operations!(@type $($type)?)),*) -> Self {
             // SAFETY: a register type is reached only through `dispatch!`, whose token proves
             // that the processor has its instructions. None of them touches memory.
             unsafe { $body }
@@ -85,6 +92,9 @@ pub(crate) trait Vector:
     fn new(lanes: Self::Array) -> Self;
     fn lanes(self) -> Self::Array;
     fn broadcast(lane: Self::Lane) -> Self;
+    /// The first `LANES` of `values`.
+    fn load(values: &[Self::Lane]) -> Self;
+    fn store(self, values: &mut [Self::Lane]);
     fn min(self, other: Self) -> Self;
     fn max(self, other: Self) -> Self;
     fn sqrt(self) -> Self;
@@ -107,19 +117,6 @@ pub(crate) trait Vector:
     #[inline(always)]
     fn abs(self) -> Self {
         self.max(Self::zero() - self)
-    }
-
-    /// The first `LANES` of `values`.
-    #[inline(always)]
-    fn load(values: &[Self::Lane]) -> Self {
-        let mut lanes = Self::zero().lanes();
-        lanes.as_mut().copy_from_slice(&values[..Self::LANES]);
-        Self::new(lanes)
-    }
-
-    #[inline(always)]
-    fn store(self, values: &mut [Self::Lane]) {
-        values[..Self::LANES].copy_from_slice(self.lanes().as_ref());
     }
 
     /// Adds the upper half of the lanes to the lower until one is left.
@@ -194,20 +191,42 @@ pub(crate) struct Wide<R, const N: usize, const L: usize>([R; N]);
 
 /// Copies between two types that are as many bytes of plain numbers.
 #[inline(always)]
-fn reinterpret<A: Copy, B: Copy>(from: &A) -> B {
+fn reinterpret<A: Copy, B: Copy>(from: A) -> B {
+    #[repr(C)]
+    union Either<A: Copy, B: Copy> {
+        from: A,
+        to: B,
+    }
     const { assert!(size_of::<A>() == size_of::<B>()) };
-    // SAFETY: the sizes agree, the read is unaligned, and this file passes only arrays of bytes,
+    // SAFETY: the sizes agree, and this file passes only arrays of bytes,
     // floats and float registers, for which every bit pattern is valid.
-    unsafe { core::ptr::from_ref(from).cast::<B>().read_unaligned() }
+    unsafe { Either { from }.to }
+}
+
+/// `for k in 0..N`, written out for up to four registers. A kernel inlines thousands of these, and
+/// to unroll each as a loop would take the compiler longer than all else.
+macro_rules! unrolled {
+    ($k:ident => $step:expr) => {{
+        unrolled!($k, $step, 0 1 2 3);
+        if const { N > 4 } {
+            for $k in 4..N {
+                $step;
+            }
+        }
+    }};
+    ($k:ident, $step:expr, $($index:literal)*) => {$(
+        if const { N > $index } {
+            let $k = $index;
+            $step;
+        }
+    )*};
 }
 
 macro_rules! each_register {
     ($($name:ident($($argument:ident),*);)*) => {$(
         #[inline(always)]
         fn $name(mut self $(, $argument: Self)*) -> Self {
-            for k in 0..N {
-                self.0[k] = R::$name(self.0[k] $(, $argument.0[k])*);
-            }
+            unrolled!(k => self.0[k] = R::$name(self.0[k] $(, $argument.0[k])*));
             self
         }
     )*};
@@ -230,17 +249,29 @@ impl<R: Register, const N: usize, const L: usize> Vector for Wide<R, N, L> {
 
     #[inline(always)]
     fn new(lanes: Self::Array) -> Self {
-        reinterpret(&lanes)
+        reinterpret(lanes)
     }
 
     #[inline(always)]
     fn lanes(self) -> Self::Array {
-        reinterpret(&self)
+        reinterpret(self)
     }
 
     #[inline(always)]
     fn broadcast(lane: R::Lane) -> Self {
-        Self::new([lane; L])
+        let mut vector = Self::new(const { [R::Lane::ZERO; L] });
+        unrolled!(k => vector.0[k] = R::broadcast(lane));
+        vector
+    }
+
+    #[inline(always)]
+    fn load(values: &[R::Lane]) -> Self {
+        Self::new(*values.first_chunk().expect("a list is padded to whole vectors"))
+    }
+
+    #[inline(always)]
+    fn store(self, values: &mut [R::Lane]) {
+        *values.first_chunk_mut().expect("a list is padded to whole vectors") = self.lanes();
     }
 
     each_register! {
@@ -281,7 +312,7 @@ impl<R: SingleRegister, const N: usize, const L: usize> Floats for Wide<R, N, L>
 impl<R: SingleRegister, const N: usize> Single for Wide<R, N, 16> {
     #[inline(always)]
     fn from_bytes(bytes: &[u8; 64]) -> Self {
-        reinterpret(bytes)
+        reinterpret(*bytes)
     }
 
     #[inline(always)]

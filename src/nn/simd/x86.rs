@@ -52,6 +52,7 @@ instruction_set!(Avx2, avx2_features::get, "avx2,fma", __m256, __m256d, 2, 4);
 impl Register for __m512 {
     type Lane = f32;
     operations! {
+        fn broadcast(lane: f32) { _mm512_set1_ps(lane) }
         fn add(a, b) { _mm512_add_ps(a, b) }
         fn sub(a, b) { _mm512_sub_ps(a, b) }
         fn mul(a, b) { _mm512_mul_ps(a, b) }
@@ -115,6 +116,7 @@ impl SingleRegister for __m512 {
 impl Register for __m512d {
     type Lane = f64;
     operations! {
+        fn broadcast(lane: f64) { _mm512_set1_pd(lane) }
         fn add(a, b) { _mm512_add_pd(a, b) }
         fn sub(a, b) { _mm512_sub_pd(a, b) }
         fn mul(a, b) { _mm512_mul_pd(a, b) }
@@ -135,6 +137,7 @@ impl Register for __m512d {
 impl Register for __m256 {
     type Lane = f32;
     operations! {
+        fn broadcast(lane: f32) { _mm256_set1_ps(lane) }
         fn add(a, b) { _mm256_add_ps(a, b) }
         fn sub(a, b) { _mm256_sub_ps(a, b) }
         fn mul(a, b) { _mm256_mul_ps(a, b) }
@@ -200,6 +203,7 @@ impl SingleRegister for __m256 {
 impl Register for __m256d {
     type Lane = f64;
     operations! {
+        fn broadcast(lane: f64) { _mm256_set1_pd(lane) }
         fn add(a, b) { _mm256_add_pd(a, b) }
         fn sub(a, b) { _mm256_sub_pd(a, b) }
         fn mul(a, b) { _mm256_mul_pd(a, b) }
