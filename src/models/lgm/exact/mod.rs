@@ -11,6 +11,7 @@
 
 mod cuts;
 mod dates;
+mod kinks;
 pub(crate) mod panels;
 #[cfg(test)]
 mod tests;

@@ -118,6 +118,49 @@ fn prices_match_a_dense_grid_on_every_instruction_set() {
     }
 }
 
+/// `store` with one more right before each exercise: to enter the same swap when the variance is
+/// less by the share `early`, with a `discount` on its fee.
+fn with_early_rights(store: &FlowStore<ROOM>, early: f64, discount: f64) -> FlowStore<ROOM> {
+    let mut more = FlowStore { exercises: 2 * store.exercises, ..store.clone() };
+    for right in 0..more.exercises {
+        let (own, is_early) = (right / 2, f64::from(right % 2 == 0));
+        more.entry[right] = store.entry[own];
+        more.head[right] = store.head[own] + is_early * discount;
+        more.variance[right] = store.variance[own] * (1.0 - is_early * early);
+    }
+    more
+}
+
+#[test]
+fn more_rights_never_lower_a_price() {
+    let store = plain(0.03, &[2e-3, 3e-3, 4e-3, 5e-3, 6e-3, 7e-3]);
+    for side in [Side::Payer, Side::Receiver] {
+        for method in METHODS {
+            let fewer = price_by(method, &store.view(side));
+            for early in [1e-6, 1e-4, 3.9e-4, 4.1e-4, 2e-3] {
+                let gain = |discount: f64| {
+                    let more = with_early_rights(&store, early, side.sign() * discount);
+                    price_by(method, &more.view(side)) - fewer
+                };
+                for (discount, most) in [(-1e-5, 0.0), (0.0, 0.0), (1e-6, 1e-6), (1e-4, 1e-4)] {
+                    let (gain, case) = (gain(discount), (side, method, early, discount));
+                    assert!((-2e-7..most + 2e-7).contains(&gain), "{case:?}: {gain}");
+                }
+            }
+        }
+    }
+}
+
+#[test]
+fn a_price_takes_no_step_where_two_exercises_come_to_share_a_date() {
+    let store = plain(0.03, &[2e-3, 3e-3, 4e-3, 5e-3, 6e-3, 7e-3]);
+    for discount in [1e-5, 1e-4, 3e-4, 1e-3, 1e-2] {
+        let [shared, apart] = [3.99e-4, 4.01e-4]
+            .map(|early| price(&with_early_rights(&store, early, discount).view(Side::Payer)));
+        assert!((shared - apart).abs() < 3e-7, "{discount}: {shared} for {apart}");
+    }
+}
+
 #[test]
 fn a_date_may_have_two_boundaries() {
     // Long a short swap and short a long one: worth entering only near the money.

@@ -14,6 +14,7 @@ use payoff::Payoff;
 
 use super::cuts::{Cuts, HOLD};
 use super::dates::Dates;
+use super::kinks::Kink;
 use crate::error::{Error, ErrorKind};
 use crate::models::lgm::flows::{Flows, Gradient};
 use crate::nn::arena::Arena;
@@ -165,9 +166,10 @@ impl Sweeps<'_> {
                         payoff.add_gradient::<S>(choice, (taken, panels), gradient);
                 }
                 if to.is_finite() {
-                    // Of two exercises that share a date, the earlier makes the decision.
                     let density = grid.interpolate::<S>(self.smooth, to).0.max(0.0);
-                    gradient.variance[choice.min(pair[1].choice)] += 0.5 * density * pair[1].kink;
+                    let (above, jump) = (pair[1].choice, pair[1].kink);
+                    let kink = Kink { x: to, below: choice, above, jump, density };
+                    kink.add_to(gradient.variance, flows, date, self.dates.shift);
                 }
             }
         }

@@ -18,6 +18,7 @@ use regrid::Room;
 
 use super::cuts::{Cuts, HOLD};
 use super::dates::{Date, Dates};
+use super::kinks::Kink;
 use crate::error::Error;
 use crate::models::lgm::flows::{Flows, Gradient};
 use crate::nn::arena::Arena;
@@ -57,7 +58,7 @@ pub(super) fn price(
     }
     if let Some(gradient) = gradient {
         gradient.clear();
-        dispatch!(isa, S => sweeps.forward(S, gradient.variance));
+        dispatch!(isa, S => sweeps.forward(S, flows, gradient.variance));
         dispatch!(isa, S => expansion.write_gradient::<S>(sweeps.payoffs, gradient));
         price += dates.dropped_value(flows, gradient);
     }
@@ -154,10 +155,10 @@ impl<'a> Sweeps<'a> {
 
     /// Writes the derivatives to the payoffs' coefficients, and adds those to the variances.
     #[inline(always)]
-    fn forward<S: Simd>(&mut self, simd: S, by_variance: &mut [f64]) {
+    fn forward<S: Simd>(&mut self, simd: S, flows: &Flows<'_>, by_variance: &mut [f64]) {
         self.payoffs.fill([0.0; 16]);
         let (mut from, mut to) = (&mut { Step::UNSET }, &mut { Step::UNSET });
-        for (index, &grid) in self.grids.iter().enumerate() {
+        for (index, (date, &grid)) in self.dates.list.iter().zip(self.grids).enumerate() {
             if index == 0 {
                 self.smooth.replace::<S::F32>(0..grid.blocks);
                 for block in 0..grid.blocks {
@@ -201,9 +202,15 @@ impl<'a> Sweeps<'a> {
                 if end.x.is_finite() {
                     let spot = Spot::new(end.x);
                     let chance = spot.interpolate::<S::F32>(self.smooth.window(spot.window()));
-                    // Of two exercises that share a date, the earlier makes the decision.
-                    by_variance[choice.min(end.choice)] +=
-                        0.5 * f64::from(chance.max(0.0)) * end.kink / (grid.spacing * grid.spacing);
+                    let per_spacing = 1.0 / grid.spacing;
+                    let kink = Kink {
+                        x: (end.x - f64::from(grid.middle())) * grid.spacing,
+                        below: choice,
+                        above: end.choice,
+                        jump: end.kink * per_spacing,
+                        density: f64::from(chance.max(0.0)) * per_spacing,
+                    };
+                    kink.add_to(by_variance, flows, date, self.dates.shift);
                 }
                 (from, to) = (to, from);
             }
