@@ -2,6 +2,7 @@
 //
 // The caller owns all memory. Each pointer must be null, which is an error unless stated, or
 // point to as many live values as its count says. No output may overlap another argument.
+// A handle must come from its _init or _prepare call: not every other pointer can be caught.
 // Times are years from the valuation date. Rates and normal vols are fractions: 0.01 is 1%.
 // No struct will change in a later release: new terms come in new structs and functions.
 //
@@ -351,7 +352,7 @@ typedef struct BermudanWeightsInfo {
 // Success.
 #define BERMUDAN_OK 0
 
-// A pointer is null or misaligned, or a handle was never initialised.
+// A pointer is null or misaligned, or a handle is of another kind or all zeros.
 #define BERMUDAN_BAD_POINTER 1
 
 // A number is out of range, or a length or a size is wrong.

@@ -12,14 +12,20 @@ use crate::pointers::{aligned, list, one, output, room};
 use crate::status::{BERMUDAN_AUTO, BERMUDAN_EXACT, BERMUDAN_NETWORK, BermudanStatus};
 use crate::thread_fault;
 
-/// Tags catch memory that was never initialised, and one handle passed for the other.
+/// Tags catch one kind of handle passed for another, and zeroed memory. Other memory that no `_init`
+/// has written breaks the crate's rule: it may not be read, and may hold an old tag.
 const PRICER_TAG: u64 = u64::from_le_bytes(*b"BERM-PRC");
 const WORKSPACE_TAG: u64 = u64::from_le_bytes(*b"BERM-WRK");
 
+// A handle is cast to its `Tagged`, and so is transparent. Behind `cfg_attr`, cbindgen does not see
+// that, and keeps it opaque.
+
 /// The networks in use. Any number of threads may price with one at once.
+#[cfg_attr(true, repr(transparent))]
 pub struct BermudanPricer(Tagged<Pricer<'static>>);
 
 /// Scratch memory, for one thread at a time.
+#[cfg_attr(true, repr(transparent))]
 pub struct BermudanWorkspace(Tagged<Scratch>);
 
 /// cbindgen:ignore
@@ -46,7 +52,7 @@ impl<T> Tagged<T> {
     }
 
     /// # Safety
-    /// The crate's rule.
+    /// The crate's rule: `handle` is null, or its first eight bytes have been written.
     pub unsafe fn check(handle: *const Self, tag: u64, name: &'static str) -> Result<(), Fault> {
         // SAFETY: the tag comes first, and is all that is read.
         let found = *unsafe { one(handle.cast::<u64>(), name) }?;

@@ -1,7 +1,7 @@
 //! The C interface of `bermudan`. Its header is `include/bermudan.h`.
 //!
 //! Every function trusts one rule: each pointer is null, or points to as many live values as its
-//! count says, and no output overlaps another argument.
+//! count says; each handle comes from the call that makes it; and no output overlaps another argument.
 
 #![cfg_attr(not(feature = "std"), no_std)]
 #![expect(clippy::missing_safety_doc, reason = "the one rule is above, and heads the header")]

@@ -25,6 +25,7 @@ type Trade = PreparedTrade<&'static mut [f64]>;
 /// A swaption with its set-up done, and the variances that it was last calibrated to. Later markets
 /// must have the pillars, the expiries and tenors, and the mean reversion of the first. Any number
 /// of threads may read one at once, but not during a `bermudan_requote` of it.
+#[cfg_attr(true, repr(transparent))]
 pub struct BermudanTrade(Tagged<Trade>);
 
 /// The result of a tick, in the money of the notional.

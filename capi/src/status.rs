@@ -11,7 +11,7 @@ pub type BermudanStatus = i32;
 
 /// Success.
 pub const BERMUDAN_OK: BermudanStatus = 0;
-/// A pointer is null or misaligned, or a handle was never initialised.
+/// A pointer is null or misaligned, or a handle is of another kind or all zeros.
 pub const BERMUDAN_BAD_POINTER: BermudanStatus = 1;
 /// A number is out of range, or a length or a size is wrong.
 pub const BERMUDAN_INVALID_INPUT: BermudanStatus = 2;

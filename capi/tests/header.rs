@@ -12,8 +12,8 @@ fn the_header_is_what_cbindgen_generates() {
     let mut header = vec![];
     let sources = builder
         .with_src("src/lib.rs")
-        .with_src("../src/parametric/scenario.rs")
-        .with_src("../src/trade/calls.rs");
+        .with_src("../src/surrogates/parametric/scenario.rs")
+        .with_src("../src/terms/trade/calls.rs");
     sources.generate().unwrap().write(&mut header);
     if env::var_os("UPDATE_HEADER").is_some() {
         fs::write("../include/bermudan.h", &header).unwrap();

@@ -35,6 +35,8 @@ static void handles(void) {
     EXPECT(bermudan_pricer_init(pricer_memory + 1, size, BERMUDAN_AUTO, &pricer) == BERMUDAN_OK);
     EXPECT(bermudan_workspace_init(workspace_memory + 3, room, &workspace) == BERMUDAN_OK);
 
+    static uint64_t zeros[8];
+    EXPECT(bermudan_pricer_load((void *)zeros, "BERMUDAN", 8) == BERMUDAN_BAD_POINTER);
     EXPECT(bermudan_pricer_load(pricer, NULL, 8) == BERMUDAN_BAD_POINTER);
     EXPECT(bermudan_pricer_load(pricer, "id,side,", 8) == BERMUDAN_NOT_WEIGHTS);
     EXPECT(bermudan_pricer_load(pricer, "BERMUDAN", 8) == BERMUDAN_TRUNCATED_WEIGHTS);
