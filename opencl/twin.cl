@@ -191,10 +191,10 @@ INLINE void sum_over_group(float part, __global float *parts) {
 // `importance` holds that of the values, then of each output's slopes, padded with zeros.
 #define SLOPE_IMPORTANCE(o) (importance + OUT + (o) * (JACOBIAN ? IN : SLOPES))
 
+// Work-items hand data to each other through `shares` and `spill`, which so may not be `restrict`.
 __kernel __attribute__((reqd_work_group_size(GROUP, 1, 1)))
 void twin(__global const float *restrict data, ulong offset, __global float *restrict weights,
-          __global float *restrict importance, __global float *restrict shares,
-          __global float *restrict spill) {
+          __global float *restrict importance, __global float *shares, __global float *spill) {
 #if LOCAL_SCRATCH
     __local vec memory[SCRATCH / LANES];
     __local float *scratch = (__local float *)memory;
