@@ -1,6 +1,6 @@
 # A user's project. scripts/test-c copies it out of the checkout, with the examples.
 
-cmake_minimum_required(VERSION 3.16)
+cmake_minimum_required(VERSION 3.19)
 project(consumer C CXX)
 set(CMAKE_CXX_STANDARD 17)
 add_compile_options(-Wall -Wextra -Wpedantic -Werror -Wno-missing-field-initializers)
@@ -12,6 +12,14 @@ if(bermudan_FOUND)
   message(FATAL_ERROR "a version that does not exist was found")
 endif()
 find_package(bermudan 0.1 REQUIRED)
+set(installed ${bermudan_VERSION})
+foreach(range 0.0.1...0.1.0 0.1...<${installed})
+  find_package(bermudan ${range} QUIET)
+  if(bermudan_FOUND)
+    message(FATAL_ERROR "${installed} was found in ${range}")
+  endif()
+endforeach()
+find_package(bermudan 0.1...${installed} REQUIRED)
 
 add_executable(ticks ticks.cpp)
 target_link_libraries(ticks bermudan::bermudan)
