@@ -151,6 +151,33 @@ fn threads_on_64_kib_stacks_share_a_pricer_and_get_the_same_bits() {
 }
 
 #[test]
+#[cfg(all(target_arch = "x86_64", target_os = "linux", target_env = "gnu"))]
+fn a_host_may_trap_exceptions_and_round_as_it_likes() {
+    use std::hint::black_box;
+
+    unsafe extern "C" {
+        fn feenableexcept(exceptions: i32) -> i32;
+        fn fesetround(direction: i32) -> i32;
+    }
+    let (invalid, divide_by_zero, overflow, upward) = (1, 4, 8, 0x800);
+    let work = || {
+        let (pricer, mut memory) = (loaded(), Box::new_uninit());
+        let workspace = Workspace::init(&mut memory);
+        let expected = everything(&pricer, workspace);
+        let scenario = black_box(scenario(99));
+        let value = pricer.price_scenario(&scenario, workspace).unwrap();
+        // SAFETY: the mode is this thread's alone.
+        assert_eq!(unsafe { feenableexcept(invalid | divide_by_zero | overflow) }, 0);
+        assert_eq!(everything(&loaded(), workspace), expected);
+        // SAFETY: as above.
+        assert_eq!(unsafe { fesetround(upward) }, 0);
+        assert_eq!(pricer.price_scenario(&scenario, workspace).unwrap(), value);
+        assert!(black_box(1.0) + black_box(1e-30) > 1.0, "the host must have its mode back");
+    };
+    thread::scope(|scope| drop(scope.spawn(work)));
+}
+
+#[test]
 #[cfg(feature = "alloc")]
 fn a_workspace_can_be_made_on_a_stack_far_smaller_than_itself() {
     let work = || {

@@ -1,6 +1,9 @@
 // What the C interface refuses. All of it runs where the kernel kills any system call but
 // read, write and exit, so that passing also shows that loading and pricing make none.
+// Floating-point exceptions trap here too.
 
+#define _GNU_SOURCE
+#include <fenv.h>
 #include <linux/seccomp.h>
 #include <math.h>
 #include <stdint.h>
@@ -216,6 +219,7 @@ static void prepared_trades(void) {
 }
 
 int main(void) {
+    feenableexcept(FE_INVALID | FE_DIVBYZERO | FE_OVERFLOW);
     EXPECT(prctl(PR_SET_SECCOMP, SECCOMP_MODE_STRICT) == 0);
     handles();
     weights_in_use();

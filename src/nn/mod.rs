@@ -3,6 +3,7 @@
 pub(crate) mod arena;
 pub(crate) mod checksum;
 pub(crate) mod envelope;
+pub(crate) mod float_mode;
 pub(crate) mod network;
 pub(crate) mod simd;
 #[cfg(feature = "train")]

@@ -8,6 +8,7 @@ use crate::error::{Error, ErrorKind, check_length};
 use crate::models::lgm::flows::{Flows, Gradient};
 use crate::models::lgm::loadings::{self, Loadings};
 use crate::nn::arena::Arena;
+use crate::nn::float_mode::DefaultFloatMode;
 use crate::nn::network::BATCH;
 use crate::surrogates::trade::Together;
 use crate::terms::contract::Contract;
@@ -208,6 +209,7 @@ impl Pricer<'_> {
         memory: impl FnOnce(usize) -> M,
         workspace: &mut Workspace,
     ) -> Result<PreparedTrade<M>, Error> {
+        let _mode = DefaultFloatMode::enter();
         let mut arena = workspace.arena();
         let trade =
             self.calibrate(Contract::new(swaption, market, &mut arena)?, market, &mut arena)?;
@@ -255,6 +257,7 @@ impl Pricer<'_> {
         forward: Option<Curve<'_>>,
         workspace: &mut Workspace,
     ) -> Result<Price, Error> {
+        let _mode = DefaultFloatMode::enter();
         let (variances, SetUp { contract, loadings }) = trade.parts()?;
         let mut arena = workspace.arena();
         let values = Values::new(self.isa, &contract, &Curves { discount, forward }, &mut arena)?;
@@ -320,6 +323,7 @@ impl Pricer<'_> {
         buckets: Buckets<'_>,
         mut arena: Arena<'_>,
     ) -> Result<Tick, Error> {
+        let _mode = DefaultFloatMode::enter();
         if !buckets.vega.is_empty() {
             let rule = "come from a requote, as a tick reads no vols; leave them empty";
             return Err(Error::new(ErrorKind::InvalidInput, "the vega buckets", rule));
@@ -348,6 +352,7 @@ impl Pricer<'_> {
         buckets: Buckets<'_>,
         mut arena: Arena<'a>,
     ) -> Result<Requote, Error> {
+        let _mode = DefaultFloatMode::enter();
         let mut buckets = buckets.checked(&market.curves, market.volatility.buckets().len())?;
         let mut trade = self.calibrate_with(contract, loadings, market, &mut arena)?;
         let risk = self.risk(&mut trade, &mut arena)?;
@@ -366,6 +371,7 @@ impl Pricer<'_> {
         results: &mut [Result<Price, Error>],
         workspace: &mut Workspace,
     ) {
+        let _mode = DefaultFloatMode::enter();
         let SetUp { contract, loadings } = set_up;
         for (markets, results) in markets.chunks(BATCH).zip(results.chunks_mut(BATCH)) {
             let prices = self.price_together(set_up, markets, workspace);

@@ -4,6 +4,7 @@ use super::{Engine, Fallback, Pricer, Workspace};
 use crate::error::Error;
 use crate::models::lgm::exact::{OVERFLOW, panels};
 use crate::models::lgm::flows::{FlowStore, Flows, Gradient, GradientStore};
+use crate::nn::float_mode::DefaultFloatMode;
 use crate::nn::network::Network;
 use crate::nn::simd::{Isa, Simd, dispatch};
 use crate::surrogates::domain::{Domain, NO_NETWORK, check, within};
@@ -184,6 +185,7 @@ impl Pricer<'_> {
         scenario: &Scenario,
         workspace: &mut Workspace,
     ) -> Result<ScenarioValuation, Error> {
+        let _mode = DefaultFloatMode::enter();
         let answer = match self.route(scenario)? {
             Route::Dense(network) => {
                 dispatch!(self.isa, S => on_network(S, network, scenario)).ok_or(NO_NETWORK)

@@ -4,6 +4,7 @@ use super::scenario::{Route, as_price};
 use super::{Engine, Price, Pricer, Workspace};
 use crate::error::{Error, check_length};
 use crate::models::lgm::flows::FlowStore;
+use crate::nn::float_mode::DefaultFloatMode;
 use crate::nn::network::{BATCH, Network};
 use crate::nn::simd::{Simd, dispatch};
 use crate::surrogates::parametric::scenario::{DATE, Scenario};
@@ -51,6 +52,7 @@ impl Pricer<'_> {
         results: &mut [Result<Price, Error>],
         workspace: &mut Workspace,
     ) -> Result<(), Error> {
+        let _mode = DefaultFloatMode::enter();
         let rule = "must equal the number of scenarios";
         check_length("the number of results", results.len(), scenarios.len(), rule)?;
         dispatch!(self.isa, S => self.run_batch(S, scenarios, results, workspace));

@@ -9,6 +9,7 @@ use crate::models::lgm::calibration::quote::Quote;
 use crate::models::lgm::exact::panels;
 use crate::models::lgm::flows::Gradient;
 use crate::nn::arena::Arena;
+use crate::nn::float_mode::DefaultFloatMode;
 use crate::nn::simd::Isa;
 use crate::terms::contract::Contract;
 use crate::terms::market::Market;
@@ -62,6 +63,7 @@ impl Pricer<'_> {
         market: &Market<'a>,
         workspace: &'a mut Workspace,
     ) -> Result<Valuation<'a>, Error> {
+        let _mode = DefaultFloatMode::enter();
         let (isa, mut arena) = (self.isa, workspace.arena());
         let contract = Contract::new(swaption, market, &mut arena)?;
         let mut trade = self.calibrate(contract, market, &mut arena)?;
@@ -132,6 +134,7 @@ impl Valuation<'_> {
     /// If there is not one entry for each of [`Swaption::live_exercises`], or the trade is beyond
     /// the exact pricer.
     pub fn exercises(&mut self, exercises: &mut [Exercise]) -> Result<f64, Error> {
+        let _mode = DefaultFloatMode::enter();
         let (contract, flows, mut arena) =
             (&self.trade.contract, self.trade.flows(), self.arena.lend());
         let rule = "must equal the number of live exercises";
