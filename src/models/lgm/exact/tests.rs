@@ -133,14 +133,15 @@ fn with_early_rights(store: &FlowStore<ROOM>, early: f64, discount: f64) -> Flow
 
 #[test]
 fn more_rights_never_lower_a_price() {
+    let on_panels: fn(&Flows<'_>) -> f64 = |flows| price_by(Method::Panels, flows);
     let store = plain(0.03, &[2e-3, 3e-3, 4e-3, 5e-3, 6e-3, 7e-3]);
     for side in [Side::Payer, Side::Receiver] {
-        for method in METHODS {
-            let fewer = price_by(method, &store.view(side));
+        for (method, price) in [price, on_panels].into_iter().enumerate() {
+            let fewer = price(&store.view(side));
             for early in [1e-6, 1e-4, 3.9e-4, 4.1e-4, 2e-3] {
                 let gain = |discount: f64| {
                     let more = with_early_rights(&store, early, side.sign() * discount);
-                    price_by(method, &more.view(side)) - fewer
+                    price(&more.view(side)) - fewer
                 };
                 for (discount, most) in [(-1e-5, 0.0), (0.0, 0.0), (1e-6, 1e-6), (1e-4, 1e-4)] {
                     let (gain, case) = (gain(discount), (side, method, early, discount));
