@@ -137,10 +137,20 @@ fn price_weight<V: Single>(size: V, error_scale_bp: V) -> V {
     V::splat(1.0) + ease.min(V::splat(10.0))
 }
 
+/// How each trade of a group is missed.
+struct Verdict<V> {
+    /// In the price.
+    weighted_miss: V,
+    /// The weighted sum of the squares of all its misses.
+    square: V,
+    /// The derivative of its loss to that sum.
+    pull: V,
+}
+
 impl Passes {
-    /// Adds half the gradient of a group's loss to the network's, and returns about that loss.
+    /// Prices a group, and sets its directions.
     #[inline(always)]
-    fn add<S: Simd>(&mut self, simd: S, group: &Group) -> f32 {
+    fn judge<S: Simd>(&mut self, simd: S, group: &Group) -> Verdict<S::F32> {
         let (one, deviation) = (S::F32::splat(1.0), S::F32::new(group.deviation));
         // The group before may have left NaN in what this one reads but does not write.
         self.directions.fill(Direction::default());
@@ -156,9 +166,15 @@ impl Passes {
         let weight = (S::F32::splat(0.3) / size).min(one) * S::F32::splat(1e5) / size;
         let linear_from = deviation * S::F32::splat(LINEAR_FROM);
         let softening = (one + square / (linear_from * linear_from)).sqrt();
-
-        let nudge: S::F32 = self.nudge(group);
         let pull = weight / softening * (S::F32::splat(LOGARITHMIC_FROM) / softening).min(one);
+        Verdict { weighted_miss, square, pull }
+    }
+
+    /// Adds half the gradient of a group's loss to the network's, and returns about that loss.
+    #[inline(always)]
+    fn add<S: Simd>(&mut self, simd: S, group: &Group) -> f32 {
+        let Verdict { weighted_miss, square, pull } = self.judge(simd, group);
+        let (one, nudge) = (S::F32::splat(1.0), self.nudge::<S::F32>(group));
         enter!(simd, self.network.accumulate(pull * (weighted_miss - one / nudge)));
         enter!(simd, self.price(group, nudge));
         enter!(simd, self.network.accumulate(pull / nudge));
@@ -281,5 +297,54 @@ impl Passes {
             }
         }
         V::splat(NUDGE) / fastest
+    }
+}
+
+#[test]
+fn the_gradient_to_the_weights_matches_finite_differences() {
+    use super::samples::Space;
+    use crate::nn::network::recurrent::{INPUTS, OUTPUTS};
+    use crate::surrogates::trade::guard::Bounds;
+    use crate::train::search::Sampler;
+    use crate::train::{Config, stream};
+
+    const STEP: f32 = 0.02;
+    let (settings, mut random) = (Config::preset("trade-10").unwrap().0, stream(1, "test", 0));
+    let architecture = Architecture { inputs: INPUTS, width: 16, depth: 2, outputs: OUTPUTS };
+    for exercises in [2, 5, 10] {
+        let (ranges, bounds) = (settings.market_ranges(), Bounds::of(&settings.trade_domain()));
+        let space = Space { exercises: exercises..=exercises, ranges, bounds };
+        let mut sampler = space.sampler();
+        let middling = vec![0.5; sampler.dimension()];
+        let sample = sampler.sample(&middling).unwrap();
+        let mut loss = Loss::new(architecture, GROUP, 0.02);
+        // With one trade in every lane, no lane's gradient is cut down.
+        loss.groups.push(Group::new(&std::array::from_fn(|_| sample.clone())));
+        let weights = architecture.random_weights(&mut random);
+        let mut gradient = vec![0.0; weights.len()];
+        loss.gradient(&weights, 0, &mut gradient).unwrap();
+
+        let mut square_and_pull = |at: usize, step: f32| {
+            let mut moved = weights.clone();
+            moved[at] += step;
+            loss.passes.network.load(&moved);
+            dispatch!(Isa::best(), S => {
+                let verdict = loss.passes.judge(S, &loss.groups[0]);
+                (verdict.square.largest(), verdict.pull.sum())
+            })
+        };
+        let (_, pull) = square_and_pull(0, 0.0);
+        for layer in architecture.layers() {
+            let (mut error, mut size) = (0.0, 0.0);
+            for at in layer.range {
+                let rise = square_and_pull(at, STEP).0 - square_and_pull(at, -STEP).0;
+                let expected = f64::from(0.5 * pull * rise / (2.0 * STEP));
+                error += (f64::from(gradient[at]) - expected).powi(2);
+                size += expected.powi(2);
+            }
+            // The trainer's own short step is one-sided, and so may be off by its length.
+            let share = (error / size).sqrt();
+            assert!(share < NUDGE, "{exercises} exercises: off by {share}");
+        }
     }
 }
