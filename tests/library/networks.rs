@@ -1,8 +1,10 @@
 //! Which trades the built-in networks take, and what they say of the rest.
 
-use bermudan::{Engine, ErrorKind, Pricer, Side};
+use bermudan::{
+    Curve, Engine, Error, ErrorKind, Market, Pricer, Schedule, Side, Swaption, Volatility,
+};
 
-use crate::fixture::{Case, Vols, exact};
+use crate::fixture::{Case, Vols, exact, with_workspace};
 
 fn networks() -> Pricer<'static> {
     Pricer::new().only(Engine::Network)
@@ -52,6 +54,50 @@ fn a_long_loan_that_runs_off_is_on_a_network_unless_it_is_deep_in_the_money() {
     assert_close(&loan.changed(|loan| loan.strike = 0.025));
     let refusal = loan.changed(|loan| loan.strike = 0.019).try_with(&networks(), |_| ());
     assert_eq!(refusal.unwrap_err().field(), "error_scale_bp");
+}
+
+/// Under wider bounds, a search found `trade-60` 2.07 bp off on this.
+#[test]
+fn the_hardest_long_trade_known_is_within_the_stated_error() -> Result<(), Error> {
+    let pillars = [
+        0.5, 1., 2., 3., 4., 5., 6., 7., 8., 9., 10., 11., 12., 13., 15., 17., 20., 25., 30., 35.,
+        40., 50.,
+    ];
+    let factors = [
+        0.972963, 0.947347, 0.886344, 0.820935, 0.75922, 0.702352, 0.651487, 0.602873, 0.559092,
+        0.518963, 0.482909, 0.450343, 0.420116, 0.392906, 0.344394, 0.305369, 0.25731, 0.200625,
+        0.164105, 0.138441, 0.120868, 0.093758,
+    ];
+    let edges = [
+        0.1032, 1.4048, 2.7251, 4.0427, 5.3512, 6.6566, 7.961, 9.2664, 10.5719, 11.8772, 13.1827,
+        14.4878, 15.8182, 17.1236, 18.4281, 19.7335, 21.0639, 22.3678, 23.6705, 24.98, 26.2891,
+        27.5943, 28.9224, 30.2278,
+    ];
+    let sigmas = [
+        0.010607, 0.01174, 0.005021, 0.010438, 0.008584, 0.005021, 0.010873, 0.010867, 0.010814,
+        0.011701, 0.010879, 0.010856, 0.010877, 0.010769, 0.010982, 0.005619, 0.005021, 0.010886,
+        0.005021, 0.010496, 0.005021, 0.007101, 0.010888,
+    ];
+    let notionals = [
+        0.374, 0.3908, 0.3784, 0.3766, 0.4124, 0.3909, 0.3764, 0.384, 0.3824, 0.3778, 0.3765,
+        0.3577, 0.3712, 0.3465, 0.3294, 0.3171, 0.3775, 0.3759, 0.5555, 1.0, 1.0, 1.0, 1.0,
+    ];
+    let accruals: Vec<_> = edges.windows(2).map(|period| period[1] - period[0]).collect();
+    let volatility = Volatility::piecewise(&edges[..22], &sigmas)?;
+    let market = Market::new(Curve::new(&pillars, &factors)?, volatility, 0.006544)?;
+    let swaption =
+        Swaption::new(Side::Payer, Schedule::explicit(&edges, &accruals)?, 1.0, 0.074966)?
+            .with_notionals(&notionals)?
+            .with_spread(0.004744)?
+            .with_notice(0.025374)?;
+    let price = |pricer: Pricer<'_>| {
+        with_workspace(|workspace| {
+            pricer.price(&swaption, &market, workspace).map(|value| value.price)
+        })
+    };
+    let error_bp = 1e4 * (price(Pricer::new())? - price(exact())?);
+    assert!(error_bp.abs() < 1.5, "{error_bp}");
+    Ok(())
 }
 
 #[test]
