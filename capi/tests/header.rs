@@ -33,7 +33,11 @@ fn declarations(header: &str) -> Vec<String> {
 #[test]
 fn all_that_was_released_is_still_declared_as_it_was() {
     let current = declarations(include_str!("../../include/bermudan.h"));
-    for released in declarations(include_str!("released/bermudan.h")) {
+    let headers = [include_str!("released/bermudan.h"), include_str!("released/bermudan-2.h")];
+    for released in headers.into_iter().flat_map(declarations) {
+        if released.contains("#define BERMUDAN_VERSION") {
+            continue;
+        }
         assert!(current.contains(&released), "{released}");
     }
 }

@@ -56,6 +56,19 @@ fn files_of_version_1_give_the_prices_that_they_always_gave() {
     assert_abs_diff_eq!(found, 0.05249167, epsilon = 1e-7);
     let found = Case::default().price(&loaded(TRADE).only(Engine::Network));
     assert_abs_diff_eq!(found, 0.05250351, epsilon = 1e-7);
+
+    let on_network = |file| loaded(file).only(Engine::Network);
+    let long = Case::default().changed(|case| case.schedule[1] = 12.25);
+    let found = long.price(&on_network(include_bytes!("../data/v1/trade-60.bin")));
+    assert_abs_diff_eq!(found, 0.06616859, epsilon = 1e-7);
+    let found = long.price(&on_network(include_bytes!("../data/v1/book-30.bin")));
+    assert_abs_diff_eq!(found, 0.06615652, epsilon = 1e-7);
+    let parameters =
+        Parameters { kappa: 0.03, d: 0.005, beta0: 0.02, tau: 1.0, ..Default::default() };
+    let later = Scenario::future(Side::Payer, parameters, 3.0, 0.002);
+    let pricer = on_network(include_bytes!("../data/v1/future.bin"));
+    let found = with_workspace(|workspace| pricer.price_scenario(&later, workspace)).unwrap().price;
+    assert_abs_diff_eq!(found, 0.02283006, epsilon = 1e-7);
 }
 
 #[test]
