@@ -3,9 +3,12 @@
 use std::path::Path;
 
 use super::Stop;
-use crate::files::small_file;
+use crate::files::{Warning, small_file};
 use crate::surrogates::weights::{Family, Kind, Weights, built_in};
 use crate::{Engine, OwnedPricer, Pricer, WeightsInfo};
+
+/// What no built-in network is off by, in bp of notional.
+const STATED_ERROR_BP: f64 = 2.0;
 
 /// A weights file that is yet to be checked.
 #[derive(Debug)]
@@ -36,6 +39,17 @@ impl WeightsFile {
 
     fn open(&self) -> Result<Weights<'_>, String> {
         Weights::open(&self.bytes).map_err(|error| self.blame(error))
+    }
+
+    /// Warns of a file whose recorded worst error is large.
+    pub(super) fn warning(&self) -> Option<Warning> {
+        let largest = self.open().ok()?.header.measured.largest;
+        let message = format!(
+            "{}: this network was up to {largest:.2} bp off when it was measured, which is over \
+             {STATED_ERROR_BP} bp; train it for longer, or drop --weights",
+            self.name
+        );
+        (largest > STATED_ERROR_BP).then(|| Warning::new("weights with a large error", message))
     }
 
     /// What it says of itself.

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::flags::{MARKET, Role};
-use super::{Run, Source, Stop, engines};
+use super::{Log, Run, Source, Stop, WeightsFile, engines};
 use crate::files::{Error, Input, MarketFiles, Options};
 use crate::surrogates::weights::Kind;
 use crate::{Engine, OwnedPricer};
@@ -58,11 +58,18 @@ impl Inputs {
     }
 
     /// The pricer, and the kinds of the weights that it has loaded.
-    pub(crate) fn pricer(&self, for_trades: bool) -> Result<(OwnedPricer, Vec<Kind>), Stop> {
+    pub(crate) fn pricer(
+        &self,
+        for_trades: bool,
+        log: &mut Log,
+    ) -> Result<(OwnedPricer, Vec<Kind>), Stop> {
         let only = self.engine()?;
         engines::check_choice(only, !self.weights.is_empty())?;
-        let files: Result<Vec<_>, _> = self.weights.iter().map(Source::binary).collect();
-        engines::pricer(only, &files?, for_trades)
+        let files = self.weights.iter().map(Source::binary).collect::<Result<Vec<_>, _>>()?;
+        let loaded = engines::pricer(only, &files, for_trades)?;
+        let warnings = files.iter().filter_map(WeightsFile::warning).collect();
+        log.warn(&Options::new().strict(self.has("strict")).screen(warnings)?);
+        Ok(loaded)
     }
 
     pub(crate) fn options(&self) -> Result<Options, Stop> {

@@ -162,7 +162,7 @@ pub(crate) fn with_trades(
     work: impl FnOnce(&mut Run<'_>, &Trades<'_>, Rows<'_>) -> Result<(), Stop>,
 ) -> Result<(), Stop> {
     let inputs = run.inputs;
-    let ((pricer, _), options) = (inputs.pricer(true)?, &inputs.options()?);
+    let ((pricer, _), options) = (inputs.pricer(true, run.log)?, &inputs.options()?);
     let market = run.market(options)?;
     let job = Trades {
         reader: TradeReader::new(&market, pricer.pricer().clone(), options)?,
@@ -184,7 +184,7 @@ pub(crate) fn trades(run: &mut Run<'_>) -> Result<(), Stop> {
 }
 
 pub(crate) fn parameters(run: &mut Run<'_>) -> Result<(), Stop> {
-    let ((pricer, loaded), options) = (run.inputs.pricer(false)?, &run.inputs.options()?);
+    let ((pricer, loaded), options) = (run.inputs.pricer(false, run.log)?, &run.inputs.options()?);
     let source = run.inputs.source("parameters")?;
     let table = Table::open(source.open()?, &PARAMS, options)?;
     let job = &Parametric::new(pricer.pricer().clone(), &loaded, &table.layout)?;
