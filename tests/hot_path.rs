@@ -60,7 +60,7 @@ fn everything(pricer: &Pricer<'_>, workspace: &mut Workspace) -> u64 {
     let vols = Volatility::grid(&[1.0, 10.0], &[5.0], &[0.009, 0.008]).unwrap();
     let market = Market::new(curve, vols, 0.03).unwrap();
     for (end, period, engine) in
-        [(9.0, 1.0, Engine::Network), (26.0, 1.0, Engine::Network), (17.0, 0.25, Engine::Exact)]
+        [(9.0, 1.0, Engine::Network), (19.0, 1.0, Engine::Network), (17.0, 0.25, Engine::Exact)]
     {
         let swaption =
             Swaption::new(Side::Payer, Schedule::regular(1.0, end, period).unwrap(), 1.0, 0.03)

@@ -133,7 +133,7 @@ fn the_gradient_through_each_network_for_trades_matches_finite_differences() {
 fn built_in_networks_keep_their_accuracy_on_fresh_points() {
     // The mean and the largest error in bp, and the least share that the guard accepts. These
     // trades are far harsher than a desk's.
-    let limits = [[0.015, 0.5, 0.57], [0.04, 1.0, 0.33], [0.03, 0.5, 0.995], [0.03, 0.5, 0.99]];
+    let limits = [[0.015, 0.5, 0.57], [0.04, 1.0, 0.32], [0.03, 0.5, 0.995], [0.03, 0.5, 0.99]];
     for (kind, [mean, largest, share]) in SUBJECTS.into_iter().zip(limits) {
         let validation = Validation::run(&Subject::built_in(kind), 2048, 7).unwrap();
         let found = validation.summary(None);

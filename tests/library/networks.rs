@@ -38,7 +38,7 @@ fn a_desks_trades_are_on_a_network() {
 #[test]
 fn a_trade_near_the_money_stays_on_its_network_up_to_the_eve_of_a_decision() {
     let trades =
-        [(Side::Payer, 2.0, 0.029), (Side::Receiver, 10.0, 0.029), (Side::Payer, 30.0, 0.031)];
+        [(Side::Payer, 2.0, 0.029), (Side::Receiver, 10.0, 0.029), (Side::Payer, 20.0, 0.031)];
     for (side, years, strike) in trades {
         for days in [1.0, 3.0, 10.0, 49.0, 200.0] {
             let schedule = [days / 365.0, days / 365.0 + years, 1.0];

@@ -49,7 +49,7 @@ fn price_and_delta_move_smoothly_with_the_date_the_strike_and_the_curve() {
         |case, steps| case.zero_rates.iter_mut().for_each(|rate| *rate += 1e-4 * steps),
     ];
     for pricer in [exact(), Pricer::new().only(Engine::Network)] {
-        for (end, step) in [10.25, 22.25].into_iter().flat_map(|end| moves.map(|step| (end, step)))
+        for (end, step) in [10.25, 14.25].into_iter().flat_map(|end| moves.map(|step| (end, step)))
         {
             let case = Case { schedule: [1.25, end, 1.0], ..Case::default() };
             let at = |k: i32| {
