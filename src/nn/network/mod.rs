@@ -115,7 +115,7 @@ impl<'a> Network<'a> {
     /// The output for `inputs`, which are padded with zeros to whole rows.
     #[inline(always)]
     pub fn value<S: Simd>(&self, simd: S, inputs: &[f32]) -> f32 {
-        by_width!(simd, self, ROWS => kernel::run::<S, ROWS>(self, inputs, None))
+        self.run(simd, inputs, None)
     }
 
     /// As [`Self::value`], and writes the output's derivative to each input.
@@ -126,7 +126,12 @@ impl<'a> Network<'a> {
         inputs: &[f32],
         gradient: &mut [f32],
     ) -> f32 {
-        by_width!(simd, self, ROWS => kernel::run::<S, ROWS>(self, inputs, Some(gradient)))
+        self.run(simd, inputs, Some(gradient))
+    }
+
+    #[inline(always)]
+    fn run<S: Simd>(&self, simd: S, inputs: &[f32], gradient: Option<&mut [f32]>) -> f32 {
+        by_width!(simd, self, ROWS => kernel::run::<S, ROWS>(self, inputs, gradient))
     }
 
     /// The outputs of [`BATCH`] samples, given input by input: the same bits as [`Self::value`].

@@ -104,6 +104,7 @@ impl Isa {
 }
 
 /// `enter!(simd, kernel::<S>(x))` runs a kernel out of line, from code that holds the token `simd: S`.
+/// Each place that says this compiles a copy of the kernel.
 macro_rules! enter {
     ($token:expr, $body:expr) => {
         $crate::nn::simd::Simd::enter(

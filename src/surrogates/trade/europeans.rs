@@ -11,7 +11,7 @@ use crate::models::lgm::european::European;
 use crate::models::lgm::flows::{Flows, PADDING};
 use crate::nn::arena::Arena;
 use crate::nn::simd::math::normal;
-use crate::nn::simd::{Floats, Simd};
+use crate::nn::simd::{Floats, Simd, enter};
 
 /// A swap's deviation is the sum of its swaplets' but for convexity, for which this much is added,
 /// and this much of the lean.
@@ -83,21 +83,22 @@ impl<const ROOM: usize> Swaps<ROOM> {
         }
         totals
     }
+}
 
-    /// The larger of `price` and the Europeans of `flows`, which are on the sheet alone.
-    #[inline(always)]
-    pub fn lift<S: Simd>(
-        &self,
-        mut price: f64,
-        flows: &Flows<'_>,
-        mut arena: Arena<'_>,
-    ) -> Result<f64, Error> {
-        let mut european = European::new(arena.columns(flows.edges + PADDING)?);
-        for exercise in 0..flows.exercises() {
-            if f64::from(self.ceiling[exercise]) > price {
-                price = price.max(european.of_exercise::<S>(flows, exercise).price);
-            }
+/// The larger of `price` and the Europeans of `flows`, each of which is under its ceiling.
+#[inline(never)]
+pub(super) fn lift<S: Simd>(
+    simd: S,
+    mut price: f64,
+    ceilings: &[f32],
+    flows: &Flows<'_>,
+    mut arena: Arena<'_>,
+) -> Result<f64, Error> {
+    let mut european = European::new(arena.columns(flows.edges + PADDING)?);
+    for (exercise, &ceiling) in ceilings.iter().enumerate() {
+        if f64::from(ceiling) > price {
+            price = price.max(enter!(simd, european.of_exercise::<S>(flows, exercise)).price);
         }
-        Ok(price)
     }
+    Ok(price)
 }

@@ -23,7 +23,7 @@ pub(crate) mod sheet;
 mod swaplets;
 
 use column::{Column, FEW_ALONE, FEW_TOGETHER, FEWEST_ALONE, MANY_ALONE, MANY_TOGETHER};
-use europeans::Swaps;
+use europeans::{Swaps, lift};
 use guard::{Bound, Bounds, Measures};
 use sheet::{Adjoints, Sheet};
 
@@ -121,7 +121,7 @@ impl<'a> TradeNetwork<'a> {
         let mut price = totals.price[0];
         measures.check_time_value(0, &self.bounds, price, totals.intrinsic[0].into())?;
         if self.lifts && !totals.clears_europeans(0) {
-            price = enter!(simd, swaps.lift::<S>(price, flows, arena))?;
+            price = lift(simd, price, &swaps.ceiling.0[..exercises], flows, arena)?;
         }
 
         if let Some(gradient) = gradient {

@@ -66,7 +66,7 @@ impl Sampler for ExactTrades<'_> {
         let deal = Deal::plain(point, &self.space.ranges, self.space.kind.exercises());
         let (store, side) = deal.stored(&mut self.workspace)?;
         let (flows, mut gradient) = (store.view(side), GradientStore::new());
-        let view = view::view(Isa::best(), &flows).filter(|_| {
+        let view = view::view(Isa::best(), None, &flows).filter(|_| {
             profile::rows_for(&flows).map(profile::features::inputs)
                 == Some(self.space.kind.inputs())
         })?;
@@ -99,8 +99,8 @@ impl Trade {
 
     /// What a guard of `network` would take.
     pub fn guard_inputs(&self, network: &Network<'_>) -> [f32; 32] {
-        let guard_inputs = view::guard_inputs(Isa::best(), network, &self.flows.view(self.side));
-        guard_inputs.expect("a sampled trade has measures")
+        let view = view::view(Isa::best(), Some(network), &self.flows.view(self.side));
+        view.and_then(|view| view.guard_inputs).expect("a sampled trade has measures")
     }
 
     /// A change in the flows of the kind that markets make: in the curve, in the variance or in
@@ -163,7 +163,7 @@ impl Trade {
             for (own, change) in own.into_iter().zip(change.parts()) {
                 own.iter_mut().zip(change).for_each(|(own, change)| *own += step * change);
             }
-            view::view(Isa::best(), &flows.view(self.side))
+            view::view(Isa::best(), None, &flows.view(self.side))
         };
         let (up, down) = (moved(STEP)?, moved(-STEP)?);
         for (k, part) in direction.iter_mut().enumerate() {

@@ -13,37 +13,25 @@ pub(crate) struct View {
     pub measures: [f32; MEASURES],
     pub base: f64,
     pub scale: f64,
+    /// What a guard would take, if a network was given.
+    pub guard_inputs: Option<[f32; 32]>,
 }
 
-pub(crate) fn view(isa: Isa, flows: &Flows<'_>) -> Option<View> {
-    #[inline(always)]
-    fn of<S: Simd, const ROWS: usize>(flows: &Flows<'_>) -> Option<View> {
-        let sums = Sums::new(flows);
-        let features = Features::<S::F32, ROWS>::new(flows, &sums);
-        let (base, scale) = (features.base.into(), features.scale.into());
-        Some(View { inputs: features.inputs(), measures: features.measures()?, base, scale })
-    }
-    match rows_for(flows)? {
-        SHORT => dispatch!(isa, S => of::<S, SHORT>(flows)),
-        _ => dispatch!(isa, S => of::<S, LONG>(flows)),
-    }
-}
-
-/// What a guard would take for these flows.
-pub(crate) fn guard_inputs(
-    isa: Isa,
-    network: &Network<'_>,
-    flows: &Flows<'_>,
-) -> Option<[f32; 32]> {
+pub(crate) fn view(isa: Isa, network: Option<&Network<'_>>, flows: &Flows<'_>) -> Option<View> {
     #[inline(always)]
     fn of<S: Simd, const ROWS: usize>(
         simd: S,
-        network: &Network<'_>,
+        network: Option<&Network<'_>>,
         flows: &Flows<'_>,
-    ) -> Option<[f32; 32]> {
+    ) -> Option<View> {
         let sums = Sums::new(flows);
         let features = Features::<S::F32, ROWS>::new(flows, &sums);
-        Some(answer::<S, ROWS>(simd, network, &features, features.measures()?).2)
+        let (base, scale) = (features.base.into(), features.scale.into());
+        let (measures, mut guard_inputs) = (features.measures()?, None);
+        if let Some(network) = network {
+            guard_inputs = Some(answer::<S, ROWS>(simd, network, &features, measures).2);
+        }
+        Some(View { inputs: features.inputs(), measures, base, scale, guard_inputs })
     }
     match rows_for(flows)? {
         SHORT => dispatch!(isa, S => of::<S, SHORT>(S, network, flows)),

@@ -157,8 +157,7 @@ impl Passes {
         for list in self.sheet.outputs.lists() {
             S::F32::zero().store(&mut list[16 * (group.exercises.len() - 1)..]);
         }
-        let miss =
-            enter!(simd, self.price::<S::F32>(group, S::F32::zero())) - S::F32::new(group.price);
+        let miss = self.enter_price(simd, group, S::F32::zero()) - S::F32::new(group.price);
         // Prices are judged in bp and risk as a share, so that the weight lies between the two.
         let size = deviation.max(S::F32::splat(0.01));
         let weighted_miss = miss * price_weight(size, S::F32::new(group.error_scale_bp));
@@ -175,12 +174,22 @@ impl Passes {
     fn add<S: Simd>(&mut self, simd: S, group: &Group) -> f32 {
         let Verdict { weighted_miss, square, pull } = self.judge(simd, group);
         let (one, nudge) = (S::F32::splat(1.0), self.nudge::<S::F32>(group));
-        enter!(simd, self.network.accumulate(pull * (weighted_miss - one / nudge)));
-        enter!(simd, self.price(group, nudge));
-        enter!(simd, self.network.accumulate(pull / nudge));
+        self.accumulate(simd, pull * (weighted_miss - one / nudge));
+        self.enter_price(simd, group, nudge);
+        self.accumulate(simd, pull / nudge);
         // The gradient leaves out a trade on which the recurrence has run away, and so does this.
         let losses = pull * square;
         losses.select_below(S::F32::splat(1e30), losses, S::F32::zero()).sum()
+    }
+
+    #[inline(always)]
+    fn accumulate<S: Simd>(&mut self, simd: S, factor: S::F32) {
+        enter!(simd, self.network.accumulate(factor));
+    }
+
+    #[inline(always)]
+    fn enter_price<S: Simd>(&mut self, simd: S, group: &Group, by: S::F32) -> S::F32 {
+        enter!(simd, self.price(group, by))
     }
 
     /// The prices of a group that has moved `by` along its directions. It leaves all derivatives.
