@@ -3,9 +3,9 @@
 import datetime
 
 import pytest
-from support import EXAMPLES, MARKET, cells, command, printed
 
 import bermudan
+from support import EXAMPLES, MARKET, cells, command, printed
 
 EURIBOR = {
     **MARKET,
