@@ -2,10 +2,11 @@
 
 use bermudan::Workspace;
 use bermudan::desk::{
-    CurveQuotes, Index, MarketData, Position, PreparedBook, Product, TermSheet, VolQuote, Vols,
+    CurveQuotes, Index, Instrument, MarketData, Position, PreparedBook, Product, Tenor, TermSheet,
+    VolQuote, Vols,
 };
 
-use crate::fixture::{RATES, cube, desk, market, on, par_rates, payer, price};
+use crate::fixture::{RATES, cube, day, desk, market, on, par_rates, payer, price};
 
 fn sheets() -> [TermSheet; 3] {
     let mut sheets = [(); 3].map(|()| payer("2027-06-17", "2037-06-17"));
@@ -55,7 +56,19 @@ fn each_bucket_is_the_change_for_a_bump_of_its_quote_on_every_kind_of_market() {
     let zeros = || CurveQuotes::discount_factors(&[0.0, 2.0, 6.0, 15.0], &[1.0, 0.94, 0.83, 0.6]);
     let mut black = cube();
     black.iter_mut().for_each(|quote| quote.vol *= 22.0);
+    let mut holed = cube();
+    holed.retain(|quote| quote.expiry != 3.0 || quote.strike_offset == 0.0);
+    let short_end = || {
+        CurveQuotes::instruments([
+            (Instrument::Swap(Tenor::years(12).into()), 0.034),
+            (Instrument::Future { start: day("2027-03-17"), end: day("2027-09-15") }, 0.031),
+            (Instrument::Fra { start: Some(3), end: 9 }, 0.032),
+            (Instrument::Deposit(Tenor::months(3).into()), 0.033),
+        ])
+    };
     let markets = [
+        (short_end(), None, Vols::normal(&holed)),
+        (par_rates(RATES), Some(short_end()), Vols::normal(&holed).and_then(Vols::with_sabr)),
         (par_rates(RATES), Some(par_rates(RATES)), Vols::normal(&cube())),
         (zeros(), Some(par_rates(RATES)), Vols::lognormal(&black, 0.01)),
         (par_rates(RATES), Some(zeros()), Vols::hull_white(&[3.0, 9.0], &[0.009, 0.008])),

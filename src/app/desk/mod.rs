@@ -47,7 +47,9 @@ pub(crate) use error::Cause;
 pub use error::{Error, Warning};
 #[doc(no_inline)]
 pub use jiff::civil::Date;
+pub use markets::instruments::Instrument;
 pub use markets::market::{CurveQuotes, Deltas, MarketData};
+pub use markets::smiles::SabrSmile;
 pub use markets::vols::{VolQuote, Vols};
 pub use pricing::{Calibration, Desk, Value};
 pub use term_sheets::basket::Basket;

@@ -14,7 +14,7 @@ pub(super) struct Mover<'a> {
     calibration: Calibration,
     discount: Vec<Blend>,
     forward: Vec<Blend>,
-    /// The place of each vol that is given, and its shift. A hole's stand-in stays as it is.
+    /// The place of each vol that is given or filled, and its shift. A hole's stand-in stays as it is.
     quotes: Vec<(usize, Blend)>,
 }
 
@@ -42,11 +42,11 @@ impl<'a> Mover<'a> {
         let today = desk.market;
         let quotes = match &today.vols.0 {
             Source::Quoted(cube) => {
-                let shift = |&cell: &usize| {
+                let shift = |cell| {
                     let quote = cube.quote_at(cell);
                     (cell, shifts.of_vol(quote.expiry, quote.tenor))
                 };
-                cube.cells.iter().map(shift).collect()
+                (0..cube.vols.len()).filter(|&cell| !cube.is_hole(cell)).map(shift).collect()
             }
             Source::HullWhite { .. } if shifts.has_vol_grid() => {
                 return Err(Error::new(

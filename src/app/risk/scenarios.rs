@@ -311,7 +311,7 @@ impl<'a> Revaluation<'a> {
     /// At the deal's strike, a move of the market can carry a quote into a hole of the cube.
     fn check_covered(&self, trade: &Trade, market: &Market<'_>) -> Result<(), Error> {
         let may_fall_in = |cube: &&crate::desk::markets::vols::Cube| {
-            self.desk.calibration == Calibration::DealStrike && cube.cells.len() < cube.vols.len()
+            self.desk.calibration == Calibration::DealStrike && cube.has_holes()
         };
         let Some(cube) = self.desk.market.vols.cube().filter(may_fall_in) else { return Ok(()) };
         with_workspace(|workspace| {

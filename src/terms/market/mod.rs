@@ -3,6 +3,7 @@
 pub(crate) mod curve;
 pub(crate) mod grid;
 mod place;
+pub(crate) mod sabr;
 pub(crate) mod volatility;
 
 use curve::{Curve, Curves};

@@ -4,13 +4,13 @@ use super::grid::Grid;
 use crate::error::{Allowed, Error, HOUR, check_length};
 use crate::terms::trade::swaption::STRIKE;
 
-const NORMAL_VOL: Allowed = Allowed::new(
+pub(crate) const NORMAL_VOL: Allowed = Allowed::new(
     "normal_vol",
     0.0,
     0.1,
     "must be a normal vol from 0 to 0.1, where 0.0085 is 85 bp",
 );
-const LOGNORMAL_VOL: Allowed =
+pub(crate) const LOGNORMAL_VOL: Allowed =
     Allowed::new("lognormal_vol", 0.0, 10.0, "must be a fraction from 0 to 10, where 0.28 is 28%");
 const SIGMA: Allowed =
     Allowed::new("sigma", 0.0, 0.2, "must be a normal vol from 0 to 0.2, where 0.0085 is 85 bp");
@@ -113,11 +113,18 @@ impl<'a> Volatility<'a> {
         }
     }
 
-    /// For lognormal vols, whether each bucket of vega is for 1 bp of its own quote.
+    /// Sets what only an owned cube has: see [`Grid`].
     #[cfg(feature = "desk")]
-    pub(crate) fn with_black_vega(self, has_black_vega: bool) -> Self {
+    pub(crate) fn of_owned_cube(
+        self,
+        has_black_vega: bool,
+        filled: &'a [bool],
+        fitted: &'a [super::sabr::Sabr],
+    ) -> Self {
         match self.0 {
-            Source::Grid(grid) => Self(Source::Grid(Grid { has_black_vega, ..grid })),
+            Source::Grid(grid) => {
+                Self(Source::Grid(Grid { has_black_vega, filled, fitted, ..grid }))
+            }
             _ => self,
         }
     }

@@ -4,6 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::bootstrap::Bootstrap;
+use super::instruments::Instrument;
 use super::par_swaps::{ParSwap, par_swaps};
 use super::vols::Vols;
 use crate::Curve;
@@ -15,6 +16,9 @@ use crate::desk::term_sheets::swap::ZeroRisk;
 use crate::error::HOUR;
 use crate::terms::market::curve::Curves;
 
+/// The matrix of risks grows with the square of this.
+const MOST_QUOTES: usize = 500;
+
 /// What a curve is built from.
 #[derive(Clone, Debug)]
 pub struct CurveQuotes(Quotes);
@@ -22,7 +26,7 @@ pub struct CurveQuotes(Quotes);
 #[derive(Clone, Debug)]
 enum Quotes {
     DiscountFactors { times: Vec<f64>, factors: Vec<f64> },
-    ParRates { ends: Vec<Time>, rates: Vec<f64> },
+    ParRates { quotes: Vec<(Instrument, f64)>, in_any_order: bool },
 }
 
 impl CurveQuotes {
@@ -33,8 +37,17 @@ impl CurveQuotes {
 
     /// The par rates of the index's swaps from spot, each after its end. The ends must rise.
     pub fn par_rates(quotes: impl IntoIterator<Item = (impl Into<Time>, f64)>) -> Self {
-        let (ends, rates) = quotes.into_iter().map(|(end, rate)| (end.into(), rate)).unzip();
-        Self(Quotes::ParRates { ends, rates })
+        let swap = |(end, rate): (_, f64)| (Instrument::Swap(Into::<Time>::into(end)), rate);
+        Self(Quotes::ParRates {
+            quotes: quotes.into_iter().map(swap).collect(),
+            in_any_order: false,
+        })
+    }
+
+    /// Swaps, deposits, FRAs and futures in any order, each before its rate. Their risks come in the
+    /// order of their pillars, each of which is a last payment.
+    pub fn instruments(quotes: impl IntoIterator<Item = (Instrument, f64)>) -> Self {
+        Self(Quotes::ParRates { quotes: quotes.into_iter().collect(), in_any_order: true })
     }
 }
 
@@ -82,15 +95,43 @@ impl OwnedCurve {
                 let written = times.iter().map(|&years| Time::Years(years)).collect();
                 Self { times, discount_factors: factors, written, bootstrap: None }.checked()
             }
-            Quotes::ParRates { ends, rates } => {
+            Quotes::ParRates { quotes, in_any_order } => {
                 let remedy =
                     "par rates need the conventions of their swaps; give --index and --date";
                 let index = index.ok_or_else(|| Error::new("par_rate", remedy))?;
-                let discounting = discount.map(Self::borrowed).transpose()?;
-                let swaps = par_swaps(conventions, index, &ends, discounting)?;
-                Self::of_swaps(swaps.into(), &rates, discount, ends.into())
+                Self::of_instruments(&quotes, in_any_order, conventions, index, discount)
             }
         }
+    }
+
+    fn of_instruments(
+        quotes: &[(Instrument, f64)],
+        in_any_order: bool,
+        conventions: &Conventions,
+        index: Index,
+        discount: Option<&Self>,
+    ) -> Result<Self, Error> {
+        if !(1..=MOST_QUOTES).contains(&quotes.len()) {
+            return Err(Error::new("par_rate", format!("a curve takes 1 to {MOST_QUOTES} quotes")));
+        }
+        let mut all = Vec::with_capacity(quotes.len());
+        for (given, (instrument, _)) in quotes.iter().enumerate() {
+            let legs =
+                instrument.legs(conventions, index).map_err(|error| error.at_quote(given))?;
+            all.push((given, legs));
+        }
+        if in_any_order {
+            all.sort_by(|(_, one), (_, other)| one.pillar().total_cmp(&other.pillar()));
+        }
+        let (order, legs): (Vec<_>, Vec<_>) = all.into_iter().unzip();
+        let rates: Vec<_> = order.iter().map(|&given| quotes[given].1).collect();
+        let written = order.iter().map(|&given| quotes[given].0.end()).collect();
+        let swaps = par_swaps(&legs, discount.map(Self::borrowed).transpose()?);
+        let built = swaps.and_then(|swaps| Self::of_swaps(swaps.into(), &rates, discount, written));
+        built.map_err(|error| match error.place() {
+            Some(pillar) => error.at_quote(order[pillar]),
+            None => error,
+        })
     }
 
     fn of_swaps(

@@ -3,17 +3,10 @@
 //! Most swaps are a shorter one and a few more periods. Each keeps only those, so that the work of
 //! building a curve grows with its length, and not with the square of it.
 
+use super::instruments::Legs;
 use crate::Curve;
-use crate::desk::dates::conventions::Conventions;
-use crate::desk::dates::index::Index;
-use crate::desk::dates::time::{Tenor, Time, years_between};
 use crate::desk::error::Error;
-use crate::desk::term_sheets::leg::Leg;
-use crate::desk::term_sheets::roll::Roll;
 use crate::error::HOUR;
-
-/// The matrix of risks grows with the square of this.
-const MOST_QUOTES: usize = 500;
 
 /// A time on a curve. The log of its discount factor is a weighted sum of two zero rates, each
 /// given by its place in a list of the new curve's pillars and then any discount curve's.
@@ -56,7 +49,7 @@ pub(super) struct FloatingCoupon {
     pub payment: Point,
 }
 
-/// A quote's swap, on unit notional.
+/// A quote's swap, on unit notional. A deposit, a FRA or a future is a swap of one period.
 #[derive(Debug)]
 pub(super) struct ParSwap {
     /// Its last payment.
@@ -72,80 +65,39 @@ pub(super) struct ParSwap {
     pub periods: usize,
 }
 
-struct Legs {
-    tenor: f64,
-    fixed: Leg,
-    floating: Leg,
+/// Whether the swap `legs` starts with the periods of the swap `shorter`.
+fn extends(legs: &Legs, shorter: &Legs) -> bool {
+    let floating = legs.floating.as_ref().zip(shorter.floating.as_ref());
+    floating.is_some_and(|(own, other)| own.edges.starts_with(&other.edges))
+        && legs.fixed.edges.starts_with(&shorter.fixed.edges)
 }
 
-impl Legs {
-    /// Of the index's swap from spot to `end`, which must come after the pillar `before`.
-    fn new(conventions: &Conventions, index: Index, end: Time, before: f64) -> Result<Self, Error> {
-        let (standard, spot) = (index.standard(), conventions.spot(index)?);
-        let from_spot = |tenor: Tenor| Some((tenor.whole()?.from(spot, 1), tenor.in_years()));
-        let end = match end {
-            Time::Date(date) => Some((date, years_between(spot, date))),
-            Time::Tenor(tenor) => from_spot(tenor),
-            Time::Years(years) => from_spot(Tenor { months: 12.0 * years, days: 0.0 }),
-        };
-        let (end, tenor) =
-            end.filter(|&(end, tenor)| end > spot && tenor < 100.1).ok_or_else(|| {
-                let remedy =
-                    "must be whole months or days after spot, up to 100 years, such as 18M";
-                Error::new("tenor", remedy)
-            })?;
-        let rules = conventions.standard_rules(index)?;
-        let leg = |months, day_count| {
-            let rolled = Roll::standard(months, false).dates("tenor", spot, end)?;
-            Ok::<_, Error>(rules.leg(&rolled.dates, day_count))
-        };
-        let fixed = leg(12, standard.fixed_day_count)?;
+/// The swaps of `all` the quotes, whose ends must rise. They are discounted on the curve that they
+/// build, unless there is a `discount` curve.
+pub(super) fn par_swaps(all: &[Legs], discount: Option<Curve<'_>>) -> Result<Vec<ParSwap>, Error> {
+    for (place, Legs { fixed, .. }) in all.iter().enumerate() {
+        let before = all[..place].last().map_or(0.0, Legs::pillar);
         if fixed.edges[fixed.periods()] < before.max(fixed.edges[0]) + HOUR {
             let remedy = "must end after spot, and after the last payment of the quote before; \
                           remove one of two that are so close";
-            return Err(Error::new("tenor", remedy));
+            return Err(Error::new("tenor", remedy).at_quote(place));
         }
-        let floating = leg(standard.floating_months, standard.floating_day_count)?;
-        Ok(Self { tenor, fixed, floating })
-    }
-
-    fn pillar(&self) -> f64 {
-        self.fixed.payments()[self.fixed.periods() - 1]
-    }
-
-    fn starts_with(&self, shorter: &Self) -> bool {
-        self.fixed.edges.starts_with(&shorter.fixed.edges)
-            && self.floating.edges.starts_with(&shorter.floating.edges)
-    }
-}
-
-/// The swaps of `index` to these rising `ends`. They are discounted on the curve that they build,
-/// unless there is a `discount` curve.
-pub(super) fn par_swaps(
-    conventions: &Conventions,
-    index: Index,
-    ends: &[Time],
-    discount: Option<Curve<'_>>,
-) -> Result<Vec<ParSwap>, Error> {
-    if !(1..=MOST_QUOTES).contains(&ends.len()) {
-        return Err(Error::new("par_rate", format!("a curve takes 1 to {MOST_QUOTES} quotes")));
-    }
-    let mut all: Vec<Legs> = vec![];
-    for (place, &end) in ends.iter().enumerate() {
-        let legs = Legs::new(conventions, index, end, all.last().map_or(0.0, Legs::pillar));
-        all.push(legs.map_err(|error| error.at_quote(place))?);
     }
     let (pillars, ones): (Vec<_>, Vec<_>) = all.iter().map(|legs| (legs.pillar(), 1.0)).unzip();
     let own = Curve::new(&pillars, &ones)?;
     let projected = |time| Point::on(own, 0, time);
-    let discounted =
-        |time| discount.map_or(projected(time), |curve| Point::on(curve, ends.len(), time));
 
     let swap = |(place, legs): (usize, &Legs)| {
-        let Legs { tenor, fixed, floating } = legs;
-        let extends = all[..place].iter().rposition(|shorter| legs.starts_with(shorter));
+        let (Legs { tenor, fixed, .. }, floating) = (legs, legs.floating_leg());
+        let discounted = |time| match (&legs.floating, discount) {
+            // Both sides of a simple rate pay on one day, so that it needs no discounting.
+            (None, _) => projected(0.0),
+            (_, Some(curve)) => Point::on(curve, all.len(), time),
+            (_, None) => projected(time),
+        };
+        let extends = all[..place].iter().rposition(|shorter| extends(legs, shorter));
         let (first_fixed, first_floating) = extends.map_or((0, 0), |shorter| {
-            (all[shorter].fixed.periods(), all[shorter].floating.periods())
+            (all[shorter].fixed.periods(), all[shorter].floating_leg().periods())
         });
         let fixed_coupon = |period: usize| FixedCoupon {
             payment: discounted(fixed.payments()[period]),

@@ -2,9 +2,13 @@
 
 use std::sync::Arc;
 
+use super::holes::fillings;
+use super::smiles::{SabrSmile, Wing};
 use crate::desk::dates::time::Time;
 use crate::desk::error::Error;
 use crate::error::{Allowed, HOUR};
+use crate::terms::market::sabr::Sabr;
+use crate::terms::market::volatility::{LOGNORMAL_VOL, NORMAL_VOL};
 use crate::{Valuation, Volatility};
 
 /// The most places of a cube, holes included.
@@ -61,6 +65,12 @@ pub(crate) struct Cube {
     pub written: Arc<[[Time; 2]]>,
     /// Empty if there are none.
     holes: Vec<bool>,
+    /// Whether each vol was made from its neighbours' spreads. Empty if none was.
+    filled: Arc<[bool]>,
+    /// Under SABR, the fit of each cell's smile. The only offset is then 0.
+    smiles: Arc<[SabrSmile]>,
+    /// The same, as the core takes them.
+    shapes: Arc<[Sabr]>,
     /// None for normal vols.
     pub black_shift: Option<f64>,
     /// Whether the buckets of vega are for 1 bp of Black's vols, and not of normal ones.
@@ -112,12 +122,10 @@ impl Cube {
             }
             vols[cell] = quote.vol;
         }
-        if quotes.len() == size {
-            holes = vec![];
-        }
         let written = quotes.iter().map(|quote| [quote.expiry, quote.tenor].map(Time::Years));
-        let (written, has_black_vega) = (written.collect(), false);
-        Ok(Self {
+        let (written, (filled, smiles, shapes, has_black_vega)) =
+            (written.collect(), Default::default());
+        let mut cube = Self {
             expiries,
             tenors,
             offsets,
@@ -125,14 +133,108 @@ impl Cube {
             cells,
             written,
             holes,
+            filled,
+            smiles,
+            shapes,
             black_shift,
             has_black_vega,
+        };
+        if quotes.len() < size {
+            cube.fill_holes();
+        }
+        if !cube.holes.contains(&true) {
+            cube.holes = vec![];
+        }
+        Ok(cube)
+    }
+
+    /// A vol that would be out of range stays a hole.
+    fn fill_holes(&mut self) {
+        let allowed = if self.black_shift.is_some() { LOGNORMAL_VOL } else { NORMAL_VOL };
+        let mut filled = vec![false; self.vols.len()];
+        for (cell, vol) in fillings(self, &self.holes) {
+            if allowed.check(vol).is_ok() {
+                (self.vols[cell], self.holes[cell], filled[cell]) = (vol, false, true);
+            }
+        }
+        if filled.contains(&true) {
+            self.filled = filled.into();
+        }
+    }
+
+    /// The cell at the money in the smile of `cell`, if the cube has that strike.
+    pub fn at_the_money(&self, cell: usize) -> Option<usize> {
+        let node = place_on(&self.offsets, 0.0);
+        (self.offsets[node] == 0.0).then(|| cell - cell % self.offsets.len() + node)
+    }
+
+    pub fn has_holes(&self) -> bool {
+        !self.holes.is_empty()
+    }
+
+    pub fn is_hole(&self, cell: usize) -> bool {
+        self.holes.get(cell) == Some(&true)
+    }
+
+    fn is_filled(&self, cell: usize) -> bool {
+        self.filled.get(cell) == Some(&true)
+    }
+
+    /// Each filled cell, and the one at the money that it follows.
+    fn followers(&self) -> impl Iterator<Item = (usize, usize)> {
+        let filled = (0..self.filled.len()).filter(|&cell| self.filled[cell]);
+        filled.filter_map(|cell| Some((cell, self.at_the_money(cell)?)))
+    }
+
+    /// The fit of the smile whose cell at the `money` this is. One with a hole there is never read.
+    fn fit_smile(&self, money: usize) -> Result<SabrSmile, Error> {
+        let (first, at_the_money) = (money - money % self.offsets.len(), self.quote_at(money));
+        let cells = (first..first + self.offsets.len())
+            .filter(|&cell| cell != money && !self.is_hole(cell));
+        let wings: Vec<_> = cells
+            .map(|cell| Wing { quote: self.quote_at(cell), is_filled: self.is_filled(cell) })
+            .collect();
+        if wings.len() < 2 && !self.is_hole(money) {
+            let VolQuote { expiry, tenor, .. } = at_the_money;
+            let remedy = format!(
+                "SABR needs three strikes at expiry {expiry:.2} and tenor {tenor:.2}, and no \
+                 neighbour has them; add them"
+            );
+            return Err(Error::new("smile", remedy));
+        }
+        Ok(SabrSmile::fit(at_the_money, &wings))
+    }
+
+    /// Its vols at the money alone, each with the fit of its smile.
+    fn fitted(&self) -> Result<Self, Error> {
+        let depth = self.offsets.len();
+        let first = self
+            .at_the_money(0)
+            .ok_or_else(|| Error::new("smile", "SABR needs vols at the money; add them"))?;
+        let moneys = || (first..self.vols.len()).step_by(depth);
+        let smiles =
+            moneys().map(|money| self.fit_smile(money)).collect::<Result<Arc<[_]>, _>>()?;
+        let given =
+            self.cells.iter().zip(&*self.written).filter(|&(cell, _)| cell % depth == first);
+        let (cells, written): (_, Vec<_>) =
+            given.map(|(cell, &written)| (cell / depth, written)).unzip();
+        let holes: Vec<_> = moneys().map(|money| self.is_hole(money)).collect();
+        Ok(Self {
+            offsets: vec![0.0],
+            vols: moneys().map(|money| self.vols[money]).collect(),
+            cells,
+            written: written.into(),
+            holes: if holes.contains(&true) { holes } else { vec![] },
+            filled: Arc::default(),
+            shapes: smiles.iter().map(SabrSmile::shape).collect(),
+            smiles,
+            ..self.clone()
         })
     }
 
-    /// Whether any quote is away from the money.
+    /// Whether the vol depends on the strike.
     pub fn has_smile(&self) -> bool {
-        self.offsets != [0.0]
+        self.offsets != [0.0] || !self.smiles.is_empty()
     }
 
     pub fn quote_at(&self, cell: usize) -> VolQuote {
@@ -148,7 +250,7 @@ impl Cube {
 
     /// Fails if a quote behind `valuation` was read, in any part, from a hole.
     pub fn check_covers(&self, valuation: &Valuation<'_>) -> Result<(), Error> {
-        if self.holes.is_empty() {
+        if !self.has_holes() {
             return Ok(());
         }
         let mut first_hole = None;
@@ -170,8 +272,9 @@ impl Cube {
 
 impl Vols {
     /// Normal vols, in any order. Between quotes they are linear in expiry, tenor and offset, and
-    /// beyond them flat. The quotes need not fill their grid: a trade that needs a missing one is
-    /// refused.
+    /// beyond them flat. The quotes need not fill their grid. A smile that is quoted at the money
+    /// takes the spreads that it lacks from the same tenor's other expiries, or else from the same
+    /// expiry's other tenors. A trade that needs any other missing quote is refused.
     ///
     /// # Errors
     /// If there is no quote, one is given twice, or a number is out of range.
@@ -202,6 +305,30 @@ impl Vols {
         Self::checked(Source::HullWhite { times: times.to_vec(), sigmas: sigmas.to_vec() })
     }
 
+    /// Smooths each smile by a fit of normal SABR, and keeps only its quote at the money. The fitted
+    /// spreads over that quote go on past the last strike, and stay as they are in risk and in
+    /// scenarios. So there is a bucket of vega for each quote at the money, and for no other. A cube
+    /// of under three strikes stays as it is.
+    ///
+    /// # Errors
+    /// If the vols are lognormal, none is at the money, or one smile has under three strikes even
+    /// once its holes are filled.
+    pub fn with_sabr(self) -> Result<Self, Error> {
+        match self.cube() {
+            Some(Cube { black_shift: Some(_), .. }) => {
+                Err(Error::new("smile", "SABR is fitted to normal vols, and these are lognormal"))
+            }
+            Some(cube) if cube.offsets.len() >= 3 => Ok(Self(Source::Quoted(cube.fitted()?))),
+            _ => Ok(self),
+        }
+    }
+
+    /// What [`Self::with_sabr`] has found, for each smile that is quoted at the money.
+    pub fn sabr_smiles(&self) -> Vec<SabrSmile> {
+        let Some(cube) = self.cube() else { return vec![] };
+        cube.cells.iter().filter_map(|&cell| cube.smiles.get(cell).copied()).collect()
+    }
+
     fn checked(source: Source) -> Result<Self, Error> {
         let vols = Self(source);
         vols.borrowed()?;
@@ -223,7 +350,7 @@ impl Vols {
         }
     }
 
-    /// With one of `shifts` added to each vol that was given. An error comes with the place of its
+    /// With one of `shifts` added to each vol that was given, and to those that follow it. An error comes with the place of its
     /// vol among those.
     pub(super) fn shifted(
         &self,
@@ -233,6 +360,9 @@ impl Vols {
         match &mut vols.0 {
             Source::Quoted(Cube { vols, cells, .. }) => {
                 cells.iter().zip(shifts).for_each(|(&cell, shift)| vols[cell] += shift);
+                for (cell, money) in self.cube().into_iter().flat_map(Cube::followers) {
+                    vols[cell] += vols[money] - self.values()[money];
+                }
             }
             Source::HullWhite { sigmas, .. } => {
                 sigmas.iter_mut().zip(shifts).for_each(|(sigma, shift)| *sigma += shift);
@@ -240,7 +370,11 @@ impl Vols {
         }
         Self::checked(vols.0).map_err(|error| {
             let cell = error.place().unwrap_or(0);
-            let given = self.cube().and_then(|cube| cube.cells.iter().position(|&own| own == cell));
+            let given = self.cube().and_then(|cube| {
+                let quoted =
+                    cube.at_the_money(cell).filter(|_| cube.is_filled(cell)).unwrap_or(cell);
+                cube.cells.iter().position(|&own| own == quoted)
+            });
             (error, given.unwrap_or(cell))
         })
     }
@@ -281,13 +415,13 @@ impl Vols {
         match &self.0 {
             Source::Quoted(cube) => {
                 let Cube { expiries, tenors, offsets, .. } = cube;
-                match cube.black_shift {
+                let volatility = match cube.black_shift {
                     Some(shift) => {
                         Volatility::lognormal_cube(expiries, tenors, offsets, vols, shift)
-                            .map(|vols| vols.with_black_vega(cube.has_black_vega))
                     }
                     None => Volatility::cube(expiries, tenors, offsets, vols),
-                }
+                };
+                Ok(volatility?.of_owned_cube(cube.has_black_vega, &cube.filled, &cube.shapes))
             }
             Source::HullWhite { times, .. } => {
                 Volatility::piecewise(&times[..times.len() - 1], vols)
