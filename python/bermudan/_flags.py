@@ -47,6 +47,7 @@ class BookFlags(Flags, total=False):
     vol_type: Literal["normal", "lognormal"] | None
     vol_shift: Rate | None
     calibration: Literal["atm", "strike"] | None
+    smile: Literal["linear", "sabr"] | None
     basket: Literal["coterminal", "matched"] | None
 
 
@@ -59,6 +60,7 @@ class PriceFlags(BookFlags, total=False):
 class ScenarioFlags(BookFlags, total=False):
     shifts: Table | None
     history: Table | None
+    rate_unit: Literal["decimal", "percent", "bp"] | None
     confidence: Rate | None
     by_trade: bool | None
 

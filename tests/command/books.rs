@@ -209,6 +209,9 @@ fn a_history_is_read_as_it_is_published() {
     let right = json(read(clean, ""));
     assert_eq!(json(read(&format!("{clean}2026-04-03,,\n2026-04-06,.,.\n"), "")), right);
     read(&format!("{clean}2026-04-03,3%,\n"), "").says(1, &["is empty"]);
+    assert_eq!(json(read(&clean.replace('%', ""), "--rate-unit percent")), right);
+    read(&clean.replace('%', ""), "").says(1, &["--rate-unit"]);
+    read(clean, "--rate-unit bp").says(1, &["--rate-unit has no effect"]);
     let theirs = clean.replace("2Y,10Y", "DGS2,Back (%)");
     assert_eq!(json(read(&theirs, "--column DGS2=2Y --column back=10Y")), right);
 }

@@ -181,3 +181,87 @@ fn a_par_tenor_in_rounded_years_is_whole_months() {
     from("0.083", "0.33Y").is_as(&from("1M", "4M"));
     from("0.083", "0.3").is_refused(&["whole months"]);
 }
+
+const FRAS: &str = "instrument,tenor,par_rate\ndeposit,6M,2.1%\nFRA,1x7,2.2%\nFRA,3x9,2.35%
+FRA,12M,2.6%\nFRA,12x18,3%\nswap,2Y,2.78%\nswap,5Y,3.1%\n";
+const FUTURES: &str = "instrument,tenor,start,end,price,convexity,par_rate\ncash,1W,,,,,2%
+cash,3M,,,,,2.1%\nswap,2Y,,,,,2.7%\nswap,5Y,,,,,3%\nfuture,,2026-09-16,2026-12-16,97.7,0.2bp,
+future,,2026-12-16,2027-03-17,97.45,0.6bp,\nfuture,,2027-03-17,2027-06-16,97.25,1.1bp,\n";
+const OIS: &str = "tenor,par_rate\n2W,4.4%\n1M,4.35%\n3M,4.2%\n6M,3.9%\n1Y,3.5%\n18M,3.4%
+2Y,3.45%\n5Y,3.9%\n";
+
+/// A quarterly swap whose notional leaps about, so that its value shows every forward rate.
+fn ragged_swap(curve: &str, index: &str, date: &str) -> Case {
+    let notional = "1000|8000|5000|2000|9000|6000|3000|10000|7000|4000|1000|8000";
+    let dates = [("start", "2026-08-05"), ("end", "2029-08-05"), ("frequency", "3M")];
+    cells(&[&dates[..], &[("product", "swap"), ("notional", notional)]].concat())
+        .with("curve.csv", curve)
+        .flags(&format!("--index {index} --date {date}"))
+}
+
+/// The values are on the curves that QuantLib 1.44 bootstraps.
+#[test]
+fn deposits_fras_futures_and_month_ends_give_an_independent_librarys_curves() {
+    for (curve, index, date, value) in [
+        (FRAS, "EURIBOR6M", "2026-06-15", 6.6033),
+        (FRAS, "EURIBOR6M", "2026-02-25", 21.9975),
+        (FRAS, "EURIBOR6M", "2026-06-10", 7.6066),
+        (&FRAS.replace("instrument", "Sort"), "EURIBOR6M", "2026-06-15", 6.6033),
+        (FUTURES, "EURIBOR3M", "2026-06-15", -10.7574),
+        (OIS, "SONIA", "2026-02-27", 106.7069),
+        (OIS, "TONA", "2026-04-27", 97.9979),
+        (OIS, "ESTR", "2026-02-25", 108.2469),
+    ] {
+        let case = ragged_swap(curve, index, date).flags("--strict");
+        assert_abs_diff_eq!(case.price(), value, epsilon = 0.002);
+    }
+}
+
+#[test]
+fn a_row_that_is_no_known_instrument_from_today_on_is_told() {
+    let with = |row: &str| ragged_swap(&format!("{FUTURES}{row}\n"), "EURIBOR3M", "2026-06-15");
+    with("future,,2026-03-18,2026-06-17,97.9,,").warns(&["line 9", "future", "not read"]);
+    for (row, why) in [
+        ("bond,7Y,,,,,3%", "write swap, deposit, FRA or future"),
+        ("FRA,2M,,,,,3%", "FRA must start at spot or later"),
+        ("FRA,9x4,,,,,3%", "FRA must start at spot or later"),
+        ("swap,7Y,2027-06-17,,,,3%", "is not spot"),
+        ("future,,2027-06-16,2027-09-15,2.8,,", "no future's price"),
+        ("future,,2027-06-16,2027-09-15,97.2,1.5,", "1.5bp"),
+    ] {
+        with(row).is_refused(&["line 9", why]);
+    }
+}
+
+#[test]
+fn a_kinked_smile_earns_a_warning_until_a_smile_is_chosen() {
+    let offsets = [-200, -100, -50, -25, 0, 25, 50, 100, 200];
+    let quotes = offsets.iter().zip([71.0, 83.5, 86.0, 87.0, 90.0, 89.0, 90.5, 95.0, 110.0]);
+    let rows: String = quotes.map(|(offset, vol)| format!("5Y,5Y,{offset}bp,{vol}bp\n")).collect();
+    let kinked = || vols(format!("expiry,tenor,strike_offset,normal_vol\n{rows}"));
+    kinked().warns(&["line 6", "--smile sabr"]);
+    for flags in ["--smile linear", "--smile sabr", "--calibration atm"] {
+        kinked().flags(flags).is_quiet();
+    }
+    // An independent solver's fit.
+    let fit = &json(&kinked(), "--smile sabr --explain a")["smiles"][0];
+    for (name, value) in [("sigma", 0.008_829_5), ("rho", 0.72309), ("nu", 0.21318)] {
+        assert_relative_eq!(number(&fit[name]), value, max_relative = 5e-5);
+    }
+    cells(&[]).flags("--smile sabr").warns(&["under three strikes"]);
+    vols("expiry,tenor,lognormal_vol\n1Y,10Y,28%\n")
+        .flags("--smile sabr")
+        .is_refused(&["normal vols"]);
+}
+
+#[test]
+fn a_fitted_smile_gives_a_gamma_that_is_smooth_in_the_strike() {
+    let gamma = |step: i32| {
+        let strike = format!("{}bp", 280 + 7 * step);
+        let case = cells(&[("strike", &strike)]).with("vols.csv", CUBE);
+        number(&json(&case, "--smile sabr --second-order")[0]["gamma"])
+    };
+    for three in (0..8).map(gamma).collect::<Vec<_>>().windows(3) {
+        assert_relative_eq!(three[1], (three[0] + three[2]) / 2.0, max_relative = 0.01);
+    }
+}

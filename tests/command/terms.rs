@@ -230,3 +230,31 @@ fn holidays_add_days_or_calendars() {
     on("Oslo", "2027-06-15").is_refused(&["calendar", "--holidays"]);
     on("GBLO", "2027-06-15").flags("--holidays holidays.csv").warns(&["--holidays has no effect"]);
 }
+
+#[test]
+fn a_list_without_bars_is_refused_with_that_advice() {
+    for cell in [
+        ("exercise_dates", "\"2Y,4Y,6Y\""),
+        ("exercise_dates", "\"2Y, 6M\""),
+        ("exercise_dates", "\"2,4\""),
+        ("strike", "3%;3.5%"),
+        ("notional", "\"10000000,8000000\""),
+    ] {
+        cells(&[cell]).is_refused(&["join its values with |"]);
+    }
+}
+
+#[test]
+fn a_fee_that_is_an_amount_is_not_advised_to_be_a_rate() {
+    let ran = cells(&[("end", "4"), ("fee", "0.1%|15000|0.05%")]).run("").says(1, &["share of"]);
+    assert!(!ran.err.contains("15000%") && !ran.err.contains("15000bp"), "{}", ran.err);
+}
+
+#[test]
+fn an_index_may_end_in_its_source() {
+    let of = |index, market| {
+        cells(&[("start", "1Y"), ("end", "7Y"), ("index", index)]).flags(TODAY).flags(market)
+    };
+    of("EUR-EURIBOR-Reuters", "--index EURIBOR6M").is_as(&of("", "--index EURIBOR6M"));
+    of("EUR-EURIBOR-Telerate", "--index SOFR").is_refused(&["the market is of SOFR"]);
+}

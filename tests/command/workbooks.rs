@@ -216,5 +216,5 @@ fn hidden_rows_are_priced_and_counted() {
     let rows = sheet(&format!("{HEADER}{}", "\na,payer,10000,3%,1,11,1,3%".repeat(3)));
     let case = trades(pack(&rows.replacen("</row><row>", "</row><row hidden=\"1\">", 2), ""));
     assert_eq!(case.desk.prices("--engine exact"), [plain().price(); 3]);
-    case.run("").says(0, &["note: ", "2 rows are hidden"]);
+    case.run("--strict").says(0, &["note: ", "2 rows are hidden"]);
 }

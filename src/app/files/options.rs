@@ -6,6 +6,7 @@ use super::cells::cell;
 use super::cells::cell::Style;
 use super::cells::dates::{Today, valuation_date};
 use super::cells::stated::{Unit, VolType};
+use super::cells::terms::without_source;
 use super::cells::text::plain;
 use super::message::{Error, Warning};
 use super::tables::heading::Rename;
@@ -18,6 +19,9 @@ pub struct Options {
     pub(super) today: Today,
     pub(super) renames: Vec<Rename>,
     pub(super) vol_unit: Option<Unit>,
+    pub(super) rate_unit: Option<Unit>,
+    /// Whether `--smile` is `sabr`, if it was given.
+    pub(super) is_sabr: Option<bool>,
     pub(super) sigma: Option<f64>,
     pub(super) vol_type: Option<VolType>,
     pub(super) vol_shift: Option<f64>,
@@ -34,6 +38,11 @@ pub struct Options {
     pub(super) fixings: Option<Vec<(Date, f64)>>,
     today_is_open: bool,
     strict: bool,
+}
+
+fn unit_of(flag: &str, unit: &str) -> Result<Unit, String> {
+    Unit::named(&unit.to_lowercase())
+        .ok_or_else(|| format!("{flag} {unit}: write decimal, percent or bp"))
 }
 
 impl Options {
@@ -70,10 +79,22 @@ impl Options {
 
     /// The unit of bare vols: `decimal`, `percent` or `bp`.
     pub fn vol_unit(self, unit: &str) -> Result<Self, Error> {
-        let named = Unit::named(&unit.to_lowercase());
-        let unit =
-            named.ok_or_else(|| format!("--vol-unit {unit}: write decimal, percent or bp"))?;
-        Ok(Self { vol_unit: Some(unit), ..self })
+        Ok(Self { vol_unit: Some(unit_of("--vol-unit", unit)?), ..self })
+    }
+
+    /// The unit of the bare rates in a table of shifts or in a history, as for `bermudan scenarios`.
+    pub fn rate_unit(self, unit: &str) -> Result<Self, Error> {
+        Ok(Self { rate_unit: Some(unit_of("--rate-unit", unit)?), ..self })
+    }
+
+    /// How a smile runs between its strikes: `linear`, or by a fit of `sabr`.
+    pub fn smile(self, kind: &str) -> Result<Self, Error> {
+        let is_sabr = match &*plain(kind) {
+            "linear" => false,
+            "sabr" => true,
+            _ => return Err(format!("--smile {kind}: write linear or sabr").into()),
+        };
+        Ok(Self { is_sabr: Some(is_sabr), ..self })
     }
 
     /// Whether the vols are `normal` or `lognormal`, where their table does not say.
@@ -91,7 +112,8 @@ impl Options {
 
     /// The index, such as `SOFR`, of the market's quotes and of each trade's defaults. It needs a date.
     pub fn index(self, name: &str) -> Result<Self, Error> {
-        let index = name.parse().map_err(|error| format!("--{error}, not {name}"))?;
+        let index =
+            without_source(name).parse().map_err(|error| format!("--{error}, not {name}"))?;
         Ok(Self { index: Some(index), ..self })
     }
 
@@ -174,6 +196,7 @@ impl Options {
     pub(super) fn flags_of_quotes(&self) -> impl Iterator<Item = &'static str> {
         let flags = [
             ("--calibration", self.calibration.is_some()),
+            ("--smile", self.is_sabr.is_some()),
             ("--basket", self.basket.is_some()),
             ("--vol-type", self.vol_type.is_some()),
             ("--vol-shift", self.vol_shift.is_some()),
@@ -216,10 +239,11 @@ impl Options {
 
     /// Every warning passes through here on its way out, to be made an error if strict.
     pub(crate) fn screen(&self, warnings: Vec<Warning>) -> Result<Vec<Warning>, String> {
-        if !self.strict || warnings.is_empty() {
+        let doubts = warnings.iter().filter(|warning| self.strict && !warning.is_note);
+        let messages: Vec<_> = doubts.map(Warning::to_string).collect();
+        if messages.is_empty() {
             return Ok(warnings);
         }
-        let messages: Vec<_> = warnings.iter().map(Warning::to_string).collect();
         Err(messages.join(". Also ") + " (refused under --strict)")
     }
 }

@@ -56,6 +56,8 @@ pub(crate) const MARKET: &[Flag] = &[
         help: "Whether a decision due today is still open, or closed (the default) and so gone" },
     Flag { name: "calibration", value: "WHERE", role: Setting(Options::calibration),
         help: "Calibrate at the money (atm) or at the deal's strike (strike, the default with a cube)" },
+    Flag { name: "smile", value: "KIND", role: Setting(Options::smile),
+        help: "Between a cube's strikes: linear (the default), or a fit of sabr, for smooth risk" },
     Flag { name: "basket", value: "KIND", role: Setting(Options::basket),
         help: "The calibration swaps: coterminal (the default), or matched to a notional that changes" },
     Flag { name: "mean-reversion", value: "X", role: Number(Options::mean_reversion),

@@ -138,7 +138,11 @@ pub(crate) fn revalue(
     let (inputs, meter) = (run.inputs, run.meter);
     let confidence = inputs.flag("confidence", flags::share)?.unwrap_or(CONFIDENCE);
     check_confidence(confidence).map_err(Stop::wrong_call)?;
-    let ((pricer, _), options) = (inputs.pricer(true, run.log)?, &inputs.options()?);
+    let ((pricer, _), options) = (inputs.pricer(true, run.log)?, inputs.options()?);
+    let options = &match inputs.flags.get("rate-unit") {
+        Some(unit) => options.rate_unit(unit).map_err(Stop::wrong_call)?,
+        None => options,
+    };
     let market = run.market(options)?;
     let file = read(run, &market, options)?;
     let reader = TradeReader::new(&market, pricer.pricer().clone(), options)?;

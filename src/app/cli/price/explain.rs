@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use crate::cli::Outcome;
 use crate::cli::output::{Format, Line, Output, Value, json_members};
 use crate::desk::term_sheets::explain::{Call, Period, QuotedSwap, When};
-use crate::desk::{self, Position, Product, Settlement};
+use crate::desk::{self, Position, Product, SabrSmile, Settlement};
 use crate::files::cells::text::quoted;
 use crate::run::Run;
 use crate::run::rows::{Answer, Entry, Job, LOT_ROWS, Rows};
@@ -114,6 +114,15 @@ fn calibration(swap: QuotedSwap, quote: Option<Quote>) -> Vec<(&'static str, Val
     row
 }
 
+fn smile(smile: &SabrSmile) -> Vec<(&'static str, Value)> {
+    let SabrSmile { expiry, tenor, sigma, rho, nu, largest_miss, .. } = *smile;
+    let names = ["expiry", "tenor", "sigma", "rho", "nu", "largest_miss"];
+    names
+        .into_iter()
+        .zip([expiry, tenor, sigma, rho, nu, largest_miss].map(Value::Number))
+        .collect()
+}
+
 fn print(sections: &[Section], format: Format) -> io::Result<()> {
     if format == Format::Json {
         let members: Vec<_> = sections.iter().map(Section::json).collect();
@@ -171,6 +180,8 @@ pub(super) fn run(
         let rows = trade.quoted_swaps().map(|swap| calibration(swap, quotes.next()));
         sections.push(Section::new("calibration", rows));
     }
+    let smiles = job.reader.market.data().vols.sabr_smiles();
+    sections.extend((!smiles.is_empty()).then(|| Section::new("smiles", smiles.iter().map(smile))));
     let answer = job.price(&cells, &mut workspace);
     if let Ok(Answer { line, .. }) = &answer {
         sections.push(Section { name: "value", columns: job.columns(), lines: vec![line.clone()] });

@@ -29,6 +29,7 @@ pub(crate) fn command() -> Command {
         .about("Reprice a book under shifts or a history of its market: P&L, VaR and expected shortfall")
         .arg(file("shifts", "A row for each scenario: its name under scenario, and its shifts"))
         .arg(file("history", history))
+        .arg(flag("rate-unit", "UNIT", "Of the bare rates in that file: decimal, percent or bp"))
         .arg(confidence.value_parser(share).default_value(shown(CONFIDENCE)))
         .arg(switch("by-trade", "Give each trade's P&L"))
         .arg(flags::report("Write a page with the histogram and the worst scenarios"))

@@ -67,7 +67,7 @@ fn any_length(text: &str, style: Style) -> Result<Length, String> {
         };
     }
     let (sign, mut rest) = text.strip_prefix('-').map_or((1.0, text), |rest| (-1.0, rest));
-    let mut length = Length::default();
+    let (mut length, mut unit_before) = (Length::default(), None);
     loop {
         let (count, after) = rest.split_at(rest.find(char::is_alphabetic).ok_or(NO_LENGTH)?);
         let (unit, after) = after
@@ -76,6 +76,13 @@ fn any_length(text: &str, style: Style) -> Result<Length, String> {
             .ok()
             .filter(|count| *count >= 0.0);
         let (count, unit) = count.zip(TimeUnit::named(&plain(unit))).ok_or(NO_LENGTH)?;
+        // `1Y6M` is one tenor, but `2Y,4Y` and `6M 1Y` are lists.
+        if unit_before
+            .replace(unit)
+            .is_some_and(|before| unit >= before || !rest.starts_with(char::is_numeric))
+        {
+            return Err("holds several tenors; write one, such as 18M or 1Y6M".into());
+        }
         length = length.plus(sign * count, unit)?;
         if after.is_empty() {
             return Ok(length);

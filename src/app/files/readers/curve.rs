@@ -1,8 +1,11 @@
 //! Curve files: discount factors, zero rates or par rates, by time or by date.
 
+use std::collections::BTreeMap;
+
+use super::instruments::{self, Kind as Quoted};
 use super::points::{align, future, read_points};
 use crate::desk::markets::market::OwnedCurve;
-use crate::desk::{self, Cause, CurveQuotes, Error, Tenor};
+use crate::desk::{self, Cause, CurveQuotes, Error, Instrument, Tenor};
 use crate::files::cells::cell::{Style, UnitFrom};
 use crate::files::cells::dates::Today;
 use crate::files::cells::stated::{Basis, Compounding, Kind, Unit};
@@ -21,6 +24,8 @@ pub(crate) struct Pillar {
     pub time: Time,
     /// The discount factor, the zero rate or the par rate, whichever was read.
     value: f64,
+    /// What a par rate is of.
+    instrument: Option<Instrument>,
     /// Beside a par rate, it is known once the curve is built.
     pub discount_factor: f64,
     /// Where a rate got its unit.
@@ -50,7 +55,7 @@ fn read_time(cells: &Cells<'_>, today: &Today) -> Result<(Time, Option<f64>), St
     }
 }
 
-/// A swap's length as it was meant, where that was rounded to such as 0.083 years.
+/// A length as it was meant, where that was rounded to such as 0.083 years.
 fn in_whole_months(time: Time) -> Time {
     const ROUNDING: f64 = 0.005;
     let has_no_days = matches!(time.written, desk::Time::Tenor(Tenor { days: 0.0, .. }));
@@ -87,40 +92,67 @@ fn value_column(layout: &Layout) -> &'static str {
 }
 
 impl Pillar {
+    fn new(cells: &Cells<'_>, time: Time, value: f64) -> Self {
+        let (instrument, unit_from, spare_tenor, spare_rates) = Default::default();
+        let line = cells.line();
+        Self {
+            line,
+            time,
+            value,
+            instrument,
+            discount_factor: value,
+            unit_from,
+            spare_tenor,
+            spare_rates,
+        }
+    }
+
+    /// A row of par rates, or else why it is passed over.
+    fn read_par(cells: &Cells<'_>, today: &Today) -> Result<Result<Self, String>, String> {
+        if time::short_term(cells.text("time")).is_some() {
+            let why = "is no swap from spot, so this row and any like it are not read";
+            return Ok(Err(cells.fault("time", why)));
+        }
+        let (instrument, time, spare_tenor) = match Quoted::of(cells)? {
+            Quoted::Future => {
+                let Some((future, end, rate)) = instruments::future(cells, today)? else {
+                    let why = "is past, so this future and any like it are not read";
+                    return Ok(Err(cells.fault("start", why)));
+                };
+                return Ok(Ok(Self { instrument: Some(future), ..Self::new(cells, end, rate) }));
+            }
+            Quoted::Fra => {
+                let slot = cells.qualified(cells.slot("time")?, &["unit"], &[Kind::ZeroRate])?;
+                let (fra, end) = cells.parse_at(&slot, instruments::fra)?;
+                (fra, end, None)
+            }
+            kind => {
+                instruments::check_from_spot(cells, today)?;
+                let (end, spare_tenor) = read_time(cells, today)?;
+                let end = in_whole_months(end);
+                let from_spot =
+                    if kind == Quoted::Swap { Instrument::Swap } else { Instrument::Deposit };
+                (from_spot(end.written), end, spare_tenor)
+            }
+        };
+        let slot = cells.qualified(cells.slot("par_rate")?, &["unit"], &[Kind::Time])?;
+        cells.parse_at(&slot, |text, style| {
+            let (instrument, unit_from) = (Some(instrument), Some(UnitFrom::of(text, style)));
+            let pillar = Self::new(cells, time, cell::rate(text, style)?);
+            Ok(Ok(Self { instrument, unit_from, spare_tenor, ..pillar }))
+        })
+    }
+
+    /// A row of discount factors or of zero rates.
     fn read(cells: &Cells<'_>, today: &Today) -> Result<Self, String> {
-        let (line, (time, spare_tenor)) = (cells.line(), read_time(cells, today)?);
+        let (time, spare_tenor) = read_time(cells, today)?;
         if cells.layout.has("discount_factor") {
             let value = cells.required("discount_factor", discount_factor)?;
             let spare_rates =
                 cells.optional("zero_rate", possible_rates).ok().flatten().unwrap_or_default();
-            return Ok(Self {
-                line,
-                time,
-                value,
-                discount_factor: value,
-                unit_from: None,
-                spare_tenor,
-                spare_rates,
-            });
+            return Ok(Self { spare_tenor, spare_rates, ..Self::new(cells, time, value) });
         }
-        let column = value_column(cells.layout);
-        let slot = cells.qualified(cells.slot(column)?, &["unit"], &[Kind::Time])?;
-        if column == "par_rate" {
-            let time = in_whole_months(time);
-            return cells.parse_at(&slot, |text, style| {
-                let (value, unit_from) =
-                    (cell::rate(text, style)?, Some(UnitFrom::of(text, style)));
-                Ok(Self {
-                    line,
-                    time,
-                    value,
-                    discount_factor: 1.0,
-                    unit_from,
-                    spare_tenor,
-                    spare_rates: vec![],
-                })
-            });
-        }
+        let slot = cells.qualified(cells.slot("zero_rate")?, &["unit"], &[Kind::Time])?;
         let slot = cells.qualified(slot, &["compounding", "day_count"], &[])?;
         cells.parse_at(&slot, |text, style| {
             let value = cell::rate(text, style)?;
@@ -133,7 +165,7 @@ impl Pillar {
             };
             let discount_factor = style.stated.compounding.unwrap_or(Compounding::Continuous).discount(value, accrual);
             let unit_from = Some(UnitFrom::of(text, style));
-            Ok(Self { line, time, value, discount_factor, unit_from, spare_tenor, spare_rates: vec![] })
+            Ok(Self { discount_factor, unit_from, spare_tenor, ..Self::new(cells, time, value) })
         })
     }
 }
@@ -183,15 +215,21 @@ impl CurveFile {
     ) -> Result<Self, String> {
         let (mut table, today) = (Table::open(input, &CURVE, options)?, &options.today);
         let column = value_column(&table.layout);
-        let mut deposit = None;
+        if column == "par_rate" {
+            instruments::find_column(&mut table, options)?;
+        }
+        // The first row of each kind, short term or future, that is passed over.
+        let mut unread = BTreeMap::new();
         let pillars = read_points(&mut table, today, |cells, pillars| {
-            if column == "par_rate" && time::short_term(cells.text("time")).is_some() {
-                let why = "is no swap from spot, so this row and any like it are not read";
-                deposit.get_or_insert_with(|| {
-                    Warning::new("a row that is not read", cells.fault("time", why))
-                });
-            } else {
-                pillars.push(Pillar::read(cells, today)?);
+            let read = match column {
+                "par_rate" => Pillar::read_par(cells, today)?,
+                _ => Ok(Pillar::read(cells, today)?),
+            };
+            match read {
+                Ok(pillar) => pillars.push(pillar),
+                Err(why) => {
+                    _ = unread.entry(Quoted::of(cells) == Ok(Quoted::Future)).or_insert(why)
+                }
             }
             Ok(())
         })?;
@@ -199,7 +237,8 @@ impl CurveFile {
             "par_rate" => doubt_conventions(&table.layout),
             _ => doubt_compounding(&table),
         });
-        warnings.extend(deposit.into_iter().chain(table.warnings));
+        let unread = unread.into_values().map(|why| Warning::new("a row that is not read", why));
+        warnings.extend(unread.chain(table.warnings));
         let mut file = Self { origin: table.layout.origin, pillars, column };
         file.sort()?;
         Ok(file)
@@ -239,8 +278,9 @@ impl CurveFile {
             let built = build(CurveQuotes::discount_factors(&times, &factors));
             return Ok(OwnedCurve { written, ..built.map_err(|error| self.blame(error))? });
         }
-        let quotes =
-            CurveQuotes::par_rates(pillars.map(|pillar| (pillar.time.written, pillar.value)));
+        let quotes = CurveQuotes::instruments(
+            pillars.filter_map(|pillar| Some((pillar.instrument?, pillar.value))),
+        );
         let built = build(quotes).map_err(|error| self.blame(error))?;
         let curve = built.borrowed().map_err(|error| self.blame(error.into()))?;
         for pillar in &mut self.pillars {

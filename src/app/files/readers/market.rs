@@ -48,7 +48,29 @@ fn read_vols(
     }
     let file = VolFile::read(table, options, warnings)?;
     warnings.extend(plausible::vols::check(&file));
-    Ok((file.vols()?, Some(file)))
+    Ok((smoothed(&file, options, warnings)?, Some(file)))
+}
+
+/// The vols of `file`, with the smile that `options` ask for.
+fn smoothed(
+    file: &VolFile,
+    options: &Options,
+    warnings: &mut Vec<Warning>,
+) -> Result<Vols, String> {
+    let vols = file.vols()?;
+    if options.is_sabr.is_none() && options.calibration != Some(Calibration::AtTheMoney) {
+        warnings.extend(plausible::vols::kink(file));
+    }
+    if options.is_sabr != Some(true) {
+        return Ok(vols);
+    }
+    let vols = vols.with_sabr().map_err(|error| format!("{}: --{error}", file.origin))?;
+    if vols.sabr_smiles().is_empty() {
+        let message =
+            format!("--smile sabr has no effect: {} has under three strikes", file.origin);
+        warnings.push(Warning::new("a flag with no effect", message));
+    }
+    Ok(vols)
 }
 
 impl MarketFiles {

@@ -4,6 +4,7 @@ pub(crate) mod book;
 pub(crate) mod curve;
 mod fixings;
 pub(crate) mod holidays;
+mod instruments;
 pub(crate) mod market;
 pub(crate) mod params;
 pub(crate) mod plausible;

@@ -73,6 +73,7 @@ impl<L> Rows<L> {
         let is_black = market.data.vols.cube().is_some_and(|cube| cube.black_shift.is_some());
         let (mut labels, mut values, mut has_bare_rate) =
             (vec![], vec![], vec![false; columns.len()]);
+        let mut needs_unit = false;
         while let Some(row) = table.next()? {
             let cells = table.layout.read(&row)?;
             // Central banks list their holidays, with nothing or a mark in each cell.
@@ -85,14 +86,27 @@ impl<L> Rows<L> {
                 .map_err(|error| format!("{}: {error}", table.layout.origin))?;
             labels.push(label(&cells)?);
             for ((slot, factor), is_bare) in columns.iter().zip(&mut has_bare_rate) {
-                values.push(cells.parse_at(slot, |text, style| match factor {
+                values.push(cells.parse_at(slot, |text, mut style| match factor {
                     Factor::Rate { .. } => {
-                        *is_bare = *is_bare || UnitFrom::of(text, style) == UnitFrom::Nowhere;
-                        cell::rate(text, style)
+                        let is_unstated = UnitFrom::of(text, style) == UnitFrom::Nowhere;
+                        needs_unit |= is_unstated;
+                        *is_bare = *is_bare || (is_unstated && options.rate_unit.is_none());
+                        style.stated.unit = style.stated.unit.or(options.rate_unit);
+                        cell::rate(text, style).map_err(|remedy| match is_unstated {
+                            true if cell::number(text, style).is_ok() => {
+                                remedy + " with --rate-unit"
+                            }
+                            _ => remedy,
+                        })
                     }
                     _ => cell::modest(text, style, if is_black { 3.0 } else { 0.05 }),
                 })?);
             }
+        }
+        if options.rate_unit.is_some() && !needs_unit {
+            let origin = &table.layout.origin;
+            let message = format!("--rate-unit has no effect: no rate in {origin} lacks a unit");
+            table.warnings.push(Warning::new("a flag with no effect", message));
         }
         let factors = columns.into_iter().map(|(_, factor)| factor).collect();
         Ok(Self { table, factors, labels, values, has_bare_rate })
@@ -115,7 +129,7 @@ impl<L> Rows<L> {
         };
         if let Some((scenario, shift)) = (0..names.len()).find_map(large_move) {
             let message = format!(
-                "{origin}: a rate moves by {:.0} bp in scenario {}; if that is meant, or if the rates are in percent, state their unit",
+                "{origin}: a rate moves by {:.0} bp in scenario {}; if that is meant, or if the rates are in percent, state their unit, as with --rate-unit",
                 1e4 * shift,
                 quoted(&names[scenario])
             );

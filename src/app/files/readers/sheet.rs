@@ -10,13 +10,19 @@ use crate::files::cells::{cell, terms, time};
 use crate::files::options::Options;
 use crate::files::tables::row::Cells;
 
+const JOIN: &str = "If it is a list, join its values with |";
+
 /// One value, or several joined by `|`.
 fn list<T>(
     parse: impl Fn(&str, Style) -> Result<T, String>,
 ) -> impl Fn(&str, Style) -> Result<Vec<T>, String> {
     move |text, style| {
         if !text.contains('|') {
-            return Ok(vec![parse(text, style)?]);
+            let advise = |remedy| match text.contains([',', ';']) {
+                true => format!("{remedy}. {JOIN}"),
+                false => remedy,
+            };
+            return Ok(vec![parse(text, style).map_err(advise)?]);
         }
         let item = |(k, item): (usize, &str)| match k {
             MAX_PERIODS => {
@@ -33,8 +39,20 @@ fn figure(text: &str, style: Style) -> Result<Figure, String> {
 }
 
 fn fee(text: &str, style: Style) -> Result<Figure, String> {
-    figure(text, style)
-        .map_err(|remedy| format!("a fee is a share of notional, not an amount; {remedy}"))
+    let share = figure(text, style).ok().filter(|fee| fee.value.abs() <= 1.0);
+    share.ok_or("a fee is a share of notional, not an amount; write it such as 0.1% or 10bp".into())
+}
+
+/// Two round amounts with a comma between them would pass for one with decimals.
+fn notional(text: &str, style: Style) -> Result<f64, String> {
+    let is_round =
+        |part: &str| part.ends_with("000") && part.parse::<u64>().is_ok() && !part.starts_with('0');
+    match text.split_once(',') {
+        Some((first, second)) if is_round(first) && is_round(second) => {
+            Err("could be one amount or two".into())
+        }
+        _ => cell::amount(text, style),
+    }
 }
 
 fn values(figures: &[Figure]) -> Vec<f64> {
@@ -88,7 +106,7 @@ fn read_legs(cells: &Cells<'_>, sheet: &mut TermSheet) -> Result<(), String> {
     sheet.stub = cells.optional("stub", terms::stub)?.unwrap_or_default();
     sheet.end_of_month = cells.optional("end_of_month", terms::yes_or_no)?;
     sheet.payment_lag = cells.optional("payment_lag", time::payment_lag)?;
-    sheet.index = cells.optional("index", cell::text)?;
+    sheet.index = cells.optional("index", |text, _| Ok(terms::without_source(text).into()))?;
     sheet.currency = cells.optional("currency", cell::text)?;
     Ok(())
 }
@@ -102,7 +120,14 @@ fn read_exercises(
     sheet.first_exercise = cells.optional("first_exercise", time)?;
     sheet.last_exercise = cells.optional("last_exercise", time)?;
     sheet.exercise_frequency = cells.optional("exercise_frequency", time::frequency)?;
-    sheet.exercise_dates = cells.optional("exercise_dates", list(time))?.unwrap_or_default();
+    // Where commas split cells, numbers have points, so that `2,4` is two times.
+    let listed_time = |text: &str, style| match cells.layout.delimiter {
+        b',' if text.contains(',') && cell::number(text, style).is_ok() => {
+            Err("could be one time or two".into())
+        }
+        _ => time(text, style),
+    };
+    sheet.exercise_dates = cells.optional("exercise_dates", list(listed_time))?.unwrap_or_default();
     sheet.notice = cells.optional("notice", time::notice)?;
     Ok(())
 }
@@ -138,7 +163,7 @@ fn unless_other<T>(
 /// Also returns how its figures were written, for the plausibility pass.
 pub(crate) fn read(cells: &Cells<'_>, options: &Options) -> Result<(TermSheet, Written), String> {
     let side = cells.required("side", cell::side)?;
-    let notional = cells.required("notional", list(cell::amount))?;
+    let notional = cells.required("notional", list(notional))?;
     let (strike, strikes) = cells.required("strike", strike)?;
     let (start, end) = start_and_end(cells, options)?;
     let mut sheet = TermSheet::new(side, 0.0, strike, start.written, end.written);

@@ -32,6 +32,12 @@ pub(crate) struct Form {
     pub(crate) spare: &'static str,
 }
 
+impl Form {
+    pub fn column(&self, name: &str) -> &'static Column {
+        self.columns.iter().find(|column| column.name == name).expect("the form has this column")
+    }
+}
+
 pub(crate) const ALL: [&Form; 9] = [
     &TRADES,
     &CURVE,
@@ -137,10 +143,15 @@ pub(crate) const CURVE: Form = Form {
         column("unit", Text, "units"),
         column("compounding", Text, "compounding_frequency"),
         column("day_count", Text, "dcc"),
+        column("instrument", Text, "instrument_type"),
+        column("start", Time, "start_date"),
+        column("end", Time, ""),
+        column("price", Number, "futures_price"),
+        column("convexity", Rate, "convexity_adjustment convexity_adj"),
         column("as_of", Time, "valuation_date curve_date"),
     ],
     needs: &[&["time", "date"], &["discount_factor", "zero_rate", "par_rate"]],
-    spare: "market_rate shift shifted_rate source ticker instrument",
+    spare: "market_rate shift shifted_rate source ticker",
 };
 
 pub(crate) const VOLS: Form = Form {

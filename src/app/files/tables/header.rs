@@ -241,7 +241,7 @@ impl Search<'_> {
             match self.heading(text, self.form) {
                 Some(heading) => known.push((place, heading)),
                 None if offsets.binary_search(&place).is_ok() => {
-                    let column = matrix::column("normal_vol");
+                    let column = self.form.column("normal_vol");
                     slots.push(Slot { place, column, stated: Stated::default() });
                 }
                 None if heading::is_spare(text, self.form) => {}
@@ -281,15 +281,18 @@ impl Search<'_> {
                 self.advice
             ));
         }
-        for text in unknown {
-            let (nearest, text) = (heading::nearest(text, self.form), quoted(text));
-            let message = format!(
-                "{at}: the column {text} is unknown and is not read; the nearest known name is {nearest}"
-            );
-            warnings.push(Warning::new("a column that is not read", message));
-        }
+        warnings.extend(unknown.into_iter().map(|text| unknown_column(&at, text, self.form)));
         Ok(slots)
     }
+}
+
+/// The warning of a `heading` in the header `at` this place.
+pub(crate) fn unknown_column(at: &str, heading: &str, form: &Form) -> Warning {
+    let (nearest, text) = (heading::nearest(heading, form), quoted(heading));
+    let message = format!(
+        "{at}: the column {text} is unknown and is not read; the nearest known name is {nearest}"
+    );
+    Warning::new("a column that is not read", message)
 }
 
 /// What to do about `missing` columns.

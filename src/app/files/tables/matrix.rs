@@ -19,10 +19,6 @@ pub(crate) enum Axis {
     Tenor,
 }
 
-pub(super) fn column(name: &str) -> &'static Column {
-    VOLS.columns.iter().find(|column| column.name == name).expect("vols have this column")
-}
-
 impl Axis {
     fn named(word: &str) -> Option<Self> {
         match word {
@@ -39,7 +35,7 @@ impl Axis {
     }
 
     fn column(self) -> &'static Column {
-        column(if self == Self::Expiry { "expiry" } else { "tenor" })
+        VOLS.column(if self == Self::Expiry { "expiry" } else { "tenor" })
     }
 }
 
@@ -289,7 +285,7 @@ impl Matrix {
             match time::length(heading, style) {
                 Ok(length) => {
                     across.push(length);
-                    slots.push(Slot { place, column: column("normal_vol"), stated: of_vols });
+                    slots.push(Slot { place, column: VOLS.column("normal_vol"), stated: of_vols });
                 }
                 Err(_) if Axis::named(&plain(heading)) == Some(Axis::Tenor) => {
                     return Err(format!("{at}: {STRIKES}"));

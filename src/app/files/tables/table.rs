@@ -171,22 +171,31 @@ impl Table {
         first == "```" || (["", first].contains(&side) && is_total())
     }
 
-    /// Whether 03/04/2027 is in March or April, only the file's other dates can tell.
-    fn settle_day_order(&mut self, record: &Record) -> Result<(), String> {
-        let layout = &mut self.layout;
-        if layout.day_order.is_some() {
-            return Ok(());
-        }
-        let Some(mut order) = layout.day_order_of(record) else { return Ok(()) };
-        let mut look = |record: &Record| {
-            order = layout.day_order_of(record).into_iter().fold(order, DayOrder::merge)
-        };
+    /// Shows `look` each row that is yet to be given out, to find what is `sought`.
+    pub(crate) fn look_ahead(
+        &mut self,
+        sought: &str,
+        mut look: impl FnMut(&Layout, &Record),
+    ) -> Result<(), String> {
+        let layout = &self.layout;
+        let mut look = |record: &Record| look(layout, record);
         self.waiting.iter().for_each(&mut look);
         self.frame.clone().into_iter().flatten().for_each(|record| look(&record));
-        self.lines.look_ahead(layout.delimiter, look).map_err(|why| {
-            format!("{}: to find the order of its dates, it {why}", layout.origin)
+        self.lines
+            .look_ahead(layout.delimiter, look)
+            .map_err(|why| format!("{}: to find {sought}, it {why}", layout.origin))
+    }
+
+    /// Whether 03/04/2027 is in March or April, only the file's other dates can tell.
+    fn settle_day_order(&mut self, record: &Record) -> Result<(), String> {
+        if self.layout.day_order.is_some() {
+            return Ok(());
+        }
+        let Some(mut order) = self.layout.day_order_of(record) else { return Ok(()) };
+        self.look_ahead("the order of its dates", |layout, record| {
+            order = layout.day_order_of(record).into_iter().fold(order, DayOrder::merge);
         })?;
-        layout.day_order = Some(order);
+        self.layout.day_order = Some(order);
         Ok(())
     }
 

@@ -97,6 +97,31 @@ fn odd_offsets(file: &VolFile) -> Option<Warning> {
     Some(Warning::new("strikes in doubt", format!("{}: strike_offset {why}", file.origin)))
 }
 
+/// The quote that stands highest over the line between its neighbours in strike, if it is a kink.
+pub(crate) fn kink(file: &VolFile) -> Option<Warning> {
+    const PEAK: f64 = 1.01;
+    /// Between the two neighbours: 100 bp, and room for rounding.
+    const WIDEST: f64 = 0.010_000_1;
+    let peaks = file.quotes.windows(3).filter_map(|three| {
+        let [low, quote, high] = three else { return None };
+        let is_one_smile =
+            (low.expiry.years, low.tenor.years) == (high.expiry.years, high.tenor.years);
+        let width = high.strike_offset - low.strike_offset;
+        let line =
+            low.vol + (high.vol - low.vol) * (quote.strike_offset - low.strike_offset) / width;
+        (is_one_smile && width <= WIDEST && quote.vol > PEAK * line)
+            .then_some((quote, quote.vol / line))
+    });
+    let (quote, ratio) = peaks.max_by(|(_, one), (_, other)| one.total_cmp(other))?;
+    let why = format!(
+        "{:.1}% above the line between its neighbours, {:+.0} bp from the money. Such a kink makes dv01 \
+         jump and gamma change sign; give --smile sabr to smooth normal vols, or --smile linear to keep it",
+        100.0 * (ratio - 1.0),
+        1e4 * quote.strike_offset
+    );
+    Some(about(file, quote, "a kink in a smile", &why))
+}
+
 pub(crate) fn check(file: &VolFile) -> Option<Warning> {
     [in_months, transposed, zero, out_of_scale, odd_offsets].iter().find_map(|check| check(file))
 }
