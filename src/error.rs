@@ -74,14 +74,9 @@ impl Error {
     pub fn index(&self) -> Option<usize> {
         self.index.map(|index| index as usize)
     }
-}
 
-impl fmt::Display for Error {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(self.field)?;
-        if let Some(index) = self.index {
-            write!(f, "[{index}]")?;
-        }
+    /// Its message, from after the name of the input.
+    pub(crate) fn write_value_and_rule(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.value {
             Some(value) if value != 0.0 && !(1e-6..1e15).contains(&value.abs()) => {
                 write!(f, " is {value:e}")?;
@@ -90,6 +85,16 @@ impl fmt::Display for Error {
             None => {}
         }
         write!(f, ": {}", self.rule)
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.field)?;
+        if let Some(index) = self.index {
+            write!(f, "[{index}]")?;
+        }
+        self.write_value_and_rule(f)
     }
 }
 

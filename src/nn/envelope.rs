@@ -6,11 +6,6 @@ use serde::Deserialize;
 use super::checksum::crc32;
 use crate::error::{Error, ErrorKind};
 
-/// Several times the largest checkpoint. A text's stated length is allocated before the text is read,
-/// so that with no limit an absurd one would abort the process.
-const MOST_BYTES: usize = 64 << 20;
-const CODING: Configuration<LittleEndian, Fixint, Limit<MOST_BYTES>> =
-    bincode::config::legacy().with_limit();
 /// The bytes before the body.
 const PREFIX: usize = 16;
 
@@ -19,14 +14,35 @@ pub(crate) fn stated_checksum(bytes: &[u8]) -> u32 {
     bytes.last_chunk().map_or(0, |&last| u32::from_le_bytes(last))
 }
 
-/// One kind of file.
-pub(crate) struct Format {
+/// Shared memory, and a copy of `file` within it that starts on a cache line, where it runs fastest.
+///
+/// # Safety
+/// The copy must not be used once the memory is dropped.
+#[cfg(all(feature = "alloc", target_has_atomic = "ptr"))]
+pub(crate) unsafe fn aligned_copy(file: &[u8]) -> (alloc::sync::Arc<[u8]>, &'static [u8]) {
+    use alloc::sync::Arc;
+    const LINE: usize = 64;
+    let mut memory: Arc<[u8]> = core::iter::repeat_n(0, file.len() + LINE).collect();
+    let start = LINE - memory.as_ptr().addr() % LINE;
+    let place = start..start + file.len();
+    Arc::make_mut(&mut memory)[place.clone()].copy_from_slice(file);
+    // SAFETY: shared bytes neither move nor change, and the caller keeps them.
+    let copy = unsafe { &*core::ptr::from_ref(&memory[place]) };
+    (memory, copy)
+}
+
+/// One kind of file. A text's stated length is allocated before the text is read, so that with no
+/// limit an absurd one would abort the process. The usual is several times the largest checkpoint.
+pub(crate) struct Format<const MOST_BYTES: usize = { 64 << 20 }> {
     pub name: &'static str,
     pub magic: [u8; 8],
     pub version: u32,
 }
 
-impl Format {
+impl<const MOST_BYTES: usize> Format<MOST_BYTES> {
+    const CODING: Configuration<LittleEndian, Fixint, Limit<MOST_BYTES>> =
+        bincode::config::legacy().with_limit();
+
     /// Checks the envelope, and decodes the body without copying what it borrows.
     pub fn open<'a, T: Deserialize<'a>>(&self, bytes: &'a [u8]) -> Result<T, Error> {
         let refuse = |kind, rule| Error::new(kind, self.name, rule);
@@ -54,17 +70,26 @@ impl Format {
                 "does not match its checksum; copy it again",
             ));
         }
-        match bincode::serde::borrow_decode_from_slice(&bytes[PREFIX..end], CODING) {
-            Ok((body, used)) if PREFIX + used == end => Ok(body),
-            _ => {
-                Err(refuse(ErrorKind::InvalidWeights, "has a valid checksum, but a malformed body"))
-            }
-        }
+        let mut rest = &bytes[PREFIX..end];
+        let body = self.take(&mut rest).filter(|_| rest.is_empty());
+        body.ok_or(refuse(ErrorKind::InvalidWeights, "has a valid checksum, but a malformed body"))
+    }
+
+    /// Decodes the value with which `bytes` start, and leaves the rest.
+    pub fn take<'a, T: Deserialize<'a>>(&self, bytes: &mut &'a [u8]) -> Option<T> {
+        let (value, used) = bincode::serde::borrow_decode_from_slice(bytes, Self::CODING).ok()?;
+        *bytes = &bytes[used..];
+        Some(value)
+    }
+
+    #[cfg(feature = "train")]
+    pub fn encode<T: serde::Serialize>(&self, value: &T) -> std::vec::Vec<u8> {
+        bincode::serde::encode_to_vec(value, Self::CODING).expect("plain data always encodes")
     }
 
     #[cfg(feature = "train")]
     pub fn seal<T: serde::Serialize>(&self, body: &T) -> std::vec::Vec<u8> {
-        let body = bincode::serde::encode_to_vec(body, CODING).expect("plain data always encodes");
+        let body = self.encode(body);
         let length = (PREFIX + body.len() + 4) as u32;
         let mut bytes =
             [&self.magic[..], &self.version.to_le_bytes(), &length.to_le_bytes(), &body].concat();

@@ -2,14 +2,12 @@
 
 use alloc::boxed::Box;
 use alloc::sync::Arc;
-use core::{fmt, iter, ptr};
+use core::fmt;
 
 use super::Pricer;
 use crate::error::Error;
+use crate::nn::envelope::aligned_copy;
 use crate::surrogates::weights::{Kind, Weights};
-
-/// The bytes of a cache line, at which weights are fastest.
-const ALIGNMENT: usize = 64;
 
 /// A [`Pricer`] with its own copy of each weights file, so that it has no lifetime. A clone shares
 /// those copies, and each is freed when no pricer uses it any more.
@@ -53,13 +51,8 @@ impl OwnedPricer {
     /// # Errors
     /// If the file is damaged, of a later version, or no weights file. The pricer is then unchanged.
     pub fn load(&mut self, file: &[u8]) -> Result<(), Error> {
-        let mut memory: Arc<[u8]> = iter::repeat_n(0, file.len() + ALIGNMENT).collect();
-        let start = ALIGNMENT - memory.as_ptr().addr() % ALIGNMENT;
-        let place = start..start + file.len();
-        Arc::make_mut(&mut memory)[place.clone()].copy_from_slice(file);
-        // SAFETY: shared bytes neither move nor change, and `files` keeps these for as long as
-        // they are the pricer's weights of their kind.
-        let copy: &'static [u8] = unsafe { &*ptr::from_ref(&memory[place]) };
+        // SAFETY: `files` keeps the memory for as long as it holds the pricer's weights of its kind.
+        let (memory, copy) = unsafe { aligned_copy(file) };
         let weights = Weights::open(copy)?;
         self.pricer.install(weights);
         self.files[weights.header.kind as usize] = Some(memory);

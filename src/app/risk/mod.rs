@@ -47,7 +47,7 @@ pub(crate) use error::check_confidence;
 pub(crate) use exposure::last_payment;
 pub use exposure::{Exposure, Profile, Settings, Simulation};
 pub(crate) use moved::first_lost;
-pub(crate) use parts::{Progress, in_parallel, with_workspace};
+pub(crate) use parts::{Progress, largest_notional, with_workspace};
 pub use scenarios::{Revaluation, Summary};
 pub use second_order::SecondOrder;
 pub use shifts::{Factor, Shifts};

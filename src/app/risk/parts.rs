@@ -3,8 +3,6 @@
 use std::cell::RefCell;
 use std::ops::Range;
 
-use rayon::prelude::*;
-
 use super::error::Error;
 use crate::Workspace;
 use crate::desk::Trade;
@@ -33,7 +31,7 @@ impl Quantum {
     }
 }
 
-pub(super) fn largest_notional(trade: &Trade) -> f64 {
+pub(crate) fn largest_notional(trade: &Trade) -> f64 {
     let periods = 0..trade.swap.fixed.periods();
     periods.map(|period| trade.swap.notional.at(period)).fold(0.0, f64::max)
 }
@@ -44,14 +42,6 @@ pub(super) fn check_part(items: &str, part: &Range<usize>, count: usize) -> Resu
         return Ok(());
     }
     Err(Error::new(format!("the {items} {part:?} are not among the {count} that there are")))
-}
-
-/// Runs `work` on every core. Of several errors the first is given, whichever thread met it.
-pub(crate) fn in_parallel<I: IntoParallelIterator, T: Send>(
-    items: I,
-    work: impl Fn(I::Item) -> Result<T, Error> + Sync + Send,
-) -> Result<Vec<T>, Error> {
-    items.into_par_iter().map(work).collect::<Vec<_>>().into_iter().collect()
 }
 
 /// Lends this thread's workspace. `work` must start no parallel work, which could ask for it again.

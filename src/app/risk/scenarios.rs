@@ -5,9 +5,10 @@ use std::ops::Range;
 
 use super::error::{Error, check_confidence};
 use super::moved::Mover;
-use super::parts::{Progress, Quantum, check_part, in_parallel, largest_notional, with_workspace};
+use super::parts::{Progress, Quantum, check_part, largest_notional, with_workspace};
 use super::shifts::Shifts;
 use crate::desk::{Calibration, Desk, Trade};
+use crate::nn::parallel::in_parallel;
 use crate::{Engine, Market, PreparedTrade, Price, Pricer, Workspace};
 
 /// One task prices this many trades, on a lot of this many markets.
@@ -240,7 +241,9 @@ impl<'a> Revaluation<'a> {
             let tasks = in_parallel(Vec::from_iter(trades.chunks(TRADES_A_TASK)), |trades| {
                 let columns =
                     trades.iter().map(|&trade| self.trade_pnl(pricer, trade, lot, markets));
-                Ok(self.add_up(lot.len(), &columns.collect::<Result<Vec<_>, _>>()?))
+                columns
+                    .collect::<Result<Vec<_>, _>>()
+                    .map(|columns| self.add_up(lot.len(), &columns))
             })?;
             Ok(self.add_up(lot.len(), &tasks))
         };

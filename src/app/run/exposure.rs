@@ -14,15 +14,13 @@ use crate::files::cells::flags;
 use crate::files::cells::text::quoted;
 use crate::files::readers::trades::TradeReader;
 use crate::files::{Options, Warning};
-use crate::risk::{
-    self, Exposure, Profile, Progress, Settings, Simulation, in_parallel, last_payment,
-};
-use crate::{Engine, Pricer};
+use crate::nn::parallel::in_parallel;
+use crate::risk::{self, Exposure, Profile, Progress, Settings, Simulation, last_payment};
 
 /// The share of a claim that is recovered on default, unless another is given.
 pub(crate) const RECOVERY: f64 = 0.4;
 /// The netting set of the trades that name none.
-const DEFAULT_SET: &str = "default";
+pub(super) const DEFAULT_SET: &str = "default";
 /// An option's [drift](Simulation::drift) earns a note from here on.
 const LARGE_DRIFT: f64 = 0.03;
 const COLUMNS: [&str; 8] =
@@ -223,7 +221,7 @@ impl Netting<'_> {
             false => Found::Values { set, values },
         };
         let drifts = in_parallel(trades, |trade| {
-            Ok(paths.drift(trade)?.map(|drift| (places[trade], drift)))
+            paths.drift(trade).map(|drift| drift.map(|drift| (places[trade], drift)))
         })?;
         let large = drifts.into_iter().flatten().filter(|(_, drift)| drift.abs() > LARGE_DRIFT);
         Ok(Part { sets: vec![found], drifts: large.collect() })
@@ -290,14 +288,10 @@ fn credit(inputs: &Inputs) -> Result<Option<Credit>, Stop> {
 pub(crate) fn simulate(run: &mut Run<'_>) -> Result<Netted, Stop> {
     let (inputs, meter) = (run.inputs, run.meter);
     let (settings, credit) = (settings(inputs)?, credit(inputs)?);
-    if inputs.engine()? == Some(Engine::Network) || !inputs.weights.is_empty() {
-        let remedy =
-            "exposure needs states that no network covers; drop --engine network and --weights";
-        return Err(Stop::wrong_call(remedy));
-    }
+    let pricer = inputs.exact_pricer("exposure needs states that no network covers")?;
     let options = &inputs.options()?;
     let market = run.market(options)?;
-    let reader = TradeReader::new(&market, Pricer::new().only(Engine::Exact), options)?;
+    let reader = TradeReader::new(&market, pricer, options)?;
     let book = &Book::read(run, &reader, options)?;
     if credit.is_some() {
         check_step(book, settings.step, options, run.log)?;

@@ -6,7 +6,7 @@ use super::flags::{MARKET, Role};
 use super::{Log, Run, Source, Stop, WeightsFile, engines};
 use crate::files::{Error, Input, MarketFiles, Options};
 use crate::surrogates::weights::Kind;
-use crate::{Engine, OwnedPricer};
+use crate::{Engine, OwnedPricer, Pricer};
 
 /// A run's arguments, each under the name of the command's flag, such as `vol-unit`.
 #[derive(Debug, Default)]
@@ -70,6 +70,14 @@ impl Inputs {
         let warnings = files.iter().filter_map(WeightsFile::warning).collect();
         log.warn(&Options::new().strict(self.has("strict")).screen(warnings)?);
         Ok(loaded)
+    }
+
+    /// For a command that has no other, for this `reason`.
+    pub(crate) fn exact_pricer(&self, reason: &str) -> Result<Pricer<'static>, Stop> {
+        if self.engine()? == Some(Engine::Network) || !self.weights.is_empty() {
+            return Err(Stop::WrongCall(format!("{reason}; drop --engine network and --weights")));
+        }
+        Ok(Pricer::new().only(Engine::Exact))
     }
 
     pub(crate) fn options(&self) -> Result<Options, Stop> {

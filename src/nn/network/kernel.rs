@@ -79,26 +79,20 @@ pub(super) fn dense<V: Single, const ROWS: usize>(
     sums.total()
 }
 
+/// From the first layer's `sums`, the output; and, if a gradient is `wanted`, its derivative to
+/// those. `later` has each further layer's bias and weights, and then the output's weights. The
+/// lanes of `total` are added to the output.
 #[inline(always)]
-pub(super) fn run<S: Simd, const ROWS: usize>(
-    network: &Network<'_>,
-    inputs: &[f32],
-    gradient: Option<&mut [f32]>,
-) -> f32 {
-    let (width, depth) = (16 * ROWS, network.shape.depth as usize);
-    let input_rows = network.shape.padded_inputs() / 16;
-    let (scale, rest) = network.rows[input_rows..].split_at(input_rows);
-    let (first, later) = rest.as_chunks::<ROWS>().0.split_at(1 + 16 * input_rows);
-
-    let mut standard = [0.0; MOST_INPUTS];
-    for row in 0..input_rows {
-        network.standardised::<S::F32>(inputs, row).store(&mut standard[16 * row..]);
-    }
-    let used = (network.shape.inputs as usize).next_multiple_of(2);
-    let mut sums = dense::<S::F32, ROWS>(&first[0], &first[1..], &standard[..used]);
-
+pub(crate) fn later_layers<V: Single, const ROWS: usize>(
+    mut sums: [V; ROWS],
+    later: &[[Row; ROWS]],
+    depth: usize,
+    mut total: V,
+    wanted: bool,
+) -> (f32, [V; ROWS]) {
+    let width = 16 * ROWS;
     // Clearing these would cost a twentieth of the call.
-    let mut slopes = [MaybeUninit::<[S::F32; ROWS]>::uninit(); DEEPEST];
+    let mut slopes = [MaybeUninit::<[V; ROWS]>::uninit(); DEEPEST];
     let mut active = [[0.0; 16]; ROWS];
     for layer in 0..depth {
         for row in 0..ROWS {
@@ -108,33 +102,55 @@ pub(super) fn run<S: Simd, const ROWS: usize>(
         slopes[layer].write(sums);
         if layer + 1 < depth {
             let rows = &later[layer * (width + 1)..][..width + 1];
-            sums = dense::<S::F32, ROWS>(&rows[0], &rows[1..], active.as_flattened());
+            sums = dense::<V, ROWS>(&rows[0], &rows[1..], active.as_flattened());
         }
     }
     // SAFETY: the loop above has written the first `depth`, and `MaybeUninit` is transparent.
-    let slopes: &[[S::F32; ROWS]] =
+    let slopes: &[[V; ROWS]] =
         unsafe { core::slice::from_raw_parts(slopes.as_ptr().cast(), depth) };
     let output = &later[(depth - 1) * (width + 1)];
-    let mut total = S::F32::from_bytes(&network.rows[network.rows.len() - 1]);
-    let mut back = [S::F32::zero(); ROWS];
+    let mut back = [V::zero(); ROWS];
     for row in 0..ROWS {
-        let weight = S::F32::from_bytes(&output[row]);
-        total = weight.mul_add(S::F32::new(active[row]), total);
+        let weight = V::from_bytes(&output[row]);
+        total = weight.mul_add(V::new(active[row]), total);
         back[row] = weight * slopes[depth - 1][row];
     }
-
-    if let Some(gradient) = gradient {
+    if wanted {
         for layer in (0..depth - 1).rev() {
             let (weights, outputs) = (&later[layer * (width + 1) + 1..][..width], back);
             for row in 0..ROWS {
-                back[row] = S::F32::dots(&weights[16 * row..], &outputs) * slopes[layer][row];
+                back[row] = V::dots(&weights[16 * row..], &outputs) * slopes[layer][row];
             }
         }
+    }
+    (total.sum(), back)
+}
+
+#[inline(always)]
+pub(super) fn run<S: Simd, const ROWS: usize>(
+    network: &Network<'_>,
+    inputs: &[f32],
+    gradient: Option<&mut [f32]>,
+) -> f32 {
+    let input_rows = network.shape.padded_inputs() / 16;
+    let (scale, rest) = network.rows[input_rows..].split_at(input_rows);
+    let (first, later) = rest.as_chunks::<ROWS>().0.split_at(1 + 16 * input_rows);
+
+    let mut standard = [0.0; MOST_INPUTS];
+    for row in 0..input_rows {
+        network.standardised::<S::F32>(inputs, row).store(&mut standard[16 * row..]);
+    }
+    let used = (network.shape.inputs as usize).next_multiple_of(2);
+    let sums = dense::<S::F32, ROWS>(&first[0], &first[1..], &standard[..used]);
+    let bias = S::F32::from_bytes(&network.rows[network.rows.len() - 1]);
+    let (output, back) =
+        later_layers(sums, later, network.shape.depth as usize, bias, gradient.is_some());
+    if let Some(gradient) = gradient {
         for row in 0..input_rows {
             let slope =
                 S::F32::dots(&first[1 + 16 * row..], &back) * S::F32::from_bytes(&scale[row]);
             slope.store(&mut gradient[16 * row..]);
         }
     }
-    total.sum()
+    output
 }

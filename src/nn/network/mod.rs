@@ -6,10 +6,12 @@
 mod batch;
 mod kernel;
 pub(crate) mod recurrent;
+pub(crate) mod tiles;
 
 pub(crate) use batch::{BATCH, Scratch};
 #[cfg(feature = "train")]
 pub(crate) use kernel::activate;
+pub(crate) use kernel::later_layers;
 use serde::{Deserialize, Serialize};
 
 use crate::nn::simd::{Simd, Single, enter};
@@ -19,7 +21,7 @@ pub(crate) const WIDEST: usize = 128;
 pub(crate) const DEEPEST: usize = 8;
 
 /// Sixteen little-endian `f32`: what one vector loads.
-type Row = [u8; 64];
+pub(crate) type Row = [u8; 64];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Shape {

@@ -26,9 +26,10 @@ use tabulate::{drift, tabulate};
 
 use super::error::{Error, check_confidence};
 use super::option::exact_desk;
-use super::parts::{Progress, Quantum, check_part, in_parallel};
+use super::parts::{Progress, Quantum, check_part};
 use crate::desk::{Desk, Trade};
 use crate::error::HOUR;
+use crate::nn::parallel::in_parallel;
 use crate::nn::simd::dispatch;
 
 const MOST_DATES: usize = 4_000;

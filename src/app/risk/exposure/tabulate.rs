@@ -12,9 +12,10 @@ use crate::error::HOUR;
 use crate::models::lgm::exact;
 use crate::models::lgm::exact::OVERFLOW;
 use crate::models::lgm::flows::Flows;
+use crate::nn::parallel::in_parallel;
 use crate::risk::error::Error;
 use crate::risk::option::CalibratedOption;
-use crate::risk::parts::{in_parallel, with_workspace};
+use crate::risk::parts::with_workspace;
 
 /// The exact pricer's rounding, as a share of notional.
 const NOISE: f64 = 1e-7;
