@@ -70,6 +70,8 @@ pub use app::cli;
 pub use app::desk;
 #[cfg(feature = "files")]
 pub use app::files;
+#[cfg(all(feature = "desk", feature = "train"))]
+pub use app::fitting::FitSettings;
 #[cfg(feature = "desk")]
 pub use app::risk;
 #[cfg(feature = "run")]
@@ -85,6 +87,9 @@ pub use pricer::scenario::ScenarioValuation;
 pub use pricer::trade::Requote;
 pub use pricer::valuation::{Exercise, Valuation};
 pub use pricer::{Engine, Price, Pricer, Workspace};
+#[cfg(all(feature = "alloc", target_has_atomic = "ptr"))]
+pub use surrogates::fit::owned::OwnedFit;
+pub use surrogates::fit::{Fit, FitPart, Proof};
 pub use surrogates::parametric::scenario::{Parameters, Scenario};
 pub use terms::market::Market;
 pub use terms::market::curve::Curve;

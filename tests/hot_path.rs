@@ -5,8 +5,8 @@ use std::cell::Cell;
 use std::thread;
 
 use bermudan::{
-    Buckets, CalibrationSwap, Curve, Engine, Exercise, Market, Parameters, Price, Pricer, Scenario,
-    Schedule, Side, Swaption, Volatility, Workspace,
+    Buckets, CalibrationSwap, Curve, Engine, Exercise, Fit, Market, Parameters, Price, Pricer,
+    Scenario, Schedule, Side, Swaption, Volatility, Workspace,
 };
 
 thread_local!(static ALLOCATIONS: Cell<usize> = const { Cell::new(0) });
@@ -80,6 +80,12 @@ fn everything(pricer: &Pricer<'_>, workspace: &mut Workspace) -> u64 {
     }
     for pricer in [pricer.clone(), pricer.clone().only(Engine::Exact)] {
         add(&on_a_prepared_trade(&pricer, workspace));
+    }
+    let fit = Fit::open(include_bytes!("../weights/sofr.fit")).unwrap();
+    let (mut quotes, mut buckets) = ([0.0; 32], [0.0; 32]);
+    for share in [1.03, 2.0] {
+        quotes.iter_mut().zip(fit.quotes()).for_each(|(quote, today)| *quote = share * today);
+        add(&[fit.part("book").unwrap().price(&quotes, &mut buckets).unwrap_or(0.0), buckets[8]]);
     }
     digest
 }

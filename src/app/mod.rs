@@ -9,6 +9,8 @@ pub mod cli;
 pub mod desk;
 #[cfg(feature = "files")]
 pub mod files;
+#[cfg(all(feature = "desk", feature = "train"))]
+pub mod fitting;
 #[cfg(feature = "desk")]
 pub mod risk;
 #[cfg(feature = "run")]

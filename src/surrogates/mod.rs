@@ -2,6 +2,7 @@
 //! No kind knows another. Only `weights` lists them.
 
 pub(crate) mod domain;
+pub(crate) mod fit;
 pub(crate) mod parametric;
 pub(crate) mod profile;
 pub(crate) mod trade;

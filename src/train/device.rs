@@ -22,6 +22,23 @@ pub enum Device {
     OpenClAt(usize),
 }
 
+#[cfg(feature = "run")]
+impl Device {
+    /// From the text of `--device`. An `Err` is the remedy.
+    pub(crate) fn named(text: &str) -> Result<Self, String> {
+        match (text, text.strip_prefix("opencl:").map(str::parse)) {
+            ("auto", _) => Ok(Self::Auto),
+            ("cpu", _) => Ok(Self::Cpu),
+            ("opencl", _) => Ok(Self::OpenCl),
+            (_, Some(Ok(number))) => Ok(Self::OpenClAt(number)),
+            _ => {
+                Err("write auto, cpu, opencl, or opencl:N with a number from `bermudan devices`"
+                    .into())
+            }
+        }
+    }
+}
+
 pub(crate) enum Hardware {
     Cpu,
     #[cfg(feature = "opencl")]

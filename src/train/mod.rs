@@ -14,6 +14,8 @@ pub(crate) mod config;
 pub(crate) mod deals;
 mod dense;
 pub(crate) mod device;
+#[cfg(feature = "desk")]
+pub(crate) mod fit;
 pub(crate) mod fitted;
 pub(crate) mod markets;
 pub(crate) mod paper;

@@ -87,6 +87,14 @@ impl PreparedBook {
         Ok(())
     }
 
+    /// The same book with these `quotes` as the day's own, to be fitted again about them.
+    ///
+    /// # Errors
+    /// If they are not as many as the inputs, or make no market.
+    pub fn moved_to(&self, quotes: &[f64]) -> Result<Self, Error> {
+        Ok(Self { market: QuotedMarket::new(&self.market_on(quotes)?)?, ..self.clone() })
+    }
+
     /// The name of each quote, such as `2Y`, `forward 2Y`, `5Yx10Y` or `sigma`.
     pub fn inputs(&self) -> &[String] {
         &self.market.names
@@ -135,8 +143,7 @@ impl PreparedBook {
         buckets: &mut [f64],
         workspace: &mut Workspace,
     ) -> Result<(), Error> {
-        let inputs = self.inputs().len();
-        check_length("the number of quotes", quotes.len(), inputs, "must be that of the inputs")?;
+        let (market, inputs) = (self.market_on(quotes)?, self.inputs().len());
         check_length(
             "the number of prices",
             prices.len(),
@@ -145,7 +152,6 @@ impl PreparedBook {
         )?;
         let rule = "must be the number of parts times that of the inputs";
         check_length("the number of buckets", buckets.len(), parts.len() * inputs, rule)?;
-        let market = self.market.on(quotes)?;
         let desk = self.desk(&market)?;
         prices.fill(0.0);
         buckets.fill(0.0);
@@ -157,6 +163,12 @@ impl PreparedBook {
             }
         }
         Ok(())
+    }
+
+    fn market_on(&self, quotes: &[f64]) -> Result<MarketData, Error> {
+        let (inputs, rule) = (self.inputs().len(), "must be that of the inputs");
+        check_length("the number of quotes", quotes.len(), inputs, rule)?;
+        self.market.on(quotes)
     }
 
     fn desk<'a>(&self, market: &'a MarketData) -> Result<Desk<'a>, Error> {
