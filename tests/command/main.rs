@@ -5,6 +5,7 @@ mod case;
 mod doubts;
 mod engines;
 mod faults;
+mod fits;
 mod flags;
 mod formats;
 mod life;

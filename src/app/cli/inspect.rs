@@ -1,11 +1,17 @@
-//! `bermudan inspect`: a weights file in words.
+//! `bermudan inspect`: a fit or a weights file in words.
 
 use std::path::PathBuf;
 
+use super::output::{Format, Output};
 use super::text::inert;
 use super::{Outcome, print};
+use crate::Fit;
 use crate::files::small_file;
+use crate::nn::envelope::stated_checksum;
 use crate::nn::network::Shape;
+use crate::run::fit::proofs;
+use crate::run::fit_file;
+use crate::surrogates::fit::file::FORMAT as FIT;
 use crate::surrogates::parametric::domain as scenario;
 use crate::surrogates::parametric::domain::DEVIATIONS;
 use crate::surrogates::parametric::scenario::{DATE, STATE};
@@ -15,7 +21,7 @@ use crate::surrogates::weights::{FORMAT, Family, Header, Kind, Labels, Weights};
 
 #[derive(Debug, clap::Args)]
 pub(super) struct Arguments {
-    /// A weights file
+    /// A fit, or a weights file
     file: PathBuf,
 }
 
@@ -83,23 +89,45 @@ pub(super) fn domain(header: &Header<'_>) -> Vec<(&'static str, String)> {
         .collect()
 }
 
-pub(super) fn run(arguments: &Arguments) -> Outcome {
-    let file = small_file(&arguments.file)?;
-    let weights =
-        Weights::open(&file).map_err(|error| format!("{}: {error}", arguments.file.display()))?;
+/// The start of the text: the file's format, its `facts`, and a `list` under its `heading`.
+fn described(
+    file: &[u8],
+    version: u32,
+    facts: &[(&str, String)],
+    heading: &str,
+    list: &[(&str, String)],
+) -> String {
+    let (bytes, checksum) = (file.len(), stated_checksum(file));
     let mut text = format!(
-        "{:12}version {}, {} bytes, checksum good ({:08x})\n",
-        "format",
-        FORMAT.version,
-        file.len(),
-        weights.checksum
+        "{:12}version {version}, {bytes} bytes, checksum good ({checksum:08x})\n",
+        "format"
     );
-    for (label, fact) in facts(&weights) {
-        text += &format!("{label:12}{fact}\n");
+    text.extend(facts.iter().map(|(label, fact)| format!("{label:12}{fact}\n")));
+    text += &format!("{heading}\n");
+    text.extend(list.iter().map(|(name, fact)| format!("  {:26}{fact}\n", inert(name, ""))));
+    text
+}
+
+fn describe_fit(file: &[u8], fit: &Fit<'_>) -> Outcome {
+    let mut facts = vec![("kind", "fit".into())];
+    facts.extend(super::fit::facts(fit));
+    let level = |(name, quote): (_, f64)| (name, format!("{} bp", (1e4 * quote) as f32));
+    let inputs: Vec<_> = fit.inputs().zip(fit.quotes()).map(level).collect();
+    print(&(described(file, FIT.version, &facts, "inputs", &inputs) + "\n"))?;
+    let proofs = proofs(fit);
+    let mut output = Output::new(Format::Table, proofs.columns.iter().map(|(name, _)| name));
+    output.write(&Vec::from_iter((0..proofs.length).map(|row| proofs.line(row))))?;
+    Ok(output.finish(None)?)
+}
+
+pub(super) fn run(Arguments { file: path }: &Arguments) -> Outcome {
+    // Only a fit may be large.
+    let large = || fit_file(path).ok().filter(|file| file.starts_with(&FIT.magic));
+    let file = small_file(path).or_else(|error| large().ok_or(error))?;
+    let blame = |error| format!("{}: {error}", path.display());
+    if file.starts_with(&FIT.magic) {
+        return describe_fit(&file, &Fit::open(&file).map_err(blame)?);
     }
-    text += "domain\n";
-    for (name, bounds) in domain(&weights.header) {
-        text += &format!("  {name:26}{bounds}\n");
-    }
-    print(&text)
+    let weights = Weights::open(&file).map_err(blame)?;
+    print(&described(&file, FORMAT.version, &facts(&weights), "domain", &domain(&weights.header)))
 }

@@ -2,6 +2,7 @@
 //! no part of the library's interface.
 
 mod bench;
+mod fit;
 mod flags;
 pub mod fuzz;
 mod inspect;
@@ -22,11 +23,16 @@ use clap::{ArgMatches, FromArgMatches, Subcommand};
 
 use crate::run::{Run, Stop};
 
+/// Makes the flags of a command.
+type Flags = fn() -> clap::Command;
+
 /// What a command does with its run.
 type Driver = fn(&mut Run<'_>, &terminal::Call<'_>) -> Outcome;
 
 /// The commands that Python has too: the flags of each, and what it does.
-const RUNS: &[(fn() -> clap::Command, Driver)] = &[
+const RUNS: &[(Flags, Driver)] = &[
+    (fit::command, fit::run),
+    (fit::replay_command, fit::replay),
     (price::command, price::run),
     (risk::scenarios::command, risk::scenarios::run),
     (risk::exposure::command, risk::exposure::run),
@@ -40,7 +46,7 @@ enum Tool {
     Devices,
     /// Measure weights against the exact pricer, on fresh points
     Validate(validate::Arguments),
-    /// Explain a weights file
+    /// Explain a fit or a weights file
     Inspect(inspect::Arguments),
     /// Time single calls on one thread
     Bench(bench::Arguments),

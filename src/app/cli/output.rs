@@ -39,6 +39,10 @@ pub(super) fn money(amount: f64, size: f64) -> String {
     with_thousands(amount + 0.0, decimals_for(size))
 }
 
+fn json_text(text: &str) -> String {
+    inert(&serde_json::json!(text).to_string(), "").into()
+}
+
 impl Value {
     /// The shortest digits that read back as the same number.
     fn in_full(number: f64) -> String {
@@ -71,7 +75,7 @@ impl Value {
     pub(super) fn for_json(&self) -> String {
         match self {
             Self::Empty => "null".into(),
-            Self::Text(text) => inert(&serde_json::json!(text).to_string(), "").into(),
+            Self::Text(text) => json_text(text),
             Self::Numbers(numbers) => serde_json::json!(numbers).to_string(),
             Self::Count(_) | Self::Number(_) => self.for_csv(),
         }
@@ -81,7 +85,7 @@ impl Value {
 /// A line as the members of a JSON object.
 pub(super) fn json_members(columns: &[String], line: &Line) -> String {
     let own = columns.iter().zip(&line.values);
-    let own = own.map(|(name, value)| format!("\"{name}\":{}", value.for_json()));
+    let own = own.map(|(name, value)| format!("{}:{}", json_text(name), value.for_json()));
     let details = line.details.iter().map(|(name, json)| format!("\"{name}\":{json}"));
     own.chain(details).collect::<Vec<_>>().join(",")
 }
@@ -155,7 +159,10 @@ impl Output {
                         &self.columns.iter().enumerate().map(heading).collect::<Vec<_>>(),
                     )?;
                 }
-                (Format::Csv, 0) => writeln!(self.out, "{}", self.columns.join(","))?,
+                (Format::Csv, 0) => {
+                    let headings: Vec<_> = self.columns.iter().map(|name| csv_cell(name)).collect();
+                    writeln!(self.out, "{}", headings.join(","))?
+                }
                 (Format::Json, rows) => {
                     writeln!(self.out, "{}", if rows == 0 { "[" } else { "," })?
                 }

@@ -33,7 +33,7 @@ impl Meter for ProgressBar {
 /// What a command has beside its run.
 pub(super) struct Call<'a> {
     pub format: Format,
-    matches: &'a ArgMatches,
+    pub matches: &'a ArgMatches,
     bar: ProgressBar,
 }
 

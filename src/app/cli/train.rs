@@ -18,22 +18,10 @@ use crate::train::paper::experiments::{self, Scale};
 use crate::train::save::{check_output, write_atomically};
 use crate::train::{Config, Device, Progress, Trainer};
 
-pub(super) fn device(text: &str) -> Result<Device, String> {
-    match (text, text.strip_prefix("opencl:").map(str::parse)) {
-        ("auto", _) => Ok(Device::Auto),
-        ("cpu", _) => Ok(Device::Cpu),
-        ("opencl", _) => Ok(Device::OpenCl),
-        (_, Some(Ok(number))) => Ok(Device::OpenClAt(number)),
-        _ => {
-            Err("write auto, cpu, opencl, or opencl:N with a number from `bermudan devices`".into())
-        }
-    }
-}
-
 #[derive(Debug, clap::Args)]
 struct Where {
     /// auto (which prefers a GPU), cpu, opencl, or opencl:N from `bermudan devices`
-    #[arg(long, default_value = "auto", value_parser = device)]
+    #[arg(long, default_value = "auto", value_parser = Device::named)]
     device: Device,
     /// The same seed on the same device gives the same file
     #[arg(long, value_name = "N", default_value_t = 1)]

@@ -36,6 +36,7 @@ pub use message::{Error, Warning};
 pub use options::Options;
 pub use readers::book::Book;
 pub use readers::market::MarketFiles;
+pub use readers::quotes::Markets;
 pub use readers::scenarios::ScenarioFile;
 pub use readers::trades::Trade;
 pub use tables::input::Input;

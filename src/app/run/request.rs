@@ -3,7 +3,9 @@
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU64};
 
-use super::{Inputs, Log, Meter, Results, Run, Stage, Stop, exposure, price, scenarios};
+use super::{
+    Inputs, Log, Meter, Results, Run, Stage, Stop, exposure, fit, price, replay, scenarios,
+};
 
 /// A command and its arguments.
 #[derive(Debug)]
@@ -35,6 +37,8 @@ impl Request {
             "price_parameters" => price::parameters(run),
             "scenarios" => scenarios::revalue(run, |run, revalued| revalued.write(run)),
             "exposure" => exposure::simulate(run).and_then(|netted| netted.write(run)),
+            "fit" => fit::fit(run).and_then(|(_, file)| fit::write(run, file)),
+            "replay" => replay::replay(run),
             other => Err(Stop::WrongCall(format!("there is no command {other}"))),
         };
         match ended {

@@ -84,6 +84,8 @@ pub struct Results {
     pub rows: Vec<usize>,
     /// Figures of the whole run, each after its name.
     pub totals: Vec<(String, f64)>,
+    /// The file that the run has made, if any.
+    pub file: Vec<u8>,
 }
 
 impl Results {

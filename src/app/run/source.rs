@@ -4,6 +4,8 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::WeightsFile;
+use crate::OwnedFit;
+use crate::app::fitting::LARGEST_FIT;
 use crate::files::tables::frame::Frame;
 use crate::files::{Error, Input, split_sheet, whole_file};
 
@@ -43,6 +45,14 @@ impl WholeFile {
     }
 }
 
+/// The whole of a fit's file, which is yet to be checked.
+///
+/// # Errors
+/// If it cannot be read, or is too large to be one.
+pub fn fit_file(path: &Path) -> Result<Vec<u8>, String> {
+    whole_file(path, LARGEST_FIT, "is over 1 GB, and so is no fit")
+}
+
 impl Source {
     pub(crate) fn open(&self) -> Result<Input, Error> {
         match self {
@@ -63,6 +73,16 @@ impl Source {
             }
             Self::Frame(frame) => Err(format!("{}: is a table; give a file", frame.name)),
         }
+    }
+
+    pub(crate) fn fit(&self) -> Result<OwnedFit, String> {
+        let WeightsFile { name, bytes } = match self {
+            Self::Path(path) => {
+                WeightsFile { name: path.display().to_string(), bytes: fit_file(path)? }
+            }
+            other => other.binary()?,
+        };
+        OwnedFit::new(&bytes).map_err(|error| format!("{name}: {error}"))
     }
 
     pub(super) fn frame(&self) -> Option<&Frame> {

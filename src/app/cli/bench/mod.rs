@@ -6,18 +6,21 @@ mod scenarios;
 mod timing;
 mod trades;
 
+use std::path::PathBuf;
+
 use desk::Style;
 use scenarios::{multiply_adds, time_scenarios};
-use timing::Timing;
+use timing::{Answer, Times, Timing};
 use trades::Book;
 
 use super::output::{Format, Line, Output, Value};
 use super::text::tell;
 use super::{Outcome, Stop};
 use crate::nn::simd::Isa;
+use crate::run::Source;
 use crate::surrogates::weights::Kind;
 use crate::train::Device;
-use crate::{Engine, Error, Pricer};
+use crate::{Engine, Error, OwnedFit, Pricer};
 
 const CALLS: usize = 8192;
 /// Each row keeps its quietest pass, as other work on the processor comes in bursts.
@@ -32,11 +35,32 @@ pub(super) struct Arguments {
     #[arg(long, value_name = "NAME")]
     instruction_set: Option<String>,
     /// Time training in place of pricing, in ns a sample, on this device: cpu, opencl or opencl:N
-    #[arg(long, value_name = "DEVICE", value_parser = super::train::device, conflicts_with_all = ["all", "instruction_set"])]
+    #[arg(long, value_name = "DEVICE", value_parser = Device::named, conflicts_with_all = ["all", "instruction_set"])]
     training: Option<Device>,
+    /// Time only a call of this fit's first part, with every bucket
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["all", "training"])]
+    fit: Option<PathBuf>,
     /// The form of the output
     #[arg(long, value_enum, default_value_t)]
     format: Format,
+}
+
+/// The quietest of so many `passes`. Before each call, one quote ticks.
+pub(super) fn time_fit(fit: &OwnedFit, isa: Isa, passes: usize) -> Result<Timing, String> {
+    let (mut part, today) = (fit.parts()[0], Vec::from_iter(fit.fit().quotes()));
+    let (mut quotes, mut buckets, inputs) = (today.clone(), today.clone(), today.len());
+    part.isa = isa;
+    let mut call = |tick: usize| {
+        quotes[tick % inputs] = today[tick % inputs] * (1.0 + 1e-9 * tick as f64);
+        Ok(Answer::new(part.price(&quotes, &mut buckets)?, Engine::Network))
+    };
+    let passes: Result<Vec<_>, _> =
+        (0..passes).map(|_| Times::of_calls(CALLS, || (), &mut call)).collect();
+    let passes = passes.map_err(|error| fit.fit().explain(error).to_string())?.into_iter();
+    let quietest =
+        passes.min_by(|one, other| one.mean().total_cmp(&other.mean())).unwrap_or_default();
+    let (width, depth) = (part.record.width as usize, part.record.depth as usize);
+    Ok(Timing::new("fit", 2 * width * (inputs + (depth - 1) * width + 1), quietest))
 }
 
 fn pricing(isa: Isa, all: bool) -> Result<Vec<Timing>, Error> {
@@ -107,12 +131,13 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
             names.join(", ")
         )));
     };
-    let timings = match arguments.training {
-        Some(device) => extras::training(device)?,
-        None => {
-            tell(format_args!("timing on {}", isa.name()));
-            pricing(isa, arguments.all).map_err(|error| error.to_string())?
-        }
+    if arguments.training.is_none() {
+        tell(format_args!("timing on {}", isa.name()));
+    }
+    let timings = match (arguments.training, &arguments.fit) {
+        (Some(device), _) => extras::training(device)?,
+        (_, Some(path)) => vec![time_fit(&Source::Path(path.clone()).fit()?, isa, PASSES)?],
+        _ => pricing(isa, arguments.all).map_err(|error| error.to_string())?,
     };
     let line = |Timing { name, mut times, multiply_adds }| {
         let whole = |nanoseconds: f64| Value::Count(nanoseconds.round() as usize);

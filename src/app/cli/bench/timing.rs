@@ -10,7 +10,7 @@ pub(super) const INPUTS: usize = 1024;
 
 /// What a timed call gave.
 #[derive(Clone, Copy)]
-pub(super) struct Answer {
+pub(crate) struct Answer {
     pub price: f64,
     /// The share of its prices that came from a network.
     pub on_network: f64,
@@ -24,7 +24,7 @@ impl Answer {
 }
 
 #[derive(Default)]
-pub(super) struct Times {
+pub(crate) struct Times {
     pub nanoseconds: Vec<f64>,
     /// None for work that prices nothing.
     pub on_network: Option<f64>,
@@ -82,7 +82,7 @@ impl Times {
 }
 
 /// One row of the output.
-pub(super) struct Timing {
+pub(crate) struct Timing {
     pub name: String,
     pub times: Times,
     /// The network's, in each call.

@@ -29,3 +29,17 @@ pub(super) fn table(rows: impl IntoIterator<Item = Vec<String>>, class: &str) ->
         |cells: Vec<String>| format!("<tr>{}</tr>", cells.iter().map(cell).collect::<String>());
     format!("<table class=\"{class}\">{}</table>", rows.into_iter().map(row).collect::<String>())
 }
+
+pub(super) fn largest(amounts: impl Iterator<Item = f64>) -> f64 {
+    amounts.map(f64::abs).fold(0.0, f64::max)
+}
+
+/// The unit in which amounts up to `size` fit on an axis, and the words that say so.
+pub(super) fn axis_unit(size: f64) -> (f64, &'static str) {
+    let units = [(1e9, ", billions"), (1e6, ", millions"), (1e3, ", thousands")];
+    units.into_iter().find(|(unit, _)| size >= *unit).unwrap_or((1.0, ""))
+}
+
+pub(super) fn row(cells: &[&str]) -> Vec<String> {
+    cells.iter().map(|&cell| cell.into()).collect()
+}

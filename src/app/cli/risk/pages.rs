@@ -3,7 +3,7 @@
 use crate::cli::Stop;
 use crate::cli::output::money;
 use crate::cli::page::chart::{Mark, chart};
-use crate::cli::page::{frame, table};
+use crate::cli::page::{axis_unit, frame, largest, row, table};
 use crate::cli::text::html;
 use crate::risk::{Exposure, Summary};
 use crate::run::exposure::{Credit, Netted, NettingSet};
@@ -13,20 +13,6 @@ const WORST_SCENARIOS: usize = 20;
 const WORST_TRADES: usize = 10;
 /// The netting sets that get charts: those with the highest peaks.
 const MOST_CHARTED: usize = 50;
-
-fn largest(amounts: impl Iterator<Item = f64>) -> f64 {
-    amounts.map(f64::abs).fold(0.0, f64::max)
-}
-
-/// The unit in which amounts up to `size` fit on an axis, and the words that say so.
-fn axis_unit(size: f64) -> (f64, &'static str) {
-    let units = [(1e9, ", billions"), (1e6, ", millions"), (1e3, ", thousands")];
-    units.into_iter().find(|(unit, _)| size >= *unit).unwrap_or((1.0, ""))
-}
-
-fn row(cells: &[&str]) -> Vec<String> {
-    cells.iter().map(|&cell| cell.into()).collect()
-}
 
 /// With a line at `−var`.
 fn histogram(pnl: &[f64], var: f64) -> String {

@@ -7,7 +7,7 @@ use super::time;
 use crate::risk::Factor;
 
 /// A heading without the unit at its end, as in `2Y (bp)` or `2Y_bp`, and that unit.
-fn without_unit(heading: &str) -> (&str, Option<Unit>) {
+pub(super) fn without_unit(heading: &str) -> (&str, Option<Unit>) {
     let open = heading.trim_end_matches([')', ']']);
     let split = |word| Some((open.strip_suffix(word)?, Unit::named(word)));
     let units = ["bp", "bps", "%", "pct", "percent", "decimal"];

@@ -4,6 +4,7 @@ pub(crate) mod cell;
 pub(crate) mod dates;
 pub(crate) mod factors;
 pub(crate) mod flags;
+pub(crate) mod inputs;
 pub(crate) mod number;
 pub(crate) mod stated;
 pub(crate) mod terms;

@@ -43,15 +43,7 @@ impl Iterator for Book<'_> {
     type Item = Result<Trade, Error>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        if self.ended {
-            return None;
-        }
-        let row = self.table.next().and_then(|row| {
-            self.table.warnings = self.options.screen(std::mem::take(&mut self.table.warnings))?;
-            Ok(row)
-        });
-        self.ended = !matches!(row, Ok(Some(_)));
-        let trade = row.transpose()?.and_then(|row| {
+        let trade = self.table.next_screened(self.options, &mut self.ended)?.and_then(|row| {
             self.reader.admit(&self.table.layout, &row)?;
             self.reader.read(&self.table.layout.read(&row)?)
         });

@@ -9,6 +9,7 @@ pub(crate) mod market;
 pub(crate) mod params;
 pub(crate) mod plausible;
 pub(crate) mod points;
+pub(crate) mod quotes;
 pub(crate) mod scenarios;
 pub(crate) mod sheet;
 pub(crate) mod sigmas;

@@ -4,13 +4,14 @@ use super::market::MarketFiles;
 use crate::Pricer;
 use crate::desk::Date;
 use crate::files::cells::cell::UnitFrom;
+use crate::files::cells::factors::factor;
 use crate::files::cells::text::quoted;
 use crate::files::cells::{cell, time};
 use crate::files::message::{Error, Warning};
 use crate::files::options::Options;
 use crate::files::tables::forms::{Form, HISTORY, SHIFT, SHIFTS};
 use crate::files::tables::header::Slot;
-use crate::files::tables::heading::shifted;
+use crate::files::tables::heading::moved;
 use crate::files::tables::input::Input;
 use crate::files::tables::row::Cells;
 use crate::files::tables::table::Table;
@@ -56,7 +57,7 @@ fn columns(table: &Table, options: &Options) -> Result<Vec<(Slot, Factor)>, Stri
     }
     let slots = layout.slots.iter().filter(|slot| slot.column.name == SHIFT.name);
     Ok(slots
-        .filter_map(|slot| Some((*slot, shifted(layout.header.cell(slot.place), options)?.0)))
+        .filter_map(|slot| Some((*slot, moved(layout.header.cell(slot.place), options, factor)?.0)))
         .collect())
 }
 

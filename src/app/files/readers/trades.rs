@@ -17,6 +17,7 @@ use crate::files::tables::row::{Cells, Layout, Row};
 #[derive(Debug)]
 pub struct Trade {
     id: String,
+    netting_set: String,
     pub(crate) resolved: desk::Trade,
     pub(crate) warnings: Vec<Warning>,
 }
@@ -25,6 +26,11 @@ impl Trade {
     /// Its cell in the column `id`.
     pub fn id(&self) -> &str {
         &self.id
+    }
+
+    /// Its cell in the column `netting_set`, which is empty if it names none.
+    pub fn netting_set(&self) -> &str {
+        &self.netting_set
     }
 
     /// What [`Desk::price`] takes.
@@ -80,6 +86,11 @@ impl<'a> TradeReader<'a> {
         self.market.quotes.iter().for_each(|vols| check.vols_reach(vols));
         let of_terms = resolved.warnings().iter().map(|warning| cells.doubt(warning));
         let warnings = self.options.screen(of_terms.chain(check.warnings).collect())?;
-        Ok(Trade { id: cells.text("id").into(), resolved, warnings })
+        Ok(Trade {
+            netting_set: cells.text("netting_set").into(),
+            id: cells.text("id").into(),
+            resolved,
+            warnings,
+        })
     }
 }

@@ -222,7 +222,7 @@ pub(crate) const FIXINGS: Form = Form {
     spare: "source ticker comment volume",
 };
 
-/// Any column of [`SHIFTS`] or of a [`HISTORY`] whose heading says what it shifts.
+/// Any column of [`SHIFTS`], of a [`HISTORY`] or of [`QUOTES`] whose heading says what it moves.
 pub(crate) const SHIFT: Column = main("shift", Rate, "");
 
 pub(crate) const SHIFTS: Form = Form {
@@ -236,6 +236,13 @@ pub(crate) const HISTORY: Form = Form {
     name: "a history",
     columns: &[column("date", Time, "as_of valuation_date observation_date")],
     needs: &[&["date"]],
+    spare: "description comment source",
+};
+
+pub(crate) const QUOTES: Form = Form {
+    name: "quotes",
+    columns: &[column("market", Text, "market_name market_id")],
+    needs: &[&["market"]],
     spare: "description comment source",
 };
 

@@ -6,6 +6,8 @@ use super::heading::{self, Heading, recognise};
 use super::input::Origin;
 use super::matrix;
 use super::titles::Title;
+use crate::files::cells::factors::factor;
+use crate::files::cells::inputs::input_name;
 use crate::files::cells::stated::Stated;
 use crate::files::cells::text::quoted;
 use crate::files::message::Warning;
@@ -104,7 +106,7 @@ impl Search<'_> {
         let known = headings.iter().filter_map(|text| self.heading(text, self.form));
         let names: Vec<_> = known.map(|heading| heading.column.name).collect();
         let mut missing = unmet(self.form, |name| names.contains(&name)).into_iter().flatten();
-        missing.find(|name| ["id", "time", "date", "scenario"].contains(name)).copied()
+        missing.find(|name| ["id", "time", "date", "scenario", "market"].contains(name)).copied()
     }
 
     /// A Hull-White volatility may stand in for vols.
@@ -234,6 +236,12 @@ impl Search<'_> {
         let has_shifts = [forms::SHIFTS.name, forms::HISTORY.name].contains(&self.form.name);
         let is_of_vols = self.form.name == forms::VOLS.name;
         let offsets = if is_of_vols { matrix::offsets_across(header) } else { vec![] };
+        let moves = |text| match self.form.name == forms::QUOTES.name {
+            true => heading::moved(text, self.options, input_name).map(|(_, stated)| stated),
+            false => heading::moved(text, self.options, factor)
+                .filter(|_| has_shifts)
+                .map(|(_, stated)| stated),
+        };
         for (place, text) in header.filled() {
             if self.options.renames.iter().any(|rename| rename.drops(text)) {
                 continue;
@@ -245,8 +253,8 @@ impl Search<'_> {
                     slots.push(Slot { place, column, stated: Stated::default() });
                 }
                 None if heading::is_spare(text, self.form) => {}
-                None => match has_shifts.then(|| heading::shifted(text, self.options)).flatten() {
-                    Some((_, stated)) => slots.push(Slot { place, column: &forms::SHIFT, stated }),
+                None => match moves(text) {
+                    Some(stated) => slots.push(Slot { place, column: &forms::SHIFT, stated }),
                     None => unknown.push(text),
                 },
             }

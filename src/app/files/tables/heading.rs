@@ -4,10 +4,10 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::forms::{self, Column, Form};
 use crate::files::cells::factors::factor;
+use crate::files::cells::inputs::input_name;
 use crate::files::cells::stated::{Kind, Stated};
 use crate::files::cells::text::{joined, plain, quoted, words};
 use crate::files::options::Options;
-use crate::risk::Factor;
 
 /// Longer text is no heading.
 const MOST_WORDS: usize = 12;
@@ -65,13 +65,18 @@ pub(crate) fn recognise(heading: &str, form: &'static Form) -> Option<Heading> {
     })
 }
 
-/// What a column of shifts or of a history moves, by `--column` or by its own heading.
-pub(crate) fn shifted(heading: &str, options: &Options) -> Option<(Factor, Stated)> {
+/// What a column of shifts or of levels moves, by `--column` or by its own heading. `read` knows the
+/// names of such columns.
+pub(crate) fn moved<T>(
+    heading: &str,
+    options: &Options,
+    read: fn(&str) -> Option<(T, Stated)>,
+) -> Option<(T, Stated)> {
     let renamed = options.renames.iter().find_map(|rename| {
-        let (factor, stated) = factor(&rename.ours)?;
-        Some((factor, rename.take(heading, Kind::Rate, stated)?))
+        let (moved, stated) = read(&rename.ours)?;
+        Some((moved, rename.take(heading, Kind::Rate, stated)?))
     });
-    renamed.or_else(|| factor(heading))
+    renamed.or_else(|| read(heading))
 }
 
 /// Whether a heading is one that is passed over in silence.
@@ -104,7 +109,7 @@ impl Rename {
             return Err("write THEIRS=OURS, such as Kupon=strike".into());
         }
         let is_known = forms::ALL.iter().any(|form| recognise(ours, form).is_some());
-        if !ours.is_empty() && !is_known && factor(ours).is_none() {
+        if !ours.is_empty() && !is_known && factor(ours).is_none() && input_name(ours).is_none() {
             return Err(format!(
                 "no table has a column {}; write THEIRS=OURS, such as Kupon=strike",
                 quoted(ours)

@@ -209,6 +209,24 @@ impl Table {
         self.warnings.push(Warning::note("hidden rows", message));
     }
 
+    /// As [`Self::next`], for an iterator, which has `ended` after an error too. Under strict
+    /// `options` a warning is one.
+    pub fn next_screened(
+        &mut self,
+        options: &Options,
+        ended: &mut bool,
+    ) -> Option<Result<Row, String>> {
+        if *ended {
+            return None;
+        }
+        let row = self.next().and_then(|row| {
+            self.warnings = options.screen(std::mem::take(&mut self.warnings))?;
+            Ok(row)
+        });
+        *ended = !matches!(row, Ok(Some(_)));
+        row.transpose()
+    }
+
     /// The next row. A table must have one.
     pub fn next(&mut self) -> Result<Option<Row>, String> {
         let mut record = self.record()?;
