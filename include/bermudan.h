@@ -48,6 +48,9 @@
 // and `vols` holds all of them for each point of the grid.
 #define BERMUDAN_VOL_CUBE 4
 
+// One part of a fit. It needs no pricer and no workspace, and any number of threads may use it at once.
+typedef struct BermudanFit BermudanFit;
+
 // The networks in use. Any number of threads may price with one at once.
 typedef struct BermudanPricer BermudanPricer;
 
@@ -62,6 +65,42 @@ typedef struct BermudanWorkspace BermudanWorkspace;
 // What a call returns. Later releases may add codes: treat any but `BERMUDAN_OK` as a failure.
 typedef int32_t BermudanStatus;
 
+// Text in a fit's file, in UTF-8. No zero ends it.
+typedef struct BermudanText {
+  // The first byte.
+  const char *bytes;
+  // How many there are.
+  size_t count;
+} BermudanText;
+
+// What a fit says of itself, and of this part. Amounts are in the money of the notional.
+typedef struct BermudanFitInfo {
+  // The number of quotes, and of buckets.
+  size_t inputs;
+  // The number of parts in the file.
+  size_t parts;
+  // The valuation date as YYYY-MM-DD, or empty.
+  struct BermudanText date;
+  // Of the book and the market that it was fitted to.
+  uint32_t checksum;
+  // This part's: "book", a netting set, or the id of a trade.
+  struct BermudanText name;
+  // The sum of each trade's largest notional.
+  double gross_notional;
+  // The mean absolute error against the exact pricer, on fresh markets.
+  double mean_error;
+  // The largest that a search found.
+  double worst_error;
+} BermudanFitInfo;
+
+// One input of a fit.
+typedef struct BermudanFitInput {
+  // Such as "2Y", "forward 2Y" or "5Yx10Y".
+  struct BermudanText name;
+  // Its level on the day of the fit.
+  double quote;
+} BermudanFitInput;
+
 // A list to read. All zeros is the empty list.
 typedef struct BermudanNumbers {
   // The first number.
@@ -69,6 +108,14 @@ typedef struct BermudanNumbers {
   // How many there are.
   size_t count;
 } BermudanNumbers;
+
+// A list to write. All zeros asks for none. It may be longer than is needed, and the rest is left alone.
+typedef struct BermudanBuckets {
+  // The first bucket.
+  double *values;
+  // How many there are.
+  size_t count;
+} BermudanBuckets;
 
 // A Bermudan swaption. Start from all zeros, and set what applies.
 typedef struct BermudanSwaption {
@@ -194,14 +241,6 @@ typedef struct BermudanTick {
   // `BERMUDAN_NETWORK` or `BERMUDAN_EXACT`.
   int32_t engine;
 } BermudanTick;
-
-// A list to write. All zeros asks for none. It may be longer than is needed, and the rest is left alone.
-typedef struct BermudanBuckets {
-  // The first bucket.
-  double *values;
-  // How many there are.
-  size_t count;
-} BermudanBuckets;
 
 // Where to write bucketed risk, each bucket for 1 bp. A part left as zeros is not written. A list
 // may be longer than is needed.
@@ -388,6 +427,48 @@ typedef struct BermudanWeightsInfo {
 #ifdef __cplusplus
 extern "C" {
 #endif // __cplusplus
+
+// The bytes that a part of a fit needs, at any alignment, beside the file: under 1 KB.
+size_t bermudan_fit_size(void);
+
+// Checks a file of `bermudan fit`, makes its first part inside `memory`, and points `handle` to it.
+// It needs no clean-up. The file is used where it lies, so keep it alive and unchanged. Calls are
+// quickest if it starts at a multiple of 64.
+BermudanStatus bermudan_fit_init(void *memory,
+                                 size_t size,
+                                 const void *file,
+                                 size_t file_size,
+                                 struct BermudanFit **handle);
+
+// As `bermudan_fit_init`, for the part of this `index`, from 0, in the file of `fit`.
+BermudanStatus bermudan_fit_part(void *memory,
+                                 size_t size,
+                                 const struct BermudanFit *fit,
+                                 size_t index,
+                                 struct BermudanFit **handle);
+
+// Describes a fit.
+BermudanStatus bermudan_fit_info(const struct BermudanFit *fit, struct BermudanFitInfo *info);
+
+// Describes the input of this `index`, from 0.
+BermudanStatus bermudan_fit_input(const struct BermudanFit *fit,
+                                  size_t index,
+                                  struct BermudanFitInput *input);
+
+// The price on a quote for each input, and its change for 1 bp on each. A market that has moved too
+// far is `BERMUDAN_OUTSIDE_DOMAIN`. Any failure leaves a price of 0, and keeps no message:
+// `bermudan_fit_refusal` writes one.
+BermudanStatus bermudan_fit_price(const struct BermudanFit *fit,
+                                  struct BermudanNumbers quotes,
+                                  struct BermudanBuckets buckets,
+                                  double *price);
+
+// Writes why `fit` refuses these `quotes`, with the name of the one at fault; or an empty text if it
+// takes them. As `snprintf` does, it cuts the text to fit, and returns its whole length.
+size_t bermudan_fit_refusal(const struct BermudanFit *fit,
+                            struct BermudanNumbers quotes,
+                            char *text,
+                            size_t size);
 
 // The bytes that a pricer needs, at any alignment.
 size_t bermudan_pricer_size(void);

@@ -2,7 +2,7 @@
 //
 // Trades, markets and results are the C structs. They point into the caller's lists, so that a
 // curve sees each new number written there, and must not outlive them. A failure throws
-// bermudan::Error. No call allocates but those that make an owner, load or list weights, or throw.
+// bermudan::Error. No call allocates but those that make an owner, load, list, explain or throw.
 
 #ifndef BERMUDAN_HPP
 #define BERMUDAN_HPP
@@ -11,6 +11,7 @@
 #include <cstddef>
 #include <iterator>
 #include <memory>
+#include <optional>
 #include <stdexcept>
 #include <string>
 #include <type_traits>
@@ -83,6 +84,18 @@ inline void check(BermudanStatus status) {
     if (status != BERMUDAN_OK) throw Error(status, bermudan_status_message(status));
 }
 
+// Networks are fastest when no row of them straddles one.
+struct alignas(64) CacheLine {
+    std::byte bytes[64];
+};
+
+inline std::vector<CacheLine> aligned_copy(const void *file, std::size_t size) {
+    if (!file && size > 0) check(BERMUDAN_BAD_POINTER);
+    std::vector<CacheLine> copy(size / sizeof(CacheLine) + 1);
+    std::copy_n(static_cast<const std::byte *>(file), size, reinterpret_cast<std::byte *>(copy.data()));
+    return copy;
+}
+
 // A handle and the memory that it lives in. It can be moved, but not copied.
 template <class Handle> class Owner {
 public:
@@ -130,9 +143,7 @@ public:
 
     // Replaces the network of the file's kind. It keeps a copy of the bytes for as long as it lives.
     void load(const void *file, std::size_t size) {
-        if (!file && size > 0) detail::check(BERMUDAN_BAD_POINTER);
-        std::vector<CacheLine> copy(size / sizeof(CacheLine) + 1);
-        std::copy_n(static_cast<const std::byte *>(file), size, reinterpret_cast<std::byte *>(copy.data()));
+        auto copy = detail::aligned_copy(file, size);
         // Nothing may throw once the pricer points into the copy.
         files_.reserve(files_.size() + 1);
         detail::check(bermudan_pricer_load(get(), copy.data(), size));
@@ -211,11 +222,73 @@ public:
     }
 
 private:
-    // Weights are fastest when no row of them straddles one.
-    struct alignas(64) CacheLine {
-        std::byte bytes[64];
-    };
-    std::vector<std::vector<CacheLine>> files_;
+    std::vector<std::vector<detail::CacheLine>> files_;
+};
+
+// One part of a fit, with its own copy of the file. Any number of threads may call it at once.
+class Fit : public detail::Owner<BermudanFit> {
+public:
+    // The file's first part, which is the whole book unless it was fitted in parts.
+    Fit(const void *file, std::size_t size) : Fit(std::make_shared<const File>(detail::aligned_copy(file, size))) {
+        detail::check(bermudan_fit_init(memory_.get(), bermudan_fit_size(), file_->data(), size, &handle_));
+    }
+
+    // Another part, which shares that copy.
+    Fit part(std::size_t index) const {
+        Fit other(file_);
+        detail::check(bermudan_fit_part(other.memory_.get(), bermudan_fit_size(), get(), index, &other.handle_));
+        return other;
+    }
+
+    BermudanFitInfo info() const {
+        BermudanFitInfo info;
+        detail::check(bermudan_fit_info(get(), &info));
+        return info;
+    }
+
+    // The name of each quote, in the order of a call.
+    std::vector<std::string> inputs() const {
+        return each_input([](BermudanFitInput input) { return std::string(input.name.bytes, input.name.count); });
+    }
+
+    // Those of the day of the fit.
+    std::vector<double> quotes() const {
+        return each_input([](BermudanFitInput input) { return input.quote; });
+    }
+
+    // None if the market is outside the fit's domain, which is no failure. Give {nullptr, 0} for no buckets.
+    std::optional<double> price(Numbers quotes, Span<double> risk) const {
+        double price;
+        const BermudanStatus status = bermudan_fit_price(get(), numbers(quotes), buckets(risk), &price);
+        if (status == BERMUDAN_OK) return price;
+        if (status == BERMUDAN_OUTSIDE_DOMAIN) return std::nullopt;
+        const std::string why = refusal(quotes);
+        throw Error(status, why.empty() ? "buckets: there must be one for each quote" : why);
+    }
+
+    // Why it refuses these quotes, with the name of the one that is furthest out. Empty if it takes them.
+    std::string refusal(Numbers quotes) const {
+        std::string why(bermudan_fit_refusal(get(), numbers(quotes), nullptr, 0), '\0');
+        bermudan_fit_refusal(get(), numbers(quotes), why.data(), why.size() + 1);
+        return why;
+    }
+
+private:
+    using File = std::vector<detail::CacheLine>;
+
+    explicit Fit(std::shared_ptr<const File> file) : Owner(bermudan_fit_size()), file_(std::move(file)) {}
+
+    template <class Read> std::vector<std::invoke_result_t<Read, BermudanFitInput>> each_input(Read read) const {
+        std::vector<std::invoke_result_t<Read, BermudanFitInput>> list(info().inputs);
+        for (std::size_t index = 0; index < list.size(); index++) {
+            BermudanFitInput input;
+            detail::check(bermudan_fit_input(get(), index, &input));
+            list[index] = read(input);
+        }
+        return list;
+    }
+
+    std::shared_ptr<const File> file_;
 };
 
 }  // namespace bermudan

@@ -46,7 +46,7 @@ impl<T> Tagged<T> {
     /// Room for one at any alignment.
     pub const SIZE: usize = size_of::<Self>() + align_of::<Self>() - 1;
 
-    fn place(memory: *mut c_void, size: usize) -> Result<*mut Self, Fault> {
+    pub fn place(memory: *mut c_void, size: usize) -> Result<*mut Self, Fault> {
         let place = aligned(memory, "memory")?;
         if size < Self::SIZE { Err(Fault::too_small("size", Self::SIZE)) } else { Ok(place) }
     }
@@ -190,6 +190,27 @@ impl Write for Text<'_> {
     }
 }
 
+/// As `snprintf` does.
+///
+/// # Safety
+/// The crate's rule.
+pub(crate) unsafe fn write_text(
+    message: Option<impl fmt::Display>,
+    text: *mut c_char,
+    size: usize,
+) -> usize {
+    // SAFETY: the crate's rule.
+    let room = unsafe { room(text.cast(), size, "text") }.unwrap_or_default();
+    let mut text = Text { room, length: 0 };
+    if let Some(message) = message {
+        write!(text, "{message}").ok();
+    }
+    if let Some(end) = text.room.iter_mut().take(text.length + 1).next_back() {
+        end.write(0);
+    }
+    text.length
+}
+
 /// Writes why the last call on `workspace` failed, with the field and the value at fault, or an
 /// empty text if it did not. If this thread has since had a failure in a call that takes no
 /// workspace, such as a load, it writes why that failed; `workspace` may then be null. The library
@@ -203,7 +224,7 @@ pub unsafe extern "C" fn bermudan_error_message(
     size: usize,
 ) -> usize {
     // SAFETY: the crate's rule; the handle is used only after its tag has been checked.
-    let (fault, room) = unsafe {
+    unsafe {
         let fault = match Tagged::<Scratch>::check(workspace.cast(), WORKSPACE_TAG, "workspace") {
             Ok(()) => {
                 let scratch = &(*workspace).0.inner;
@@ -211,14 +232,6 @@ pub unsafe extern "C" fn bermudan_error_message(
             }
             Err(no_workspace) => thread_fault::since(0).or(Some(no_workspace)),
         };
-        (fault, room(text.cast(), size, "text").unwrap_or_default())
-    };
-    let mut text = Text { room, length: 0 };
-    if let Some(fault) = fault {
-        write!(text, "{fault}").ok();
+        write_text(fault, text, size)
     }
-    if let Some(end) = text.room.iter_mut().take(text.length + 1).next_back() {
-        end.write(0);
-    }
-    text.length
 }

@@ -7,6 +7,7 @@
 #![expect(clippy::missing_safety_doc, reason = "the one rule is above, and heads the header")]
 
 mod fault;
+mod fits;
 mod handles;
 mod pointers;
 mod prepared;
@@ -20,6 +21,7 @@ mod trades;
 mod version;
 mod weights;
 
+pub use fits::*;
 pub use handles::*;
 pub use pointers::{BermudanBuckets, BermudanNumbers};
 pub use prepared::*;

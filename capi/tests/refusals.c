@@ -3,6 +3,7 @@
 // Floating-point exceptions trap here too.
 
 #define _GNU_SOURCE
+#include <fcntl.h>
 #include <fenv.h>
 #include <linux/seccomp.h>
 #include <math.h>
@@ -218,7 +219,31 @@ static void prepared_trades(void) {
     EXPECT(bermudan_requote(pricer, trade, &market, &value, NULL, workspace) == BERMUDAN_INVALID_INPUT);
 }
 
+static void fits(const char *file, size_t size) {
+    static char memory[1024];
+    static double quotes[64], buckets[64];
+    BermudanFit *fit;
+    BermudanFitInput input;
+    EXPECT(bermudan_fit_init(memory, bermudan_fit_size() - 1, file, size, &fit) == BERMUDAN_INVALID_INPUT);
+    EXPECT(bermudan_fit_init(memory, sizeof memory, NULL, size, &fit) == BERMUDAN_BAD_POINTER && !fit);
+    EXPECT(bermudan_fit_init(memory, sizeof memory, file, size, &fit) == BERMUDAN_OK);
+    BermudanNumbers market = {quotes, 0};
+    while (bermudan_fit_input(fit, market.count, &input) == BERMUDAN_OK) quotes[market.count++] = input.quote;
+    double price;
+    const BermudanBuckets room = {buckets, 64};
+    EXPECT(bermudan_fit_price(fit, market, room, &price) == BERMUDAN_OK && price > 0 && buckets[8] != 0);
+    EXPECT(bermudan_fit_price(NULL, market, room, &price) == BERMUDAN_BAD_POINTER && price == 0);
+    quotes[8] = 0.05;
+    EXPECT(bermudan_fit_price(fit, market, room, &price) == BERMUDAN_OUTSIDE_DOMAIN && buckets[8] == 0);
+    char why[12];
+    EXPECT(bermudan_fit_refusal(fit, market, why, sizeof why) > 12 && !strcmp(why, "10Y is 0.05"));
+    quotes[8] = INFINITY;
+    EXPECT(bermudan_fit_price(fit, market, room, &price) == BERMUDAN_INVALID_INPUT);
+}
+
 int main(void) {
+    static char fit[1 << 16];
+    const ssize_t fit_size = read(open("weights/sofr.fit", O_RDONLY), fit, sizeof fit);
     feenableexcept(FE_INVALID | FE_DIVBYZERO | FE_OVERFLOW);
     EXPECT(prctl(PR_SET_SECCOMP, SECCOMP_MODE_STRICT) == 0);
     handles();
@@ -230,5 +255,6 @@ int main(void) {
 #endif
     trades();
     prepared_trades();
+    fits(fit, fit_size);
     return syscall(SYS_exit, 0);
 }

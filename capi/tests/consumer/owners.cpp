@@ -1,6 +1,6 @@
 // Each call of bermudan.hpp: what it returns, what it throws, and what it keeps alive.
 //
-// Usage: owners WEIGHTS, a file of the kind `parametric` that is not the built-in one.
+// Usage: owners WEIGHTS FIT: a file of the kind `parametric` that is not the built-in one, and a fit of two parts.
 
 #undef NDEBUG
 #include <bermudan.hpp>
@@ -71,9 +71,31 @@ static void weights(const char *path, bermudan::Workspace &workspace) {
     assert(std::abs(after[0].price - before) < 2e-4);
 }
 
+static void fits(const char *path) {
+    std::ifstream stream(path, std::ios::binary);
+    std::string file(std::istreambuf_iterator<char>(stream), {});
+    assert(throws(BERMUDAN_TRUNCATED_WEIGHTS, "cut short", [&] { bermudan::Fit(file.data(), 100); }));
+    const bermudan::Fit fit = bermudan::Fit(file.data(), file.size()).part(1);
+    file.assign(file.size(), 0);
+    assert(fit.info().parts == 2 && fit.info().name.bytes[0] == 'b' && fit.inputs().back() == "sigma");
+    assert(throws(BERMUDAN_INVALID_INPUT, "", [&] { fit.part(2); }));
+
+    std::vector<double> quotes = fit.quotes(), buckets(quotes.size()), few(1);
+    const double price = fit.price(quotes, buckets).value();
+    quotes.back() += 1e-4;
+    assert(std::abs((fit.price(quotes, {nullptr, 0}).value() - price) / buckets.back() - 1) < 0.02);
+    assert(throws(BERMUDAN_INVALID_INPUT, "buckets", [&] { fit.price(quotes, few); }));
+    assert(throws(BERMUDAN_INVALID_INPUT, "number of quotes is 1", [&] { fit.price(few, buckets); }));
+    quotes.back() = 0.02;
+    assert(!fit.price(quotes, buckets) && fit.refusal(quotes).find("sigma is 0.02") == 0);
+    quotes.back() = NAN;
+    assert(throws(BERMUDAN_INVALID_INPUT, "sigma is NaN", [&] { fit.price(quotes, buckets); }));
+}
+
 int main(int count, char **arguments) {
-    assert(count == 2);
+    assert(count == 3);
     bermudan::Workspace workspace;
     trades(bermudan::Pricer(), workspace);
     weights(arguments[1], workspace);
+    fits(arguments[2]);
 }
