@@ -6,21 +6,27 @@ command's files. Flags have the command's names, with underscores:
     bermudan.price(trades, "curve.csv", vols, index="SOFR", date="2026-06-15")
 """
 
-from ._commands import Scenarios, exposure, price, price_parameters, scenarios
-from ._errors import CalibrationNote, Error, InputWarning
+from ._commands import Scenarios, exposure, fit, price, price_parameters, replay, scenarios
+from ._errors import CalibrationNote, Error, InputWarning, OutsideDomain
+from ._fit import Fit, Proof
 from ._native import __version__
 from ._weights import MeasuredError, Weights
 
 __all__ = [
     "CalibrationNote",
     "Error",
+    "Fit",
     "InputWarning",
     "MeasuredError",
+    "OutsideDomain",
+    "Proof",
     "Scenarios",
     "Weights",
     "__version__",
     "exposure",
+    "fit",
     "price",
     "price_parameters",
+    "replay",
     "scenarios",
 ]

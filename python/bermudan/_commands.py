@@ -1,4 +1,4 @@
-"""The four functions that price."""
+"""The functions that run a command."""
 
 import os
 from collections.abc import Mapping
@@ -7,9 +7,10 @@ from typing import Any, Unpack
 
 from . import _flags, _frames, _native, _parts, _progress, _results
 from ._errors import Error
-from ._flags import ExposureFlags, Flags, PriceFlags, ScenarioFlags
+from ._flags import ExposureFlags, FitFlags, Flags, PriceFlags, ReadingFlags, ScenarioFlags
+from ._fit import Fit
 from ._frames import Columns, Table
-from ._request import Request
+from ._request import File, Request
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,9 +32,9 @@ class Scenarios:
 
 
 def _run(
-    command: str, tables: dict[str, Table], flags: Mapping[str, Any]
+    command: str, tables: dict[str, Table], flags: Mapping[str, Any], **files: File
 ) -> tuple[Any, dict[str, float]]:
-    """The table of results, of the kind of the first of `tables`; and the run's totals."""
+    """The table of results, of the kind of the first of `tables`, or else the fit; and totals."""
     flags = _flags.given(command, flags)
     tables |= {name: flags.pop(name) for name in _flags.TABLES if name in flags}
     paths = {
@@ -52,7 +53,7 @@ def _run(
     progress = flags.pop("progress", False)
     columns = _flags.columns(flags.pop("column", []))
     weights = _flags.weights(flags.pop("weights", []))
-    sources = paths | {name: table.frame() for name, table in frames.items()}
+    sources = paths | {name: table.frame() for name, table in frames.items()} | files
     request = Request(command, sources, _flags.texts(flags), columns, weights)
 
     with _progress.shown(progress) as show:
@@ -65,7 +66,9 @@ def _run(
 
     _results.warn(reply, stacklevel=3)
     results, table, totals = reply["results"], None, {}
-    if results is not None:
+    if results is not None and results["file"]:
+        table = Fit(results["file"])
+    elif results is not None:
         first = frames.get(next(iter(tables)), Columns("", []))
         table = _results.table(results, first, is_row_for_row=command.startswith("price"))
         totals = dict(results["totals"])
@@ -74,6 +77,38 @@ def _run(
         error.results = table
         raise error
     return table, totals
+
+
+def fit(trades: Table, curve: Table, vols: Table | None = None, **flags: Unpack[FitFlags]) -> Fit:
+    """Fits a network to the book on this market, as `bermudan fit` does.
+
+    It takes the tables and the market's flags of `price`. Its own are `by` ("book"), `rate_range`
+    ("50bp"), `vol_range` ("10%"), `tolerance` ("2bp"), `device` ("cpu") and `seed` (1). With an
+    `executor`, the labels are spread over its workers, and the file is the same.
+
+    Raises:
+        Error: For bad input, a trade that cannot be priced, or a part that misses the tolerance.
+    """
+    fitted: Fit = _run("fit", {"trades": trades, "curve": curve, "vols": vols}, flags)[0]
+    return fitted
+
+
+def replay(fit: Fit | str | os.PathLike[str], quotes: Table, **flags: Unpack[ReadingFlags]) -> Any:
+    """Runs a fit on each row of `quotes`, as `bermudan replay` does.
+
+    Args:
+        fit: Or the path of its file.
+        quotes: A name under `market`, and levels under any of the fit's inputs.
+        **flags: `column` and `strict`.
+
+    Returns:
+        A row for each market and part: `market, id, price, error`, and each bucket.
+
+    Raises:
+        Error: For bad input. If only some markets are refused, its `results` has the others.
+    """
+    file = File("fit", None, bytes(fit if isinstance(fit, Fit) else Fit(fit)))
+    return _run("replay", {"quotes": quotes}, flags, fit=file)[0]
 
 
 def price(

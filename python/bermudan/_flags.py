@@ -20,13 +20,18 @@ Rate: TypeAlias = float | str
 WeightsOrPath: TypeAlias = Weights | str | os.PathLike[str]
 
 
-class Flags(TypedDict, total=False):
+class ReadingFlags(TypedDict, total=False):
     """Those of every function. None is the same as leaving one out."""
+
+    column: Mapping[str, str | None] | str | Sequence[str] | None
+    strict: bool | None
+
+
+class Flags(ReadingFlags, total=False):
+    """Those of every function that has a pricer."""
 
     engine: Literal["auto", "network", "exact"] | None
     weights: WeightsOrPath | Sequence[WeightsOrPath] | None
-    column: Mapping[str, str | None] | str | Sequence[str] | None
-    strict: bool | None
     executor: Executor | None
     parts: int | None
     progress: bool | Callback | None
@@ -75,7 +80,18 @@ class ExposureFlags(BookFlags, total=False):
     recovery: Rate | None
 
 
+class FitFlags(BookFlags, total=False):
+    by: Literal["book", "netting_set", "trade"] | None
+    rate_range: Rate | None
+    vol_range: Rate | None
+    tolerance: Rate | None
+    device: str | None
+    seed: int | None
+
+
 KNOWN = {
+    "fit": FitFlags.__annotations__,
+    "replay": ReadingFlags.__annotations__,
     "price": PriceFlags.__annotations__,
     "price_parameters": Flags.__annotations__,
     "scenarios": ScenarioFlags.__annotations__,
@@ -84,7 +100,7 @@ KNOWN = {
 _TYPES = {name: kind for flags in KNOWN.values() for name, kind in flags.items()}
 TABLES = [name for name, kind in _TYPES.items() if kind == Table | None]
 _SWITCHES = [name for name, kind in _TYPES.items() if kind == bool | None]
-_OF_THE_COMMAND = ("format", "report", "explain")
+_OF_THE_COMMAND = ("format", "report", "explain", "out")
 
 
 def given(command: str, flags: Mapping[str, Any]) -> dict[str, Any]:

@@ -1,7 +1,7 @@
 """The compiled part, from python/src."""
 
 from collections.abc import Callable
-from typing import Any, Literal, TypeAlias, TypedDict, type_check_only
+from typing import Any, Literal, TypeAlias, TypedDict, final, type_check_only
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,9 +9,11 @@ from numpy.typing import NDArray
 from ._request import Request
 
 __all__ = [
+    "Fit",
     "__version__",
     "built_in_weights",
     "describe_weights",
+    "read_fit",
     "read_table",
     "read_weights",
     "run",
@@ -29,6 +31,7 @@ class Results(TypedDict):
     id_place: int | None
     rows: NDArray[np.intp]
     totals: list[tuple[str, float]]
+    file: bytes
 
 @type_check_only
 class Reply(TypedDict):
@@ -47,6 +50,22 @@ class Description(TypedDict):
     percentile_99: float
     largest: float
 
+@type_check_only
+class Facts(TypedDict):
+    inputs: list[str]
+    quotes: list[float]
+    date: str | None
+    checksum: int
+    parts: list[tuple[str, list[float]]]
+
+@final
+class Fit:
+    def __new__(cls, name: str, content: bytes) -> Fit: ...
+    def facts(self) -> Facts: ...
+    def price(
+        self, part: int, markets: NDArray[np.float64]
+    ) -> tuple[NDArray[np.float64], NDArray[np.float64]]: ...
+
 def run(
     request: Request,
     *,
@@ -54,6 +73,7 @@ def run(
     parts: list[bytes] | None = None,
     progress: Callable[[int, int | None], object] | None = None,
 ) -> Reply: ...
+def read_fit(path: str) -> bytes: ...
 def read_table(path: str) -> tuple[str, str | None, bytes]: ...
 def read_weights(path: str) -> bytes: ...
 def describe_weights(name: str, content: bytes) -> Description: ...

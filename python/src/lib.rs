@@ -1,6 +1,7 @@
 //! `bermudan._native`: carries a request from Python to the library's module `run`, and its results
 //! back. `bermudan/_native.pyi` gives the shape of each value that crosses.
 
+mod fit;
 mod request;
 mod results;
 mod threads;
@@ -51,6 +52,8 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     module.add_function(wrap_pyfunction!(run, module)?)?;
     module.add_function(wrap_pyfunction!(read_table, module)?)?;
+    module.add_function(wrap_pyfunction!(fit::read_fit, module)?)?;
+    module.add_class::<fit::Fit>()?;
     module.add_function(wrap_pyfunction!(weights::read_weights, module)?)?;
     module.add_function(wrap_pyfunction!(weights::describe_weights, module)?)?;
     module.add_function(wrap_pyfunction!(weights::built_in_weights, module)?)

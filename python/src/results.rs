@@ -24,6 +24,7 @@ struct Results<'py> {
     id_place: Option<usize>,
     rows: Bound<'py, PyArray1<isize>>,
     totals: Vec<(String, f64)>,
+    file: Vec<u8>,
 }
 
 fn columns(py: Python<'_>, columns: Vec<(String, Figures)>) -> PyResult<Vec<Column<'_>>> {
@@ -51,6 +52,7 @@ impl<'py> Results<'py> {
             id_place: results.id_place,
             rows: rows.into_pyarray(py),
             totals: results.totals,
+            file: results.file,
         })
     }
 }
