@@ -5,6 +5,8 @@ pub mod checkpoints;
 pub mod configs;
 mod deal;
 mod draw;
+pub mod fit_calls;
+pub mod fits;
 mod legs;
 pub mod readers;
 pub mod scenarios;
@@ -36,7 +38,7 @@ fn assert_sound(price: f64, risks: &[f64]) {
     assert!(risks.iter().all(|risk| risk.is_finite()), "the risks are {risks:?}");
 }
 
-/// A weights file or a checkpoint, with the length and the checksum that its bytes should have.
+/// A weights file, a fit or a checkpoint, with the length and the checksum that its bytes should have.
 fn mended(bytes: &[u8]) -> Vec<u8> {
     let mut mended = bytes.to_vec();
     if let Some(end) = bytes.len().checked_sub(4).filter(|&end| end >= 16) {

@@ -3,7 +3,8 @@
 use std::fs;
 
 use bermudan_fuzz::{
-    c_interface, checkpoints, configs, readers, scenarios, term_sheets, trades, weights,
+    c_interface, checkpoints, configs, fit_calls, fits, readers, scenarios, term_sheets, trades,
+    weights,
 };
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
@@ -38,6 +39,16 @@ fn run(name: &str, check: fn(&[u8]) -> bool, inputs: usize) {
 #[test]
 fn the_weights_loader() {
     run("weights", weights::check, 4000);
+}
+
+#[test]
+fn the_loader_of_fits() {
+    run("fits", fits::check, 4000);
+}
+
+#[test]
+fn calls_of_a_fit() {
+    run("fit_calls", fit_calls::check, 4000);
 }
 
 #[test]
