@@ -55,18 +55,17 @@ impl FitSettings {
         fn along(years: f64) -> f64 {
             2.0 * years.min(30.0).ln_1p() / 30f64.ln_1p() - 1.0
         }
-        let (shapes, noise, alone) = Default::default();
-        let mut ranges = Ranges { today: market.levels.clone(), rates: 0, shapes, noise, alone };
+        let mut ranges = Ranges { today: market.levels.clone(), ..Ranges::default() };
         for ((subject, &level), name) in
             market.subjects.iter().zip(&market.levels).zip(&market.names)
         {
-            let (range, shapes, noise, alone) = match *subject {
+            let (range, shapes, noise) = match *subject {
                 Subject::Rate { time, of_forward_curve } => {
                     ranges.rates += 1;
                     let (twist, bow) = (along(time), (PI * along(time)).cos());
                     let basis = f64::from(of_forward_curve);
                     let shapes = [1.0, 0.4 * twist, 0.1 * bow, 0.05 * basis, 0.0, 0.0, 0.0];
-                    (self.rate_range, shapes, 0.01, 0.12)
+                    (self.rate_range, shapes, 0.035)
                 }
                 Subject::Vol { .. } if level < 1e-6 => {
                     return Err(format!(
@@ -78,12 +77,11 @@ impl FitSettings {
                     // The vols of short expiries move the most, and move a price the least.
                     let liveliness =
                         if tenor > 0.0 { expiry.clamp(0.25, 1.0).sqrt().recip() } else { 1.0 };
-                    (self.vol_range * level, shapes, 0.1 * liveliness, 0.42 * liveliness)
+                    (self.vol_range * level, shapes, 0.13 * liveliness)
                 }
             };
             ranges.shapes.iter_mut().zip(shapes).for_each(|(list, share)| list.push(range * share));
             ranges.noise.push(range * noise);
-            ranges.alone.push(range * alone);
         }
         Ok(ranges)
     }

@@ -1,9 +1,9 @@
 //! The markets that a fit takes.
 //!
-//! A quote's *move* is its change since the fit was made, in units of the most that it may move
-//! alone. A market's moves are some amount of each of a few orthonormal *shapes*, and what is left
-//! is each quote's *own* move. Each amount has a limit; each own move is within ±1; and so much of
-//! them in all, by the sum of their squares.
+//! A quote's *move* is its change since the fit was made, in units of its noise. A market's moves are
+//! some amount of each of a few orthonormal *shapes*, and what is left is each quote's *own* move.
+//! Each amount has a limit. An own move within ±1 is free, and the rest of it is its *excess*. The
+//! rates' excesses have a limit in total, and so have the vols'.
 
 use core::mem::MaybeUninit;
 
@@ -16,7 +16,8 @@ use crate::nn::simd::{Simd, Single, Vector};
 #[derive(Clone, Copy)]
 pub(super) struct Domain<'a> {
     pub inputs: usize,
-    roughness: f32,
+    rates: u32,
+    most_excess: f32,
     /// Each quote of the day, in double precision. Like the lists below, it ends in zeros.
     today: &'a [[[u8; 8]; 16]],
     /// What turns each quote's change into its move.
@@ -34,7 +35,8 @@ impl<'a> Domain<'a> {
         let rows = inputs.div_ceil(16);
         let domain = Self {
             inputs,
-            roughness: body.roughness,
+            rates: body.rates,
+            most_excess: body.most_excess,
             today: numbers.split_off(..2 * rows)?.as_flattened().as_chunks().0.as_chunks().0,
             scales: numbers.split_off(..rows)?,
             shapes: numbers.split_off(..SHAPES * rows)?.as_chunks().0,
@@ -46,6 +48,7 @@ impl<'a> Domain<'a> {
     /// Whether no market that it takes can overflow a network.
     pub fn is_sound(&self) -> bool {
         self.today().all(f64::is_finite)
+            && self.most_excess < 1e6
             && are_below(self.scales, 1e10)
             && are_below(self.shapes.as_flattened(), 2.0)
             && are_below(core::slice::from_ref(self.limits), 1e6)
@@ -112,15 +115,21 @@ impl<'a> Domain<'a> {
         let (zero, mut products) = (S::F32::zero(), [S::F32::zero(); 16]);
         project::<S>(self.shapes, moves, &mut products);
         let amounts = S::F32::sums(&products);
-        let (mut largest, mut squares, removed) = (zero, zero, (zero - amounts).lanes());
+        let (one, rates) = (S::F32::splat(1.0), S::F32::broadcast(self.rates as f32));
+        let (mut of_rates, mut of_vols, removed) = (zero, zero, (zero - amounts).lanes());
+        let mut places = S::F32::new(core::array::from_fn(|lane| lane as f32));
         for (shapes, &moves) in self.shapes.iter().zip(moves) {
-            let own = spread(shapes, &removed.as_chunks().0[0], moves);
-            (largest, squares) = (largest.max(own * own), own.mul_add(own, squares));
+            let size = spread(shapes, &removed.as_chunks().0[0], moves).abs();
+            let excess = size.select_below(one, zero, size - one);
+            of_rates = of_rates + places.select_below(rates, excess, zero);
+            of_vols = of_vols + places.select_below(rates, zero, excess);
+            places = places + S::F32::splat(16.0);
         }
-        let outside = S::F32::from_bytes(self.limits).lanes_below(amounts.abs())
-            | S::F32::splat(1.0).lanes_below(largest);
-        // A quote that is not finite makes the sum NaN, which fails.
-        if outside == 0 && squares.sum() <= self.roughness {
+        // A quote that is not finite makes a sum NaN, which fails.
+        if S::F32::from_bytes(self.limits).lanes_below(amounts.abs()) == 0
+            && of_rates.sum() <= self.most_excess
+            && of_vols.sum() <= self.most_excess
+        {
             Ok(())
         } else {
             Err(self.refusal(quotes, amounts.lanes()))
@@ -147,9 +156,10 @@ impl<'a> Domain<'a> {
             (0..SHAPES).fold(moved, |own, shape| own - amounts[shape] * weight(shape, place))
         };
         let (mut place, own) = furthest(moves().map(own));
-        let (shape, excess) =
+        let own = own / (1.0 + self.most_excess);
+        let (shape, amount) =
             furthest((0..SHAPES).map(|shape| amounts[shape] / lane(self.limits, shape).max(1e-3)));
-        if excess > own.max(1.0) {
+        if amount > own.max(1.0) {
             place = furthest(moves().map(|(place, moved)| moved * weight(shape, place))).0;
         }
         let rule =

@@ -33,13 +33,15 @@ pub(crate) struct Body<'a> {
     pub inputs: u32,
     pub parts: u32,
     pub checksum: u32,
-    /// The most that the squares of the quotes' own moves may add up to.
-    pub roughness: f32,
+    /// So many of the inputs are rates, and the rest are vols.
+    pub rates: u32,
     pub seed: u64,
     pub rate_range: f64,
     pub vol_range: f64,
     /// The domain, and then each part's network.
     pub numbers: &'a [u8],
+    /// Of the rates' own moves, and of the vols'.
+    pub most_excess: f32,
     /// Of the inputs, a line each.
     pub names: &'a str,
     pub date: &'a str,

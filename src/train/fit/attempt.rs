@@ -2,6 +2,7 @@
 //! markets where it errs most, which the next round learns too.
 
 use ndarray::{Axis, s};
+use rand::RngExt;
 use rand::seq::SliceRandom;
 
 use super::axes::Axes;
@@ -19,12 +20,17 @@ pub(super) struct Effort {
     pub steps: usize,
     /// Times the part's first number of them.
     pub markets: usize,
+    /// They come evenly through the later steps.
+    searches: usize,
+    /// In the loss, of a market that is extreme or was searched for. One that was drawn has 1.
+    weight_of_extremes: f64,
 }
 
-/// The next is made only if a proof misses the tolerance.
-pub(super) const EFFORTS: [Effort; 2] = [
-    Effort { width: NARROW, steps: 5000, markets: 1 },
-    Effort { width: WIDE, steps: 12_000, markets: 3 },
+/// The next is made only if a proof misses the tolerance. A wide network takes twice as long to call.
+pub(super) const EFFORTS: [Effort; 3] = [
+    Effort { width: NARROW, steps: 7000, markets: 1, searches: 7, weight_of_extremes: 0.3 },
+    Effort { width: NARROW, steps: 16_000, markets: 2, searches: 16, weight_of_extremes: 1.0 },
+    Effort { width: WIDE, steps: 16_000, markets: 3, searches: 16, weight_of_extremes: 1.0 },
 ];
 
 /// About the microseconds of one step, to weigh it against labels in the progress.
@@ -32,11 +38,8 @@ pub(super) const STEP_COST: u64 = 200;
 const DEPTH: usize = 3;
 const BATCH: usize = 128;
 const PEAK_RATE: f64 = 0.02;
-/// The percentage of the steps at which each round ends.
-const ROUNDS: [usize; 3] = [40, 70, 100];
-/// In the loss, beside 1 for a drawn market. Today's is in every batch.
+/// In the loss. Today's market is in every batch, as any error there is added to all others.
 const WEIGHT_OF_TODAY: f64 = 4.0;
-const WEIGHT_OF_EXTREMES: f64 = 0.3;
 
 /// The rows of whole batches, in a random order. Each batch starts with the first of `rows`.
 fn batches(rows: &[Vec<f32>], random: &mut Random) -> Vec<f32> {
@@ -63,12 +66,12 @@ impl<'a> Part<'a> {
     /// The first of `samples` is today's. The markets that it labels itself are added to them.
     pub(super) fn attempt(
         &self,
-        &Effort { width, steps, .. }: &Effort,
+        &Effort { width, steps, searches, weight_of_extremes, .. }: &Effort,
         samples: &mut Vec<Sample>,
         fresh: &[Sample],
     ) -> Result<(Record<'a>, Vec<u8>), Failure> {
-        let random = &mut stream(self.fitter.seed, "attempt", steps);
-        let (extremes, climbs) = (samples.len() / 4, samples.len() / 100);
+        let random = &mut stream(self.fitter.seed, "attempt", samples.len());
+        let (extremes, climbs) = (samples.len() / 4, (samples.len() / 100).min(128));
         let axes = Axes::of(samples, width as usize, &self.fitter.domain, random);
         let inputs = axes.to_inputs.nrows();
         let architecture = Architecture { inputs, width: width as usize, depth: DEPTH, outputs: 1 };
@@ -81,14 +84,14 @@ impl<'a> Part<'a> {
 
         let mut rows = vec![axes.row(WEIGHT_OF_TODAY, &samples[0])];
         rows.extend(samples[1..].iter().map(|sample| axes.row(1.0, sample)));
-        samples.extend(self.extremes(&axes, extremes, 0.7, random)?);
+        samples.extend(self.extremes(&axes, extremes, 0.85, random)?);
         let (depth, proof) = (DEPTH as u32, Proof::default());
         let mut record =
             Record { name: self.name, width, depth, base: 0.0, unit: axes.unit, proof };
         let mut numbers = vec![];
-        for end in ROUNDS.map(|percent| steps * percent / 100) {
+        for end in (0..=searches).map(|round| steps * (2 * searches + 3 * round) / (5 * searches)) {
             rows.extend(
-                samples[rows.len()..].iter().map(|sample| axes.row(WEIGHT_OF_EXTREMES, sample)),
+                samples[rows.len()..].iter().map(|sample| axes.row(weight_of_extremes, sample)),
             );
             backend.clear();
             backend.add(batches(&rows, random))?;
@@ -123,7 +126,9 @@ impl<'a> Part<'a> {
         least: f64,
         random: &mut Random,
     ) -> Result<Vec<Sample>, Failure> {
-        let extreme = |_| self.fitter.domain.extreme(&axes.direction(random), least, random);
+        let extreme = |_| {
+            self.fitter.domain.extreme(&axes.direction(random), || random.random_range(least..=1.0))
+        };
         in_parallel(Vec::from_iter((0..count).map(extreme)), |moves| self.label(moves))
     }
 

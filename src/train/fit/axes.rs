@@ -84,7 +84,7 @@ impl Axes {
         let (to_inputs, to_slopes) = (&axes / &weights, &axes * &weights);
         let reach = to_inputs.map_axis(Axis(1), |axis| {
             let axis = axis.to_owned();
-            domain.uphill(&axis).dot(&axis) + 1e-12
+            domain.extreme(&axis, || 1.0).dot(&axis).abs() + 1e-12
         });
         let of_slopes = slopes.dot(&to_slopes.t()).std_axis(Axis(0), 0.0) + 1e-12;
         let mut scales = of_slopes.powf(0.25) / reach.powf(0.75);

@@ -11,8 +11,8 @@ mod proof;
 use std::ops::Range;
 
 use attempt::{EFFORTS, STEP_COST};
-use domain::Domain;
 pub(crate) use domain::Ranges;
+use domain::{Domain, MOST_EXCESS};
 use ndarray::{Array1, ArrayView2, Axis};
 use serde::{Deserialize, Serialize};
 
@@ -87,7 +87,8 @@ impl Fitter {
         FORMAT.seal(&Body {
             inputs: self.domain.units.len() as u32,
             parts: parts.len() as u32,
-            roughness: self.domain.roughness as f32,
+            rates: self.domain.groups[0].len() as u32,
+            most_excess: MOST_EXCESS as f32,
             seed: self.seed,
             numbers: &numbers,
             device: &self.hardware.to_string(),
@@ -105,7 +106,7 @@ pub(crate) fn first_markets(cost: u64) -> usize {
 
 /// About all that such a part tells its progress, if its first attempt succeeds.
 pub(crate) fn work(cost: u64) -> u64 {
-    3 * first_markets(cost) as u64 / 2 * cost + EFFORTS[0].steps as u64 * STEP_COST
+    15 * first_markets(cost) as u64 / 8 * cost + EFFORTS[0].steps as u64 * STEP_COST
 }
 
 /// One part to be fitted.
@@ -134,19 +135,23 @@ impl Part<'_> {
         })
     }
 
-    /// From the `samples` of its [`first_markets`]. Of attempts that all miss, it gives the last.
+    /// From the `samples` of its [`first_markets`]. Of attempts that all miss, it gives the best.
     pub fn train(&self, mut samples: Vec<Sample>) -> Result<Trained, Failure> {
-        let (first, mut drawn, mut trained) = (samples.len(), samples.len(), None);
+        let (first, mut drawn, mut attempts) = (samples.len(), samples.len(), vec![]);
         for effort in &EFFORTS {
             samples.extend(self.samples(drawn..first * effort.markets)?);
             drawn = first * effort.markets;
             let fresh = samples.split_off(samples.len() - FRESH);
             let (record, numbers) = self.attempt(effort, &mut samples, &fresh)?;
-            trained = Some(Trained { record: FORMAT.encode(&record), numbers });
+            attempts.push((
+                record.proof.searched_error,
+                Trained { record: FORMAT.encode(&record), numbers },
+            ));
             if record.proof.is_within_tolerance() {
                 break;
             }
         }
-        Ok(trained.expect("there is an effort"))
+        let best = attempts.into_iter().min_by(|(one, _), (other, _)| one.total_cmp(other));
+        Ok(best.expect("there is an effort").1)
     }
 }

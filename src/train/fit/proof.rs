@@ -32,10 +32,13 @@ impl Part<'_> {
         let (domain, mut worst) = (&self.fitter.domain, self.miss(network, start)?);
         let (mut tried, mut step) = (vec![], 0.5);
         for _ in 0..CLIMB {
-            let uphill = domain.uphill(&worst.slopes) * worst.price.signum();
-            let sample = self.label(domain.confine(&(&worst.moves + uphill * step)))?;
+            // The domain is convex, and so holds every step towards one of its extremes.
+            let uphill = domain.extreme(&(&worst.slopes * worst.price.signum()), || 1.0);
+            let sample = self.label((1.0 - step) * &worst.moves + step * uphill)?;
             match self.miss(network, &sample)? {
-                miss if miss.price.abs() > worst.price.abs() => (worst, step) = (miss, 2.0 * step),
+                miss if miss.price.abs() > worst.price.abs() => {
+                    (worst, step) = (miss, f64::min(2.0 * step, 1.0))
+                }
                 _ => step /= 3.0,
             }
             tried.push(sample);
