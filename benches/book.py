@@ -5,6 +5,7 @@ import random
 import subprocess
 import tempfile
 import time
+from pathlib import Path
 from typing import NamedTuple
 
 from common import COMMAND, ROOT, TRADES_HEADER, table
@@ -39,9 +40,10 @@ def row(k: int, book: Book, draw: random.Random) -> str:
     return f"{k},{side},1000000,{strike:.5f},{times[0]},{times[1]},{book.months}M,0.03\n"
 
 
-def run(call: list[str]) -> Cost:
+def run(call: list[str], output: Path = Path(os.devnull)) -> Cost:
     began = time.perf_counter()
-    child = subprocess.Popen(call, stdout=subprocess.DEVNULL, cwd=ROOT)
+    with output.open("w") as file:
+        child = subprocess.Popen(call, stdout=file, cwd=ROOT)
     _, status, usage = os.wait4(child.pid, 0)
     if status != 0:
         raise SystemExit("the book was not priced")

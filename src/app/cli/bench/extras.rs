@@ -8,6 +8,9 @@ use rayon::prelude::*;
 
 use super::scenarios::{multiply_adds, scenarios, weights};
 use super::timing::{INPUTS, Times, Timing};
+use crate::desk::{
+    self, Conventions, CurveQuotes, Date, Desk, Index, MarketData, PreparedBook, Tenor, Vols,
+};
 use crate::nn::simd::{Simd, Vector, dispatch};
 use crate::nn::twin::cpu::Pass;
 use crate::nn::twin::fit::{Fit, Optimiser, Schedule};
@@ -59,9 +62,25 @@ fn in_ndarray() -> Times {
     })
 }
 
+/// A prepared book's market, from twenty par rates and one vol.
+fn curve_from_par_rates() -> Result<Times, desk::Error> {
+    let months =
+        [1, 3, 6, 12, 18, 24, 36, 48, 60, 72, 84, 96, 108, 120, 144, 180, 240, 300, 360, 480];
+    let rates = months.map(|months| (Tenor::months(months), 0.035 + 1e-3 * f64::from(months).ln()));
+    let conventions = Conventions::on(Date::constant(2026, 6, 15)).with_index(Index::Sofr)?;
+    let (curve, sigma) = (CurveQuotes::par_rates(rates), Vols::hull_white(&[1.0], &[0.009])?);
+    let market = MarketData::new(conventions, curve, None, sigma)?;
+    let book = PreparedBook::new(&Desk::new(&market, Pricer::new())?)?;
+    let mut workspace = Workspace::boxed();
+    Ok(Times::of_work(2000, |_| {
+        _ = black_box(book.price(book.quotes(), &mut [], &mut [], &mut workspace))
+    }))
+}
+
 pub(super) fn timings(pricer: &Pricer<'_>) -> Vec<Timing> {
     let row = |name: &str, times, multiply_adds| Timing::new(name, multiply_adds, times);
     let mut timings = vec![row("load", per_item(500, 1, || _ = black_box(Pricer::new())), 0)];
+    timings.push(row("curve-20", curve_from_par_rates().expect("its market is valid"), 0));
     for kind in [Kind::Parametric, Kind::Future] {
         let scenarios = scenarios(kind);
         let mut threads: Vec<_> = (0..rayon::current_num_threads())

@@ -28,7 +28,7 @@ const PASSES: usize = 16;
 
 #[derive(Debug, clap::Args)]
 pub(super) struct Arguments {
-    /// Add rows for loading, cold caches, batches, plain ndarray and the multiply-add peak
+    /// Add rows for loading, a curve from par rates, cold caches, batches, plain ndarray and the multiply-add peak
     #[arg(long)]
     all: bool,
     /// avx512, avx2, sse2, neon, or portable for what every such processor has [default: the fastest here]

@@ -3,6 +3,7 @@
 mod page;
 
 use std::path::PathBuf;
+use std::time::Instant;
 
 use clap::Command;
 
@@ -12,10 +13,11 @@ use super::output::Format;
 use super::terminal::Call;
 use super::text::inert;
 use super::{Outcome, print};
+use crate::desk::PreparedBook;
 use crate::nn::simd::Isa;
 use crate::run::{Run, fit, replay};
 use crate::train::save::write_atomically;
-use crate::{Fit, OwnedFit};
+use crate::{Fit, OwnedFit, Workspace};
 
 const NOTES: &str = "\
 A fit goes from live quotes to the price and every bucket in under a microsecond, and refuses a market
@@ -77,12 +79,34 @@ pub(super) fn run(run: &mut Run<'_>, call: &Call<'_>) -> Outcome {
     if call.format != Format::Table {
         return Ok(());
     }
-    let time = time_fit(&owned, Isa::best(), 2)?.times.quantile(500);
+    let call = time_fit(&owned, Isa::best(), 2)?.times.quantile(500);
     let (out, inputs) = (out.display().to_string(), book.inputs().len());
     print(&format!(
-        "\n{} has {bytes} bytes. A call with all {inputs} buckets takes {time:.0} ns.\n",
-        inert(&out, "")
+        "\n{} has {bytes} bytes. A call with all {inputs} buckets takes {}, and the exact pricer {}.\n",
+        inert(&out, ""),
+        duration(call),
+        duration(time_exact(&book)),
     ))
+}
+
+/// The nanoseconds of the prepared book's first part, at best.
+fn time_exact(book: &PreparedBook) -> f64 {
+    let (mut buckets, mut workspace) = (book.quotes().to_vec(), Workspace::boxed());
+    let time = |_| {
+        let start = Instant::now();
+        book.price_parts(&book.parts[..1], book.quotes(), &mut [0.0], &mut buckets, &mut workspace)
+            .ok();
+        start.elapsed().as_nanos() as f64
+    };
+    (0..5).map(time).fold(f64::MAX, f64::min)
+}
+
+fn duration(nanoseconds: f64) -> String {
+    match nanoseconds {
+        ..1e3 => format!("{nanoseconds:.0} ns"),
+        ..1e6 => format!("{:.0} µs", nanoseconds / 1e3),
+        _ => format!("{:.1} ms", nanoseconds / 1e6),
+    }
 }
 
 pub(super) fn replay(run: &mut Run<'_>, _: &Call<'_>) -> Outcome {
