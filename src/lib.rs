@@ -22,6 +22,8 @@
 //! # Ok::<(), bermudan::Error>(())
 //! ```
 //!
+//! A [`Fit`] goes from live quotes to the price and every bucket of a whole book, in less time still.
+//!
 //! [`Pricer::price_scenario`] and [`Pricer::price_batch`] price a ten-parameter product, today or
 //! at a future date.
 //!
@@ -33,11 +35,11 @@
 //! | Feature | Adds |
 //! |---|---|
 //! | none | All of the above, in `no_std` with no allocator |
-//! | `alloc` | `Workspace::boxed` and `OwnedPricer`, still in `no_std` |
+//! | `alloc` | `Workspace::boxed`, `OwnedPricer` and `OwnedFit`, still in `no_std` |
 //! | `cli` (default) | The `bermudan` command |
 //! | `desk` | Term sheets, calendars and curves from par rates, as the module `desk`; scenarios and exposure, as `risk` |
 //! | `files` | Trades and markets from text, workbooks or memory, as the module `files` |
-//! | `train` | Training, as the module `train` |
+//! | `train` | Training, as the module `train`. With `desk`, the making of fits. |
 //! | `opencl` | Training on an OpenCL device; links libOpenCL |
 
 #![cfg_attr(not(any(test, feature = "desk", feature = "train")), no_std)]
