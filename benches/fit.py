@@ -1,4 +1,4 @@
-"""Fits: the time of a call, the cost of making one, and the code that calling one adds to a program."""
+"""Fits: the time of a call, the cost of making one, and the code that it adds to a program."""
 
 import math
 import random

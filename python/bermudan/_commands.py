@@ -7,8 +7,8 @@ from typing import Any, Unpack
 
 from . import _flags, _frames, _native, _parts, _progress, _results
 from ._errors import Error
-from ._flags import ExposureFlags, FitFlags, Flags, PriceFlags, ReadingFlags, ScenarioFlags
 from ._fit import Fit
+from ._flags import ExposureFlags, FitFlags, Flags, PriceFlags, ReadingFlags, ScenarioFlags
 from ._frames import Columns, Table
 from ._request import File, Request
 

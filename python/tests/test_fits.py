@@ -17,7 +17,7 @@ def test_a_fit_is_the_commands_file_however_its_labels_are_spread(tmp_path):
     flags = {"curve": EXAMPLES / "curve.csv", "sigma": "85bp", "by": "netting_set", "seed": 3}
     trades = save(book(4, sets=2), tmp_path / "trades.csv")
     assert command("fit", trades=trades, out=tmp_path / "a.fit", **flags).returncode == 0
-    # The first and the last part hold some of a set's labels, and so leave its training to the caller.
+    # Each part has only some of a set's labels, and so leaves its training to the caller.
     with ThreadPoolExecutor(2) as executor:
         fit = bermudan.fit(pd.read_csv(trades), executor=executor, parts=3, **flags)
     fit.save(tmp_path / "b.fit")
