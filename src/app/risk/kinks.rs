@@ -30,7 +30,9 @@ pub(super) fn without_kinks(
     else {
         return Ok(None);
     };
-    if !grid.at_deal_strike || cube.offsets.len() == 1 {
+    // Strikes so close that every bump passes some trace a curve, whose curvature must stay.
+    let is_smooth = cube.offsets.windows(2).all(|pair| pair[1] - pair[0] < REACH);
+    if !grid.at_deal_strike || is_smooth {
         return Ok(None);
     }
     let mut quotes_on =
