@@ -5,7 +5,7 @@
 //! them to the forward measure of any other.
 
 use crate::desk::markets::vols::Source;
-use crate::desk::{Calibration, Desk, Tenor, TermSheet, Time};
+use crate::desk::{Calibration, Cause, Desk, Tenor, TermSheet, Time};
 use crate::error::HOUR;
 use crate::models::lgm::decay_integral;
 use crate::risk::error::Error;
@@ -65,6 +65,11 @@ fn calibrated(desk: &Desk<'_>, mean_reversion: f64, last_payment: f64) -> Result
     (sheet.frequency, sheet.float_frequency) = (Some(Tenor::years(1)), Some(Tenor::years(1)));
     sheet.mean_reversion = Some(mean_reversion);
     let trade = desk.resolve(&sheet)?;
+    // A hole in the vols is blamed on a trade's id, which these swaps lack.
+    let refusal = with_workspace(|workspace| desk.price(&trade, workspace).err());
+    if let Some(Cause::Term { term: "id", remedy }) = refusal.map(|error| error.cause) {
+        return Err(Error::new(remedy));
+    }
     let option = with_workspace(|workspace| CalibratedOption::new(&desk, &trade, workspace))?;
     Ok(option.expect("the exercise in a year is live").variance)
 }
@@ -83,9 +88,7 @@ impl<'a> Model<'a> {
             }
             Source::Quoted(_) => {
                 calibrated(desk, mean_reversion, last_payment).map_err(|error| {
-                    let cause = error.to_string();
-                    let cause = cause.strip_prefix("id: ").unwrap_or(&cause);
-                    Error::new(format!("the paths cannot be calibrated to yearly swaps: {cause}"))
+                    Error::new(format!("the paths cannot be calibrated to yearly swaps: {error}"))
                 })?
             }
         };
