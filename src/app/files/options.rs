@@ -6,7 +6,6 @@ use super::cells::cell;
 use super::cells::cell::Style;
 use super::cells::dates::{Today, valuation_date};
 use super::cells::stated::{Unit, VolType};
-use super::cells::terms::without_source;
 use super::cells::text::plain;
 use super::message::{Error, Warning};
 use super::tables::heading::Rename;
@@ -112,8 +111,7 @@ impl Options {
 
     /// The index, such as `SOFR`, of the market's quotes and of each trade's defaults. It needs a date.
     pub fn index(self, name: &str) -> Result<Self, Error> {
-        let index =
-            without_source(name).parse().map_err(|error| format!("--{error}, not {name}"))?;
+        let index = name.parse().map_err(|error| format!("--{error}, not {name}"))?;
         Ok(Self { index: Some(index), ..self })
     }
 

@@ -113,8 +113,9 @@ impl Index {
             Self::Euribor3M => &["EURIBOR3M", "3MEURIBOR", "EUR003M", "EURIBOR"],
         };
         let name = key(&name.replace('€', "E"));
-        let name = name.strip_suffix("COMPOUND").unwrap_or(&name);
-        let name = name.strip_suffix("OIS").unwrap_or(name);
+        // ISDA's names end in the screen that publishes the rate, or in how it is compounded.
+        let endings = ["REUTERS", "TELERATE", "COMPOUND", "OIS"].into_iter();
+        let name = endings.fold(&*name, |name, ending| name.strip_suffix(ending).unwrap_or(name));
         let without_currency = name.strip_prefix(self.standard().currency).unwrap_or(name);
         spellings.contains(&name) || spellings.contains(&without_currency)
     }

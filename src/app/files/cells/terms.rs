@@ -17,14 +17,6 @@ pub(crate) fn product(text: &str, _: Style) -> Result<Product, String> {
     }
 }
 
-/// An index's name without the screen that publishes it, as ISDA adds that: `EUR-EURIBOR-Reuters`.
-pub(crate) fn without_source(index: &str) -> &str {
-    let split = index.rsplit_once(['-', ' ', '_']);
-    split
-        .filter(|(_, source)| matches!(&*plain(source), "reuters" | "telerate"))
-        .map_or(index, |(name, _)| name)
-}
-
 pub(crate) fn position(text: &str, _: Style) -> Result<Position, String> {
     match &*plain(text) {
         "long" | "buy" | "bought" | "b" | "l" => Ok(Position::Long),

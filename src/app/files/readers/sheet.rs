@@ -106,7 +106,7 @@ fn read_legs(cells: &Cells<'_>, sheet: &mut TermSheet) -> Result<(), String> {
     sheet.stub = cells.optional("stub", terms::stub)?.unwrap_or_default();
     sheet.end_of_month = cells.optional("end_of_month", terms::yes_or_no)?;
     sheet.payment_lag = cells.optional("payment_lag", time::payment_lag)?;
-    sheet.index = cells.optional("index", |text, _| Ok(terms::without_source(text).into()))?;
+    sheet.index = cells.optional("index", |text, _| Ok(text.into()))?;
     sheet.currency = cells.optional("currency", cell::text)?;
     Ok(())
 }

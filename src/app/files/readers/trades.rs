@@ -8,7 +8,6 @@ use super::sheet;
 use crate::Pricer;
 use crate::desk::term_sheets::naming::BookNames;
 use crate::desk::{self, Desk};
-use crate::files::cells::terms::without_source;
 use crate::files::message::Warning;
 use crate::files::options::Options;
 use crate::files::tables::row::{Cells, Layout, Row};
@@ -66,7 +65,7 @@ impl<'a> TradeReader<'a> {
     /// must see the rows in order, before [`Self::read`] does.
     pub fn admit(&self, layout: &Layout, row: &Row) -> Result<(), String> {
         let name = |column| Some(layout.text(row, column)).filter(|name| !name.is_empty());
-        let (index, currency) = (name("index").map(without_source), name("currency"));
+        let (index, currency) = (name("index"), name("currency"));
         if self.options.index.is_some() || index.or(currency).is_none() {
             return Ok(());
         }
