@@ -32,7 +32,7 @@ pub struct Options {
     /// Each with its calendar.
     pub(super) holidays: Vec<(String, Date)>,
     /// Of the tables that options hold: the holidays, and the fixings.
-    pub(super) holiday_warnings: Vec<Warning>,
+    pub(super) table_warnings: Vec<Warning>,
     holidays_used: AtomicBool,
     pub(super) fixings: Option<Vec<(Date, f64)>>,
     today_is_open: bool,

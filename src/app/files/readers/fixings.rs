@@ -107,7 +107,7 @@ impl Options {
         table.warnings.extend(doubt_of_jump(&table, &rates, today));
         self.fixings =
             Some(rates.iter().map(|published| (published.date, published.rate)).collect());
-        self.holiday_warnings.append(&mut table.warnings);
+        self.table_warnings.append(&mut table.warnings);
         Ok(self)
     }
 }

@@ -28,7 +28,7 @@ impl Options {
             Ok(())
         })?;
         self.holidays.extend(days);
-        self.holiday_warnings.append(&mut table.warnings);
+        self.table_warnings.append(&mut table.warnings);
         Ok(self)
     }
 }

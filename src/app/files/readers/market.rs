@@ -84,8 +84,7 @@ impl MarketFiles {
         vols: Option<Input>,
         options: &Options,
     ) -> Result<Self, Error> {
-        let (conventions, mut warnings) =
-            (options.conventions()?, options.holiday_warnings.clone());
+        let (conventions, mut warnings) = (options.conventions()?, options.table_warnings.clone());
         let mut read = |input| CurveFile::read(input, options, &mut warnings);
         let (mut curve, mut forward) = (read(curve)?, forward_curve.map(read).transpose()?);
         let discount =
