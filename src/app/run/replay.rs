@@ -1,10 +1,12 @@
 //! `replay`: the price and the buckets of each part of a fit, on each market of a table.
 
 use super::line::{Line, Value};
-use super::rows::LOT_ROWS;
 use super::{Results, Run, Stop};
 use crate::files::Markets;
 use crate::files::cells::text::quoted;
+
+/// About this many are held at once.
+const LOT_BUCKETS: usize = 1 << 17;
 
 pub(crate) fn replay(run: &mut Run<'_>) -> Result<(), Stop> {
     let (owned, options) = (run.inputs.source("fit")?.fit()?, &run.inputs.options()?);
@@ -40,7 +42,7 @@ pub(crate) fn replay(run: &mut Run<'_>) -> Result<(), Stop> {
             }
             lot.push(Line::new(values));
             rows += 1;
-            if lot.length == LOT_ROWS {
+            if lot.length * buckets.len() >= LOT_BUCKETS {
                 run.sink.write(std::mem::replace(&mut lot, Results::new(&columns)))?;
             }
         }

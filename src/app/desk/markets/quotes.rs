@@ -42,6 +42,7 @@ impl fmt::Display for Spelled {
         let tenor = match self.0 {
             Time::Date(date) => return date.fmt(f),
             Time::Years(years) => return years.fmt(f),
+            Time::Tenor(tenor) if tenor.in_years() == 0.0 => return f.write_str("0D"),
             Time::Tenor(tenor) => tenor,
         };
         let parts = [(tenor.months, 12.0, 'Y', 'M'), (tenor.days, 7.0, 'W', 'D')];
