@@ -6,6 +6,7 @@ use rand::RngExt;
 use rand::seq::SliceRandom;
 
 use super::axes::Axes;
+use super::proof::largest_price;
 use super::{Part, Sample, Trained, padded, tile};
 use crate::nn::network::tiles::TILE;
 use crate::nn::parallel::in_parallel;
@@ -20,7 +21,7 @@ pub(super) struct Effort {
     pub steps: usize,
     /// Times the part's first number of them.
     pub markets: usize,
-    /// They come evenly through the later steps.
+    /// At most. They come evenly through the later steps.
     searches: usize,
     /// In the loss, of a market that is extreme or was searched for. One that was drawn has 1.
     weight_of_extremes: f64,
@@ -88,7 +89,7 @@ impl<'a> Part<'a> {
         let (depth, proof) = (DEPTH as u32, Proof::default());
         let mut record =
             Record { name: self.name, width, depth, base: 0.0, unit: axes.unit, proof };
-        let mut numbers = vec![];
+        let (mut numbers, mut worst) = (vec![], f64::MAX);
         for end in (0..=searches).map(|round| steps * (2 * searches + 3 * round) / (5 * searches)) {
             rows.extend(
                 samples[rows.len()..].iter().map(|sample| axes.row(weight_of_extremes, sample)),
@@ -107,11 +108,14 @@ impl<'a> Part<'a> {
             // This makes today's price exact.
             record.base -= self.miss(&self.loaded(&record, &numbers)?, &samples[0])?.price;
             let network = &self.loaded(&record, &numbers)?;
-            if end < steps {
-                samples.extend(self.search(network, samples, climbs)?);
-            } else {
+            if end == steps {
                 let extremes = self.extremes(&axes, extremes / 4, 1.0, random)?;
                 record.proof = self.prove(network, &samples[0], fresh, &extremes, climbs)?;
+            } else if worst > 0.25 * self.tolerance() {
+                // A large book's kinks cancel, so that one search is enough, and its labels are dear.
+                let found = self.search(network, samples, climbs)?;
+                worst = largest_price(&self.misses(network, &found)?);
+                samples.extend(found);
             }
         }
         Ok((record, numbers))

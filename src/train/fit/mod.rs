@@ -106,7 +106,7 @@ pub(crate) fn first_markets(cost: u64) -> usize {
 
 /// About all that such a part tells its progress, if its first attempt succeeds.
 pub(crate) fn work(cost: u64) -> u64 {
-    15 * first_markets(cost) as u64 / 8 * cost + EFFORTS[0].steps as u64 * STEP_COST
+    3 * first_markets(cost) as u64 / 2 * cost + EFFORTS[0].steps as u64 * STEP_COST
 }
 
 /// One part to be fitted.
@@ -122,6 +122,11 @@ pub(crate) struct Part<'a> {
 }
 
 impl Part<'_> {
+    /// In money.
+    fn tolerance(&self) -> f64 {
+        self.fitter.tolerance * self.gross_notional
+    }
+
     fn label(&self, moves: Array1<f64>) -> Result<Sample, Failure> {
         (self.progress)(self.cost);
         Sample::of(&self.fitter.domain, moves, self.teacher)

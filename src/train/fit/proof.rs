@@ -12,8 +12,8 @@ const CLIMB: usize = 8;
 /// Delta-gamma's bumps, as a share of each shape's limit.
 const BUMP: f64 = 0.2;
 
-fn largest_price<'a>(misses: impl IntoIterator<Item = &'a Sample>) -> f64 {
-    misses.into_iter().map(|miss| miss.price.abs()).fold(0.0, f64::max)
+pub(super) fn largest_price(misses: &[Sample]) -> f64 {
+    misses.iter().map(|miss| miss.price.abs()).fold(0.0, f64::max)
 }
 
 impl Part<'_> {
@@ -25,6 +25,14 @@ impl Part<'_> {
         let Sample { moves, price, slopes } =
             Sample::of(&self.fitter.domain, sample.moves.clone(), &price)?;
         Ok(Sample { moves, price: price - sample.price, slopes: slopes - &sample.slopes })
+    }
+
+    pub(super) fn misses(
+        &self,
+        network: &OwnedFit,
+        samples: &[Sample],
+    ) -> Result<Vec<Sample>, Failure> {
+        in_parallel(samples, |sample| self.miss(network, sample))
     }
 
     /// Every market that is tried on the way uphill in the size of the error, from `start`.
@@ -89,8 +97,7 @@ impl Part<'_> {
     ) -> Result<Proof, Failure> {
         let (domain, starts) = (&self.fitter.domain, [fresh, extremes].concat());
         let searched = self.search(network, &starts, climbs)?;
-        let misses =
-            in_parallel(&[starts, searched].concat(), |sample| self.miss(network, sample))?;
+        let misses = self.misses(network, &[starts, searched].concat())?;
         let (drawn, count) = (&misses[..fresh.len()], fresh.len() as f64);
         let [delta_error, vega_error] = domain.groups.clone().map(|group| {
             let size =
@@ -106,7 +113,7 @@ impl Part<'_> {
             mean_error: drawn.iter().map(|miss| miss.price.abs()).sum::<f64>() / count,
             largest_error: largest_price(drawn),
             searched_error: largest_price(&misses),
-            tolerance: self.fitter.tolerance * self.gross_notional,
+            tolerance: self.tolerance(),
             delta_error,
             vega_error,
             delta_gamma_mean_error: delta_gamma.sum() / count,
