@@ -43,6 +43,8 @@ fn stacked(samples: &[Sample], list: fn(&Sample) -> &Array1<f64>) -> Array2<f64>
 pub(super) struct Axes {
     today: f64,
     pub unit: f64,
+    /// 0 for a price that never moves.
+    per_unit: f64,
     pub plane: Array1<f64>,
     /// An axis a row.
     pub to_inputs: Array2<f64>,
@@ -61,16 +63,17 @@ impl Axes {
         let plane = slopes.mean_axis(Axis(0)).expect("there are samples");
         let left =
             Array1::from_iter(samples.iter().map(|one| one.price - today)) - moves.dot(&plane);
-        // The floors serve a price that is all but a plane, or is nothing at all.
-        let unit = left.std(0.0).max(1e-3 * plane.dot(&plane).sqrt()).max(1e-30);
+        // The floor serves a price that is all but a plane.
+        let unit = left.std(0.0).max(1e-3 * plane.dot(&plane).sqrt());
+        let per_unit = if unit > 1e-100 { unit.recip() } else { 0.0 };
 
         // Vega is scaled up to weigh as much as delta.
         let mut weights = Array1::zeros(plane.len());
         for group in domain.groups.clone() {
             let size = slopes.slice(s![.., group.clone()]).pow2().sum() / samples.len() as f64;
-            weights.slice_mut(s![group]).fill(1.0 / (size.sqrt() / unit + 1e-3));
+            weights.slice_mut(s![group]).fill(1.0 / (size.sqrt() * per_unit + 1e-3));
         }
-        let slopes = (slopes - &plane) / unit;
+        let slopes = (slopes - &plane) * per_unit;
         let weighted = &slopes * &weights;
         let covariance = weighted.t().dot(&weighted);
         let size = (count.min(plane.len()), plane.len());
@@ -94,7 +97,8 @@ impl Axes {
         Self {
             today,
             unit,
-            plane: plane / unit,
+            per_unit,
+            plane: plane * per_unit,
             to_inputs: to_inputs * &scales,
             to_slopes: to_slopes / &scales,
             importance: [vec![1.0], vec![of_a_slope as f32; axes.nrows()]].concat(),
@@ -112,8 +116,8 @@ impl Axes {
 
     /// As the twin takes it.
     pub fn row(&self, weight: f64, sample: &Sample) -> Vec<f32> {
-        let value = (sample.price - self.today) / self.unit - self.plane.dot(&sample.moves);
-        let slopes = self.to_slopes.dot(&(&sample.slopes / self.unit - &self.plane));
+        let value = (sample.price - self.today) * self.per_unit - self.plane.dot(&sample.moves);
+        let slopes = self.to_slopes.dot(&(&sample.slopes * self.per_unit - &self.plane));
         let numbers = [weight].into_iter().chain(self.to_inputs.dot(&sample.moves));
         numbers.chain([value]).chain(slopes).map(|number| number as f32).collect()
     }
