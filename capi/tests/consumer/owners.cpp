@@ -81,9 +81,10 @@ static void fits(const char *path) {
     assert(throws(BERMUDAN_INVALID_INPUT, "", [&] { fit.part(2); }));
 
     std::vector<double> quotes = fit.quotes(), buckets(quotes.size()), few(1);
-    const double price = fit.price(quotes, buckets).value();
-    quotes.back() += 1e-4;
-    assert(std::abs((fit.price(quotes, {nullptr, 0}).value() - price) / buckets.back() - 1) < 0.02);
+    assert(fit.price(quotes, buckets));
+    const auto bumped = [&](double change) { return quotes.back() += change, fit.price(quotes, {nullptr, 0}).value(); };
+    const double down = bumped(-1e-4), up = bumped(2e-4);
+    assert(std::abs(0.5 * (up - down) / buckets.back() - 1) < 0.02);
     assert(throws(BERMUDAN_INVALID_INPUT, "buckets", [&] { fit.price(quotes, few); }));
     assert(throws(BERMUDAN_INVALID_INPUT, "number of quotes is 1", [&] { fit.price(few, buckets); }));
     quotes.back() = 0.02;
