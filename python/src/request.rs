@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use bermudan::files::Value;
 use bermudan::run::{self, Inputs, Source, WholeFile};
-use numpy::PyReadonlyArray1;
+use numpy::{Element, PyArrayMethods, PyReadonlyArray1};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 use pyo3::types::{PyList, PyString};
@@ -47,6 +47,14 @@ enum Column<'py> {
     Cells(Bound<'py, PyList>),
 }
 
+/// An array may have strides; or lie at any address, as one that Dask has sent does. NumPy copies those.
+fn copied<T: Element>(array: &PyReadonlyArray1<'_, T>) -> PyResult<Vec<T>> {
+    match array.to_vec() {
+        Ok(numbers) => Ok(numbers),
+        Err(_) => Ok(array.call_method0("copy")?.extract::<PyReadonlyArray1<'_, T>>()?.to_vec()?),
+    }
+}
+
 fn values(cells: &Bound<'_, PyList>) -> PyResult<Vec<Value>> {
     let value = |cell: Bound<'_, PyAny>| match cell.cast::<PyString>() {
         Ok(text) => Ok(Value::Text(text.to_string_lossy().into())),
@@ -59,10 +67,10 @@ fn values(cells: &Bound<'_, PyList>) -> PyResult<Vec<Value>> {
 impl Column<'_> {
     fn into_library(self) -> PyResult<run::Column> {
         Ok(match self {
-            Self::Numbers(numbers) => run::Column::Numbers(numbers.as_array().to_vec()),
-            Self::Dates(seconds) => run::Column::Dates(seconds.as_array().to_vec()),
+            Self::Numbers(numbers) => run::Column::Numbers(copied(&numbers)?),
+            Self::Dates(seconds) => run::Column::Dates(copied(&seconds)?),
             Self::Coded(cells, codes) => {
-                run::Column::Coded { values: values(&cells)?, codes: codes.as_array().to_vec() }
+                run::Column::Coded { values: values(&cells)?, codes: copied(&codes)? }
             }
             Self::Cells(cells) => run::Column::Values(values(&cells)?),
         })
