@@ -9,8 +9,8 @@ use crate::{OwnedFit, Proof};
 
 /// The markets that one climb tries.
 const CLIMB: usize = 8;
-/// Delta-gamma's bumps, as a share of each shape's limit.
-const BUMP: f64 = 0.2;
+/// Delta-gamma's bumps, as a share of each shape's limit. Small ones would take a kink for curvature.
+const BUMP: f64 = 0.6;
 
 pub(super) fn largest_price(misses: &[Sample]) -> f64 {
     misses.iter().map(|miss| miss.price.abs()).fold(0.0, f64::max)
