@@ -30,13 +30,13 @@ def test_a_fit_is_the_commands_file_however_its_labels_are_spread(tmp_path):
 
 def test_one_market_an_array_and_a_table_give_the_same_figures():
     fit = pickle.loads(pickle.dumps(bermudan.Fit(SHIPPED)))
-    markets = pd.DataFrame(np.outer([1, 0.97, 1.05], fit.quotes), columns=fit.inputs)
+    markets = pd.DataFrame(np.outer([1, 0.97, 1.05], fit.quotes), ["a", "b", "c"], fit.inputs)
     prices, buckets = fit.price(markets)
     price, last_buckets = fit.price(markets.iloc[2])
     assert price == prices[2]
     assert (last_buckets == buckets[2]).all()
     replayed = bermudan.replay(fit, markets)
-    assert list(replayed["market"]) == ["0", "1", "2"]
+    assert list(replayed["market"]) == ["a", "b", "c"]
     assert (replayed["price"] == prices).all()
     assert (replayed[list(fit.inputs)].to_numpy() == buckets).all()
 
