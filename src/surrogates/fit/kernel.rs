@@ -62,7 +62,8 @@ fn run<S: Simd, const ROWS: usize>(
         for (slopes, plane) in slopes.iter_mut().zip(plane) {
             *slopes = S::F32::from_bytes(plane);
         }
-        for row in 0..ROWS {
+        // Many inputs' tiles overflow the nearest cache, which still holds those that were read last.
+        for row in (0..ROWS).rev() {
             let factors = back[row].lanes();
             let (factors, tiles) =
                 (factors.as_chunks().0, tile(2 * row).iter().zip(tile(2 * row + 1)));
