@@ -25,8 +25,6 @@ use crate::nn::arena::Arena;
 use crate::nn::simd::math::{DENSITY_AT_ZERO, bell};
 use crate::nn::simd::{Isa, Simd, Single, Vector, dispatch};
 
-/// Rounding builds up from date to date, and would show after more.
-const MOST_DATES: usize = 128;
 /// Below this log deviation of its bonds, a date's boundary would be lost in rounding.
 const LEAST_BOND_DEVIATION: f64 = 1e-4;
 /// Rounding is a share of the price, and would pass 0.01 bp beyond this.
@@ -41,10 +39,7 @@ pub(super) fn price(
     gradient: Option<&mut Gradient<'_>>,
     mut arena: Arena<'_>,
 ) -> Option<f64> {
-    if dates.certain > 0
-        || dates.list.len() > MOST_DATES
-        || dates.list.first()?.bond_deviation() < LEAST_BOND_DEVIATION
-    {
+    if dates.certain > 0 || dates.list.first()?.bond_deviation() < LEAST_BOND_DEVIATION {
         return None;
     }
     let bond_deviation = dates.list.iter().map(Date::bond_deviation).fold(0.0, f64::max);
