@@ -9,6 +9,7 @@ use crate::surrogates::domain::{NO_NETWORK, outside};
 use crate::surrogates::profile;
 use crate::surrogates::trade::TradeNetwork;
 use crate::surrogates::weights::{Kind, Weights};
+use crate::terms::contract::Contract;
 
 impl<'w> Pricer<'w> {
     /// A profile network is there only if it was loaded, and so goes first.
@@ -25,12 +26,42 @@ impl<'w> Pricer<'w> {
 
     /// Where only a network may answer, refuses a trade that none takes on any market.
     #[inline]
-    pub(super) fn check_terms(&self, exercises: usize) -> Result<(), Error> {
+    fn check_terms(&self, exercises: usize) -> Result<(), Error> {
         if !self.allows(Engine::Exact) && self.weights_for(exercises).is_none() {
             return Err(outside("the number of live exercises", NO_NETWORK.rule())
                 .with_value(exercises as f64));
         }
         Ok(())
+    }
+
+    /// As [`Self::check_terms`], for a whole contract.
+    #[inline]
+    pub(super) fn check_contract(&self, contract: &Contract<'_>) -> Result<(), Error> {
+        if contract.header.is_listed && !self.allows(Engine::Exact) {
+            let rule = "is a bond, or is exercised inside a period; allow the exact engine";
+            return Err(outside("the trade", rule));
+        }
+        self.check_terms(contract.entry.len())
+    }
+
+    /// As [`Self::price_flows`], for the flows of `contract`.
+    #[inline]
+    pub(super) fn price_contract(
+        &self,
+        contract: &Contract<'_>,
+        flows: &Flows<'_>,
+        gradient: Option<&mut Gradient<'_>>,
+        arena: Arena<'_>,
+    ) -> Result<Price, Error> {
+        if !contract.header.is_listed {
+            return self.price_flows(flows, gradient, arena);
+        }
+        self.check_contract(contract)?;
+        let price = match contract.roles {
+            [] => exact::price(self.isa, flows, gradient, arena),
+            roles => exact::american::price(self.isa, flows, roles, gradient, arena),
+        };
+        Ok(Price { price: price?, engine: Engine::Exact })
     }
 
     /// The price of calibrated flows per unit of notional and, if there is room for it, its

@@ -311,7 +311,7 @@ impl Pricer<'_> {
         flows: &Flows<'_>,
         arena: Arena<'_>,
     ) -> Result<Price, Error> {
-        let Price { price, engine } = self.price_flows(flows, None, arena)?;
+        let Price { price, engine } = self.price_contract(contract, flows, None, arena)?;
         Ok(Price { price: in_money(price, contract.header.unit)?, engine })
     }
 
@@ -333,7 +333,7 @@ impl Pricer<'_> {
         let flows = loadings.flows(contract, &values, variances);
         let mut gradient = Gradient::new(&flows, &mut arena)?;
         let Price { price, engine } =
-            self.price_flows(&flows, Some(&mut gradient), arena.lend())?;
+            self.price_contract(contract, &flows, Some(&mut gradient), arena.lend())?;
 
         let mut adjoint = Adjoint::new(contract, &mut arena)?;
         adjoint.add_amounts(contract, &values, gradient.tail, gradient.head);
@@ -396,8 +396,9 @@ impl Pricer<'_> {
         workspace: &mut Workspace,
     ) -> [Option<f64>; BATCH] {
         let exercises = contract.entry.len();
-        let Some(network) =
-            self.trade_network(exercises).filter(|_| markets.len() >= Together::FEWEST)
+        let Some(network) = self
+            .trade_network(exercises)
+            .filter(|_| markets.len() >= Together::FEWEST && !contract.header.is_listed)
         else {
             return [None; BATCH];
         };

@@ -104,7 +104,7 @@ impl Pricer<'_> {
             let rule = "must be that with which the trade was prepared; prepare it again";
             return Err(Error::invalid("mean_reversion", market.mean_reversion, rule));
         }
-        self.check_terms(contract.entry.len())?;
+        self.check_contract(&contract)?;
         let values = Values::new(self.isa, &contract, &market.curves, arena)?;
         let calibration =
             Calibration::new(self.isa, &contract, loadings, &market.volatility, &values, arena)?;
@@ -122,7 +122,7 @@ impl Pricer<'_> {
         let flows = calibration.flows(contract, values);
         let mut gradient = Gradient::new(&flows, arena)?;
         let Price { price, engine } =
-            self.price_flows(&flows, Some(&mut gradient), arena.lend())?;
+            self.price_contract(contract, &flows, Some(&mut gradient), arena.lend())?;
 
         let mut adjoint = Adjoint::new(contract, arena)?;
         let slopes = (&mut gradient, &mut adjoint);

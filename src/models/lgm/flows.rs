@@ -70,7 +70,8 @@ pub(crate) struct Flows<'a> {
     /// 1 for a payer, −1 for a receiver.
     pub sign: f64,
     pub edges: usize,
-    /// `H` at each edge, less `H` at the last: rising to zero, then padded.
+    /// `H` at each edge, less `H` at the last: rising to zero, then padded. In a listed contract
+    /// it may fall, but never below that of an earlier entry.
     pub loading: &'a [f64],
     /// Padded with zeros.
     pub tail: &'a [f64],

@@ -136,16 +136,18 @@ pub(super) fn differences<'a>(
     Ok(periods)
 }
 
-/// Finds the edges of the caller's `swaps`, and of the `periods` by which they differ.
+/// Finds the edges of the caller's `swaps`, and of the `periods` by which they differ. `times` are
+/// those of the contract's edges from `first_edge` on.
 pub(super) fn placed<'a>(
     swaps: &[CalibrationSwap<'_>],
     periods: &[Period],
-    times: &[EdgeTimes],
+    (first_edge, times): (usize, &[EdgeTimes]),
     decisions: &mut [Decision],
     arena: &mut Arena<'a>,
 ) -> Result<&'a [Change], Error> {
+    let find = |wanted| first_edge + edges::find(times, wanted);
     for (decision, CalibrationSwap { fixed, floating }) in decisions.iter_mut().zip(swaps) {
-        let place = |leg: &Schedule<'_>, edge| edges::find(times, EdgeTimes::of(leg, edge));
+        let place = |leg: &Schedule<'_>, edge| find(EdgeTimes::of(leg, edge));
         let first = place(floating, 0).min(place(fixed, 1));
         let last = place(floating, floating.periods()).max(place(fixed, fixed.periods()));
         decision.swap_edges = Span::new(first..last + 1);
@@ -153,7 +155,7 @@ pub(super) fn placed<'a>(
     }
     let changes = arena.list(|changes| {
         periods.iter().try_for_each(|&Period { start, end, accrual, floating }| {
-            let (start, end) = (edges::find(times, start) as u32, edges::find(times, end) as u32);
+            let (start, end) = (find(start) as u32, find(end) as u32);
             changes.push(Change { accrual, floating, start, end })
         })
     })?;

@@ -109,16 +109,20 @@ impl<'a> Contract<'a> {
         market: &Market<'_>,
         arena: &mut Arena<'a>,
     ) -> Result<Self, Error> {
-        let live = swaption.live_exercises();
-        swaption.check_lists(live)?;
         let mut header = Header {
             side: swaption.side,
             unit: 0.0,
             trade_edges: 0,
+            is_listed: false,
             discount_pillars: market.curves.discount.pillars(),
             forward_pillars: market.curves.forward.map(|curve| curve.pillars()),
             vol_layout: market.volatility.layout(),
         };
+        if let Some(listing) = swaption.listing {
+            return Self::of_listing(listing, header, market, arena);
+        }
+        let live = swaption.live_exercises();
+        swaption.check_lists(live)?;
         let Some(first) = swaption.exercises().next() else { return Ok(Self::expired(header)) };
         let legs = LiveLegs::new(swaption, first.period);
         let decisions = arena.filled(live, Decision::default())?;
@@ -154,9 +158,23 @@ impl<'a> Contract<'a> {
 
         let changes = match own_swaps {
             _ if !market.volatility.is_quoted() => &[],
-            Some(swaps) => basket::placed(swaps, own_periods, times, decisions, arena)?,
+            Some(swaps) => basket::placed(swaps, own_periods, (0, times), decisions, arena)?,
             None => basket::coterminal(times, edges, accruals, entry, decisions, arena)?,
         };
+        (header.unit, header.trade_edges) = (legs.unit, last + 1);
+        Self { edges, entry, changes, ..Self::expired(header) }
+            .placed_on(market, times, decisions, arena)
+    }
+
+    /// Finds the `times` of its edges on the curves, and its `decisions` on the vols.
+    #[inline]
+    pub(super) fn placed_on(
+        self,
+        market: &Market<'_>,
+        times: &[EdgeTimes],
+        decisions: &'a mut [Decision],
+        arena: &mut Arena<'a>,
+    ) -> Result<Self, Error> {
         if let Source::Grid(grid) = &market.volatility.0 {
             // A decision of today needs no vol, and so reads none that the next does not.
             let next = decisions.iter().find(|decision| decision.time >= HOUR).copied();
@@ -180,13 +198,21 @@ impl<'a> Contract<'a> {
         if market.curves.forward.is_none() && forward.pillars == discount.pillars {
             forward.pillars = &[];
         }
-        (header.unit, header.trade_edges) = (legs.unit, last + 1);
-        Ok(Self { header, edges, entry, decisions, changes, discount, forward })
+        Ok(Self { decisions, discount, forward, ..self })
     }
 
     /// A swaption with no exercise left.
-    fn expired(header: Header) -> Self {
+    pub(super) fn expired(header: Header) -> Self {
         let (discount, forward) = Default::default();
-        Self { header, edges: &[], entry: &[], decisions: &[], changes: &[], discount, forward }
+        Self {
+            header,
+            edges: &[],
+            entry: &[],
+            decisions: &[],
+            roles: &[],
+            changes: &[],
+            discount,
+            forward,
+        }
     }
 }

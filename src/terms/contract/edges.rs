@@ -5,8 +5,8 @@ use crate::nn::arena::List;
 use crate::terms::trade::schedule::Schedule;
 
 /// The start or the end of a period.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) struct EdgeTimes {
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct EdgeTimes {
     /// After the payment lag.
     pub payment: f64,
     /// Before it, which is where the floating rate is read.

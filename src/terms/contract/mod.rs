@@ -8,13 +8,15 @@
 
 mod basket;
 mod build;
-mod edges;
+pub(crate) mod edges;
+pub(crate) mod listing;
 pub(crate) mod placement;
 pub(crate) mod storage;
 pub(crate) mod values;
 
 use core::ops::Range;
 
+use listing::Role;
 use placement::Placement;
 
 use crate::terms::market::Place;
@@ -24,11 +26,13 @@ use crate::terms::trade::Side;
 #[derive(Clone, Copy)]
 pub(crate) struct Contract<'a> {
     pub header: Header,
-    /// Those of the trade and of its calibration swaps, in order of payment.
+    /// Those of the trade and of its calibration swaps, in order of payment unless it is listed.
     pub edges: &'a [Edge],
     /// The edge at which each live exercise enters.
     pub entry: &'a [usize],
     pub decisions: &'a [Decision],
+    /// One for each exercise of an American. Any other contract has none.
+    pub roles: &'a [Role],
     /// The calibration swaps, from the last to the first.
     pub changes: &'a [Change],
     /// Each edge's payment on the discount curve.
@@ -46,13 +50,15 @@ pub(crate) struct Header {
     pub unit: f64,
     /// The edges up to the trade's last payment. A calibration swap may run on.
     pub trade_edges: usize,
+    /// Whether it comes from a [`listing`], which no network takes.
+    pub is_listed: bool,
     /// What the market had when the trade was placed on it.
     pub discount_pillars: usize,
     pub forward_pillars: Option<usize>,
     pub vol_layout: Layout,
 }
 
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Debug, Default)]
 #[repr(C)]
 pub(crate) struct Edge {
     /// The notional of the floating period that starts here, if one does.

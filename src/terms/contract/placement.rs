@@ -67,9 +67,11 @@ impl<'a> Placement<'a> {
             let time;
             (time, *factor) = curve.pillar(pillar.index as usize);
             unmoved &= pillar.time == time || pillar.time == 0.0;
+            if pillar.time == 0.0 {
+                *factor = 1.0;
+            }
         }
         if let [Pillar { time: 0.0, .. }, first, ..] = self.pillars {
-            factors[0] = 1.0;
             unmoved &= first.index as usize == curve.segment_of(0.0, 0).pillar;
         }
         unmoved

@@ -2,6 +2,7 @@
 
 use core::slice;
 
+use super::listing::Role;
 use super::placement::{Pillar, Placement};
 use super::{Change, Contract, Decision, Edge, Header};
 use crate::terms::market::Place;
@@ -19,7 +20,7 @@ macro_rules! plain {
         unsafe impl Plain for $name {}
     )*};
 }
-plain!(usize: size_of::<usize>(), Edge: 32, Decision: 72, Change: 24, Pillar: 16, Place: 12);
+plain!(usize: size_of::<usize>(), Edge: 32, Decision: 72, Role: 24, Change: 24, Pillar: 16, Place: 12);
 
 fn numbers_for<T>(count: usize) -> usize {
     (count * size_of::<T>()).div_ceil(size_of::<f64>())
@@ -47,6 +48,7 @@ pub(crate) struct Stored {
     header: Header,
     pub exercises: usize,
     pub edges: usize,
+    roles: usize,
     changes: usize,
     discount_pillars: usize,
     forward_pillars: usize,
@@ -59,6 +61,7 @@ impl Stored {
             header: contract.header,
             exercises: contract.entry.len(),
             edges: contract.edges.len(),
+            roles: contract.roles.len(),
             changes: contract.changes.len(),
             discount_pillars: contract.discount.pillars.len(),
             forward_pillars: contract.forward.pillars.len(),
@@ -71,6 +74,7 @@ impl Stored {
         numbers_for::<Edge>(self.edges)
             + numbers_for::<usize>(self.exercises)
             + numbers_for::<Decision>(self.exercises)
+            + numbers_for::<Role>(self.roles)
             + numbers_for::<Change>(self.changes)
             + numbers_for::<Pillar>(self.discount_pillars + self.forward_pillars)
             + numbers_for::<Place>(self.edges)
@@ -83,6 +87,7 @@ impl Stored {
         write(memory, contract.edges)?;
         write(memory, contract.entry)?;
         write(memory, contract.decisions)?;
+        write(memory, contract.roles)?;
         write(memory, contract.changes)?;
         for placement in [&contract.discount, &contract.forward] {
             write(memory, placement.pillars)?;
@@ -100,6 +105,7 @@ impl Stored {
             edges: read(memory, self.edges)?,
             entry: read(memory, self.exercises)?,
             decisions: read(memory, self.exercises)?,
+            roles: read(memory, self.roles)?,
             changes: read(memory, self.changes)?,
             discount: Placement {
                 pillars: read(memory, self.discount_pillars)?,

@@ -6,7 +6,7 @@ use crate::error::HOUR;
 /// A date this near to a period's edge means that edge: a holiday may have moved one of them.
 pub(crate) const GRACE_DAYS: i32 = 7;
 /// In years.
-pub(super) const GRACE: f64 = GRACE_DAYS as f64 / 365.0 + HOUR;
+pub(crate) const GRACE: f64 = GRACE_DAYS as f64 / 365.0 + HOUR;
 
 /// One exercise, for callers whose own calendar has settled when it is decided and what it enters.
 #[derive(Clone, Copy, Debug, PartialEq)]

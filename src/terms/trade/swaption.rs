@@ -6,13 +6,14 @@ use super::calls::{Call, Calls, GRACE, entered};
 use super::schedule::{Schedule, time};
 use crate::MAX_PERIODS;
 use crate::error::{Allowed, Error, HOUR, check_length};
+use crate::terms::contract::listing::Listing;
 
 /// After the start of what it enters: the week of grace, and another for holidays.
 const LATEST_DECISION: f64 = 2.0 * GRACE;
 
 /// The time to a decision that is open today. It leaves so little variance that the exercise is
 /// certain and has no vega, while each formula that divides by its root stays finite.
-const NOW: f64 = 1e-260;
+pub(crate) const NOW: f64 = 1e-260;
 
 pub(crate) const NOTIONAL: Allowed =
     Allowed::new("notional", 0.0, 1e18, "must be from 0 to 1e18; `side` gives the direction");
@@ -89,6 +90,8 @@ pub struct Swaption<'a> {
     pub(crate) known_rates: &'a [KnownRate],
     /// Whether a decision due today is still to be taken.
     pub(crate) today_is_open: bool,
+    /// The flows of its exercises, which then stand in place of every term but the side.
+    pub(crate) listing: Option<&'a Listing<'a>>,
     calls: Calls<'a>,
     first_exercise: f64,
     notice: f64,
@@ -116,6 +119,7 @@ impl<'a> Swaption<'a> {
             calibration_swaps: None,
             known_rates: &[],
             today_is_open: false,
+            listing: None,
             calls: Calls::PeriodStarts,
             first_exercise: f64::NEG_INFINITY,
             notice: 0.0,

@@ -19,7 +19,7 @@ pub(super) fn set_hedges(fits: &mut [Fit], by_variance: &[f64]) {
     let mut pending = 0.0;
     for (fit, slope) in fits.iter_mut().zip(by_variance).rev() {
         pending += slope;
-        if !fit.held_level {
+        if !fit.held_level && !fit.is_unquoted {
             let by_deviation = 2.0 * fit.deviation * core::mem::take(&mut pending);
             fit.risk.hedge = if fit.model_vega > 0.0 { by_deviation / fit.model_vega } else { 0.0 };
         }

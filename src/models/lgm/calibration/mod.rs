@@ -5,6 +5,7 @@
 //! its risk to the one that set the maximum.
 
 mod adjoint;
+mod between;
 mod by_flows;
 mod direct;
 mod lognormal;
@@ -77,10 +78,15 @@ impl<'a> Calibration<'a> {
         }
         let fits = arena.filled(exercises, Fit::default())?;
         let first_annuity = dispatch!(isa, S => solve::fit_all::<S>(contract, &loadings, volatility, values, fits))?;
+        for (fit, _) in fits.iter_mut().zip(contract.roles).filter(|(_, role)| !role.is_quoted()) {
+            (fit.is_unquoted, fit.by_flows) = (true, false);
+        }
         by_flows::fit_rest(isa, contract, &loadings, values, fits, arena.lend())?;
 
         let mut level = 0.0;
-        for (fit, variance) in fits.iter_mut().zip(variances.iter_mut()) {
+        for (fit, variance) in
+            fits.iter_mut().zip(variances.iter_mut()).filter(|(fit, _)| !fit.is_unquoted)
+        {
             fit.held_level = fit.deviation < level;
             if fit.held_level {
                 fit.deviation = level;
@@ -88,6 +94,7 @@ impl<'a> Calibration<'a> {
             level = fit.deviation;
             *variance = level * level;
         }
+        between::write_variances(contract, loadings.header.mean_reversion, variances);
         Ok(Self { loadings, variances, fits, first_annuity })
     }
 
@@ -129,18 +136,19 @@ impl<'a> Calibration<'a> {
         (gradient, adjoint): (&mut Gradient<'_>, &mut Adjoint<'_>),
         arena: Arena<'_>,
     ) -> Result<ModelRisk, Error> {
-        let Self { loadings, fits, first_annuity, .. } = self;
+        let Self { loadings, variances, fits, first_annuity } = self;
+        let kappa = loadings.header.mean_reversion;
         let by_loadings = gradient.loading.iter().zip(loadings.slopes);
         let mean_reversion = by_loadings.map(|(by_loading, slope)| by_loading * slope).sum();
         let mut risk = ModelRisk { vega: 0.0, mean_reversion };
         if fits.is_empty() {
-            let kappa = loadings.header.mean_reversion;
             direct::visit_risk(contract, kappa, volatility, gradient.variance, |piece| {
                 risk.vega += piece.vega;
                 risk.mean_reversion += piece.mean_reversion;
             });
             return Ok(risk);
         }
+        risk.mean_reversion += between::carry_back(contract, kappa, variances, gradient.variance);
         adjoint::set_hedges(fits, gradient.variance);
         risk.mean_reversion += dispatch!(isa, S => {
             adjoint::through_series::<S>(contract, loadings, values, first_annuity, fits, adjoint)
@@ -199,7 +207,9 @@ impl<'a> Calibration<'a> {
         mut visit: impl FnMut(usize),
     ) {
         let Source::Grid(grid) = &volatility.0 else { return };
-        for (fit, decision) in self.fits.iter().zip(contract.decisions) {
+        for (fit, decision) in
+            self.fits.iter().zip(contract.decisions).filter(|(fit, _)| !fit.is_unquoted)
+        {
             let smile = grid.smile(decision.on_expiries, decision.on_tenors);
             // At the deal's strike, the vol at the money still sets the clamp.
             for offset in [fit.target.on_offsets, grid.at_the_money] {

@@ -171,6 +171,8 @@ pub(super) struct Fit {
     /// How many terms of the series served.
     pub terms: u8,
     pub held_level: bool,
+    /// Whether this is a day of an American that has no quote. Its fit then counts for nothing.
+    pub is_unquoted: bool,
 }
 
 impl Fit {

@@ -9,6 +9,7 @@
 //! [`uniform`] one is in single precision, and takes nearly every trade. What it cannot vouch for
 //! goes to [`panels`], in double precision.
 
+pub(crate) mod american;
 mod cuts;
 mod dates;
 mod kinks;
