@@ -1,6 +1,7 @@
 //! The `bermudan` command, run as users run it.
 
 mod books;
+mod calls;
 mod case;
 mod doubts;
 mod engines;

@@ -23,8 +23,10 @@ fn agree(call: &str, shown: &str, found: &str) -> bool {
 fn commands_print_what_the_manual_shows() {
     for page in [
         "README.md",
+        "docs/calls.md",
         "docs/commands.md",
         "docs/files.md",
+        "docs/questions.md",
         "docs/term-sheets.md",
         "docs/risk.md",
         "docs/weights.md",

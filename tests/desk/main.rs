@@ -1,9 +1,11 @@
 //! The `desk` module, through its public interface.
 
 mod book;
+mod calls;
 mod curves;
 mod fixture;
 mod life;
 mod products;
+mod questions;
 mod refusals;
 mod vols;

@@ -14,7 +14,7 @@ use crate::run::{Inputs, Source};
 use crate::train::save::check_output;
 
 /// The flags that name a file to write. Any other file is read.
-const OUTPUTS: [&str; 2] = ["report", "out"];
+const OUTPUTS: [&str; 3] = ["report", "out", "buckets"];
 
 pub(super) fn flag(name: &'static str, value: &'static str, help: &'static str) -> Arg {
     Arg::new(name).long(name).value_name(value).help(help)

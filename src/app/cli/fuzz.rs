@@ -64,17 +64,19 @@ pub fn price_trades(
     let market =
         MarketFiles::read(input(curve), None, Some(input(vols)), options).map_err(message)?;
     let job = Trades {
-        reader: TradeReader::new(&market, pricer, options)?,
+        reader: &TradeReader::new(&market, pricer, options)?,
         options,
         exercises: false,
         second_order: false,
         details: false,
+        buckets: false,
+        bonds: true,
     };
     let to_holder = |cells: &Cells<'_>, price: f64| match job.reader.read(cells) {
         Ok(trade) if trade.resolved.held_swap().is_some() => price.abs(),
         trade => price * trade.map_or(f64::NAN, |trade| trade.resolved.position.sign()),
     };
     let table = Table::open(input(trades), &TRADES, options)?;
-    let rows = Rows::new(table, Some(&job.reader), options, &mut Log::default())?;
+    let rows = Rows::new(table, Some(job.reader), options, &mut Log::default())?;
     prices(&job, rows, to_holder, workspace)
 }

@@ -9,6 +9,7 @@ mod inspect;
 mod output;
 mod page;
 mod price;
+mod questions;
 mod report;
 mod risk;
 mod terminal;
@@ -34,6 +35,8 @@ const RUNS: &[(Flags, Driver)] = &[
     (fit::command, fit::run),
     (fit::replay_command, fit::replay),
     (price::command, price::run),
+    (questions::solve, |run, _| crate::run::questions::solve(run)),
+    (questions::decide, |run, _| crate::run::questions::decide(run)),
     (risk::scenarios::command, risk::scenarios::run),
     (risk::exposure::command, risk::exposure::run),
 ];

@@ -61,7 +61,7 @@ impl Value {
         }
     }
 
-    fn for_csv(&self) -> String {
+    pub(super) fn for_csv(&self) -> String {
         match self {
             Self::Text(text) => csv_cell(text),
             Self::Number(number) => Self::in_full(*number),

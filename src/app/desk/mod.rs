@@ -30,19 +30,25 @@
 //! ```
 
 pub(crate) mod book;
+pub(crate) mod buckets;
 pub(crate) mod dates;
+mod decide;
 mod error;
 pub(crate) mod markets;
 mod pricing;
+mod search;
+mod solve;
 pub(crate) mod term_sheets;
 mod today;
 
 pub use book::PreparedBook;
+pub use buckets::Bucket;
 pub use dates::calendar::Adjustment;
 pub use dates::conventions::Conventions;
 pub use dates::day_count::DayCount;
 pub use dates::index::Index;
 pub use dates::time::{Lag, Tenor, Time};
+pub use decide::NextDecision;
 pub(crate) use error::Cause;
 pub use error::{Error, Warning};
 #[doc(no_inline)]
@@ -52,9 +58,10 @@ pub use markets::market::{CurveQuotes, Deltas, MarketData};
 pub use markets::smiles::SabrSmile;
 pub use markets::vols::{VolQuote, Vols};
 pub use pricing::{Calibration, Desk, Value};
+pub use solve::{Solution, Target, Unknown};
 pub use term_sheets::basket::Basket;
 pub use term_sheets::roll::{RollDay, Stub};
-pub use term_sheets::term_sheet::{Position, Product, Settlement, Strike, TermSheet};
+pub use term_sheets::term_sheet::{Entry, Position, Product, Settlement, Strike, TermSheet};
 pub use term_sheets::trade::Trade;
 
 #[cfg(test)]

@@ -74,9 +74,34 @@ impl<'a> Desk<'a> {
     /// # Errors
     /// If a term is missing or out of range, or two terms contradict each other.
     pub fn resolve(&self, sheet: &TermSheet) -> Result<Trade, Error> {
+        let live_from = if self.market.conventions.today_is_open { -HOUR } else { HOUR };
+        Ok(self.with_loss_named(self.resolver(sheet, live_from).trade()?))
+    }
+
+    pub(super) fn resolver<'s>(&'s self, sheet: &'s TermSheet, live_from: f64) -> Resolver<'s> {
         let conventions = &self.market.conventions;
-        let resolver = Resolver { sheet, conventions, curves: self.curves, basket: self.basket };
-        Ok(self.with_loss_named(resolver.trade()?))
+        Resolver { sheet, conventions, curves: self.curves, basket: self.basket, live_from }
+    }
+
+    /// The same desk, on the exact pricer alone.
+    pub(crate) fn exact(&self) -> Self {
+        Self { pricer: self.pricer.clone().only(Engine::Exact), ..self.clone() }
+    }
+
+    /// The long party's option in `trade`. None if no exercise is left.
+    pub(super) fn option<'v>(
+        &'v self,
+        trade: &Trade,
+        workspace: &'v mut Workspace,
+    ) -> Result<Option<Valuation<'v>>, Error> {
+        let market = self.core_market(trade)?;
+        let option = trade.with_swaption(|option| self.pricer.price(option, &market, workspace))?;
+        if let Some((cube, option)) = self.market.vols.cube().zip(option.as_ref())
+            && trade.decisions.last().is_some_and(Decision::is_after_today)
+        {
+            cube.check_covers(option)?;
+        }
+        Ok(option)
     }
 
     /// The market as the core takes it, with the mean reversion of `trade`: what a requote of the
@@ -124,13 +149,7 @@ impl<'a> Desk<'a> {
         trade: &'v Trade,
         workspace: &'v mut Workspace,
     ) -> Result<Value<'v>, Error> {
-        let market = self.core_market(trade)?;
-        let option = trade.with_swaption(|option| self.pricer.price(option, &market, workspace))?;
-        if let Some((cube, option)) = self.market.vols.cube().zip(option.as_ref())
-            && trade.decisions.last().is_some_and(Decision::is_after_today)
-        {
-            cube.check_covers(option)?;
-        }
+        let option = self.option(trade, workspace)?;
         let swap = trade.held_swap().map(|swap| swap.value(self.curves));
 
         let (sign, side) = (trade.position.sign(), trade.side.sign());
@@ -154,7 +173,7 @@ impl<'a> Desk<'a> {
     }
 
     /// The long party's option in `trade`, prepared for repeated pricing in the core. None for a
-    /// swap, or if no exercise is left. A cancellable's own swap is no part of it, and neither is the
+    /// swap, or if no exercise is left. A callable bond's is the issuer's. A cancellable's own swap is no part of it, and neither is the
     /// position: for the mark of a whole trade on live quotes, use a
     /// [`PreparedBook`](super::PreparedBook).
     ///
@@ -196,6 +215,18 @@ pub struct Value<'a> {
 }
 
 impl Value<'_> {
+    /// A bond's price without accrued interest, per 100 of today's notional, whatever the position.
+    /// None for any other trade, or a bond that has been repaid.
+    pub fn clean_price(&self) -> Option<f64> {
+        self.trade.clean_price(self.price)
+    }
+
+    /// A bond's effective duration in years: `−dv01 / price / 0.0001`.
+    pub fn duration(&self) -> Option<f64> {
+        let duration = -self.dv01 / self.price / BASIS_POINT;
+        self.clean_price().and(Some(duration)).filter(|duration| duration.is_finite())
+    }
+
     /// The risk to each zero rate and each par rate, with no bumping.
     ///
     /// # Errors
@@ -233,15 +264,23 @@ impl Value<'_> {
 
     /// The quote behind each exercise after today. There are none if the volatility was given directly.
     pub fn quotes(&self) -> impl Iterator<Item = Quote> {
-        self.option.iter().flat_map(Valuation::quotes).filter(|quote| quote.expiry >= HOUR)
+        let quotes =
+            self.option.iter().flat_map(Valuation::quotes).zip(self.trade.live_decisions());
+        quotes
+            .filter(|(_, decision)| decision.is_after_today() && decision.is_quoted())
+            .map(|(quote, _)| quote)
     }
 
     /// Runs the exact pricer to describe each live exercise. Also returns the option's value over
     /// its largest European.
     ///
     /// # Errors
-    /// If the option is beyond the exact pricer.
+    /// If the option is American, or beyond the exact pricer.
     pub fn exercises(&mut self) -> Result<(Vec<Exercise>, f64), Error> {
+        if self.trade.live_decisions().iter().any(|decision| decision.role.is_some()) {
+            let remedy = "an American is priced on only some of its days, and so has no list of exercises; drop --exercises";
+            return Err(Error::new("exercise_frequency", remedy));
+        }
         let mut exercises = vec![Exercise::default(); self.trade.live_decisions().len()];
         let Some(option) = &mut self.option else { return Ok((exercises, 0.0)) };
         let over_european = option.exercises(&mut exercises)?;

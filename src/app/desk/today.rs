@@ -8,7 +8,7 @@ use super::pricing::Desk;
 use super::term_sheets::exercises::{Decision, GONE};
 use super::term_sheets::term_sheet::Settlement;
 use super::term_sheets::trade::Trade;
-use crate::{Engine, Workspace};
+use crate::Workspace;
 
 /// An exercise of today that is worth more than all the later ones together.
 struct Entry {
@@ -28,7 +28,7 @@ impl Desk<'_> {
         let best =
             values.filter(|&(_, value)| value > 0.0).max_by(|one, other| one.1.total_cmp(&other.1));
         let Some((decision, entering)) = best else { return Ok(None) };
-        let (exact, market) = (self.pricer.clone().only(Engine::Exact), self.core_market(closed)?);
+        let (exact, market) = (self.exact().pricer, self.core_market(closed)?);
         let holding = WORKSPACE.with_borrow_mut(|workspace| {
             closed.with_swaption(|option| Ok(exact.price(option, &market, workspace)?.price))
         })?;

@@ -36,6 +36,8 @@ pub struct Options {
     holidays_used: AtomicBool,
     pub(super) fixings: Option<Vec<(Date, f64)>>,
     today_is_open: bool,
+    /// The column that is solved for, and so may be empty or missing.
+    pub(crate) unknown: Option<&'static str>,
     strict: bool,
 }
 
@@ -188,6 +190,7 @@ impl Options {
     pub(super) fn supplies(&self, column: &str) -> bool {
         (column == "mean_reversion" && self.mean_reversion.is_some())
             || (column == "frequency" && self.index.is_some())
+            || self.unknown == Some(column)
     }
 
     /// The flags that were given, of those that only quoted vols can use.

@@ -2,11 +2,11 @@
 
 use super::error::Error;
 use super::variance::Variance;
+use crate::Workspace;
 use crate::desk::markets::vols::Source;
 use crate::desk::{Desk, Trade};
 use crate::models::lgm::flows::Flows;
 use crate::terms::contract::Contract;
-use crate::{Engine, Workspace};
 
 /// The lists of [`Flows`], on today's market.
 pub(super) struct CalibratedOption {
@@ -27,15 +27,8 @@ pub(super) struct CalibratedOption {
     pub variance: Variance,
 }
 
-/// `desk`, on the exact pricer alone.
-pub(super) fn exact_desk<'a>(desk: &Desk<'a>) -> Desk<'a> {
-    let mut exact = desk.clone();
-    exact.pricer = exact.pricer.only(Engine::Exact);
-    exact
-}
-
 impl CalibratedOption {
-    /// None if `trade` has no exercise left. `desk` is an [`exact_desk`].
+    /// None if `trade` has no exercise left. `desk` is on the exact pricer alone.
     pub fn new(
         desk: &Desk<'_>,
         trade: &Trade,

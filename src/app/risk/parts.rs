@@ -32,8 +32,7 @@ impl Quantum {
 }
 
 pub(crate) fn largest_notional(trade: &Trade) -> f64 {
-    let periods = 0..trade.swap.fixed.periods();
-    periods.map(|period| trade.swap.notional.at(period)).fold(0.0, f64::max)
+    trade.swap.largest_notional()
 }
 
 /// Refuses a part that is not within the `count` of its `items`.

@@ -3,7 +3,7 @@
 use super::error::Error;
 use super::kinks::without_kinks;
 use super::moved::Mover;
-use super::option::{CalibratedOption, exact_desk};
+use super::option::CalibratedOption;
 use super::shifts::{Factor, Shifts};
 use crate::desk::{Desk, Trade};
 use crate::models::lgm::BASIS_POINT;
@@ -36,7 +36,7 @@ impl SecondOrder {
     /// # Errors
     /// If the exact pricer cannot price the trade.
     pub fn of(desk: &Desk<'_>, trade: &Trade, workspace: &mut Workspace) -> Result<Self, Error> {
-        let desk = &exact_desk(desk);
+        let desk = &desk.exact();
         // A bump or a day could tip a choice that is open today, which has no curvature to show.
         let trade = &desk.decided(trade)?;
         Ok(Self { gamma: gamma(desk, trade, workspace)?, theta: theta(desk, trade, workspace)? })

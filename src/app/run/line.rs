@@ -21,3 +21,9 @@ impl Line {
         Self { values, details: vec![] }
     }
 }
+
+impl From<Option<f64>> for Value {
+    fn from(number: Option<f64>) -> Self {
+        number.map_or(Self::Empty, Self::Number)
+    }
+}

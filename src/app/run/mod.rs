@@ -16,6 +16,7 @@ mod log;
 pub(crate) mod parameters;
 mod plain;
 pub(crate) mod price;
+pub(crate) mod questions;
 pub(crate) mod replay;
 mod request;
 mod results;

@@ -68,6 +68,6 @@ impl Job for Parametric<'_> {
         let mut values = Vec::from(figures(&scenario, &value).map(cell));
         values.truncate(values.len() - usize::from(!self.future));
         values.insert(ENGINE_COLUMN, Value::Text(value.engine.to_string()));
-        Ok(Answer { line: Line::new(values), warnings: vec![], note: None })
+        Ok(Answer { line: Line::new(values), ..Answer::default() })
     }
 }

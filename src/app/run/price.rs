@@ -7,10 +7,12 @@ use super::parameters::Parametric;
 use super::rows::{Answer, Job, Rows};
 use super::trades::Trades;
 use super::{Figures, Frame, Results, Run, Share, Source, Stop, plain};
+use crate::desk::buckets::add_risks;
+use crate::files::cells::terms;
 use crate::files::readers::params::PlainRows;
 use crate::files::readers::trades::TradeReader;
 use crate::files::tables::forms::{Form, PARAMS, TRADES};
-use crate::files::tables::row::Layout;
+use crate::files::tables::row::{Layout, Row};
 use crate::files::tables::table::Table;
 use crate::files::{Options, Warning};
 
@@ -31,11 +33,14 @@ struct Priced {
     error: Option<String>,
     /// The warnings of the flags that none of these rows has needed.
     needless: Vec<String>,
+    /// The sum of the rows', if they have any.
+    risks: Vec<f64>,
 }
 
 impl Priced {
     fn add(&mut self, next: Self) {
         self.rows += next.rows;
+        add_risks(&mut self.risks, &next.risks);
         self.error = self.error.take().or(next.error);
         self.needless.retain(|warning| next.needless.contains(warning));
     }
@@ -64,7 +69,7 @@ impl Pricing<'_> {
 
     fn line(&self, run: &mut Run<'_>, answer: Result<Answer, String>) -> Line {
         match answer {
-            Ok(Answer { line, warnings, note }) => {
+            Ok(Answer { line, warnings, note, .. }) => {
                 run.log.remarks(&warnings, note.as_ref());
                 line
             }
@@ -97,7 +102,7 @@ impl Pricing<'_> {
 
     fn priced(&self, rows: usize, error: Option<String>) -> Priced {
         let needless = self.options.needless().iter().map(Warning::to_string).collect();
-        Priced { rows, error, needless }
+        Priced { rows, error, needless, risks: vec![] }
     }
 
     /// Prices a share of the rows a lot at a time, and writes each lot.
@@ -113,11 +118,12 @@ impl Pricing<'_> {
             rows.wanted.end += usize::from(share.index + 1 == share.count);
         }
         let (job, meter, mut count) = (self.job, run.meter, 0);
+        let mut risks = vec![];
         meter.expect(self.source.frame().map_or(0, Frame::rows));
         loop {
             let lot = match rows.next_lot(job.lot(), run.log) {
                 Ok(Some(lot)) => lot,
-                end => return Ok(self.priced(count, end.err())),
+                end => return Ok(Priced { risks, ..self.priced(count, end.err()) }),
             };
             run.tell();
             let advance = |steps| meter.advance(steps);
@@ -125,6 +131,7 @@ impl Pricing<'_> {
             let layout = &rows.table.layout;
             let (mut results, lists_ids) = (self.no_results(layout), self.lists_ids(layout));
             for (entry, answer) in lot.iter().zip(answers) {
+                answer.iter().for_each(|answer| add_risks(&mut risks, &answer.risks));
                 let mut line = self.line(run, answer);
                 if lists_ids {
                     line.values.insert(0, Value::Text(layout.text(&entry.row, "id").into()));
@@ -138,7 +145,8 @@ impl Pricing<'_> {
         }
     }
 
-    fn run(&self, run: &mut Run<'_>, rows: Rows<'_>) -> Result<(), Stop> {
+    /// Returns the sum of the rows' risks.
+    fn run(&self, run: &mut Run<'_>, rows: Rows<'_>) -> Result<Vec<f64>, Stop> {
         let priced = run.spread(|run, share| self.part(run, rows, share), Priced::add)?;
         let (count, faults) = (priced.rows, run.log.faults());
         let caveat = (faults > 0 || priced.error.is_some())
@@ -152,35 +160,95 @@ impl Pricing<'_> {
         let mut needless = self.options.needless();
         needless.retain(|flag| priced.needless.contains(&flag.to_string()));
         run.log.warn(&self.options.screen(needless)?);
-        Ok(())
+        Ok(priced.risks)
     }
 }
 
+/// Whether the book has a bond. Of a pipe, only the first lot of `rows` can be seen in time.
+fn has_bonds(run: &mut Run<'_>, job: &Trades<'_>, rows: &mut Rows<'_>) -> Result<bool, Stop> {
+    let source = run.inputs.source("trades")?;
+    let Some(place) = rows.table.layout.place("product") else { return Ok(false) };
+    let is_bond = |row: &Row| terms::names_a_bond(row.cell(place));
+    if source.is_stream() {
+        return Ok(rows.peek(job.lot(), run.log).iter().any(|entry| is_bond(&entry.row)));
+    }
+    let mut table = Table::open(source.open()?, &TRADES, job.options)?;
+    // What is wrong with the table is told when it is priced.
+    while let Ok(Some(row)) = table.next() {
+        table.warnings.clear();
+        if is_bond(&row) {
+            return Ok(true);
+        }
+    }
+    Ok(false)
+}
+
 /// Reads the market and the header of `--trades`, and lends them to `work`.
-pub(crate) fn with_trades(
+pub(crate) fn with_trades<T>(
     run: &mut Run<'_>,
-    work: impl FnOnce(&mut Run<'_>, &Trades<'_>, Rows<'_>) -> Result<(), Stop>,
-) -> Result<(), Stop> {
+    work: impl FnOnce(&mut Run<'_>, Trades<'_>, Rows<'_>) -> Result<T, Stop>,
+) -> Result<T, Stop> {
     let inputs = run.inputs;
     let ((pricer, _), options) = (inputs.pricer(true, run.log)?, &inputs.options()?);
     let market = run.market(options)?;
+    let reader = &TradeReader::new(&market, pricer.pricer().clone(), options)?;
     let job = Trades {
-        reader: TradeReader::new(&market, pricer.pricer().clone(), options)?,
+        reader,
         options,
         exercises: inputs.has("exercises"),
         second_order: inputs.has("second-order"),
         details: inputs.has("details"),
+        buckets: false,
+        bonds: false,
     };
     let table = Table::open(inputs.source("trades")?.open()?, &TRADES, options)?;
-    let rows = Rows::new(table, Some(&job.reader), options, run.log)?;
-    work(run, &job, rows)
+    let rows = Rows::new(table, Some(reader), options, run.log)?;
+    work(run, job, rows)
 }
 
-pub(crate) fn trades(run: &mut Run<'_>) -> Result<(), Stop> {
-    with_trades(run, |run, job, rows| {
-        let (source, options) = (run.inputs.source("trades")?, job.options);
-        Pricing { job, parametric: None, source, form: &TRADES, options }.run(run, rows)
+/// Writes what `job` makes of each row of `--trades`, and returns the sum of their risks.
+pub(super) fn each_trade(
+    run: &mut Run<'_>,
+    job: &dyn Job,
+    rows: Rows<'_>,
+    options: &Options,
+) -> Result<Vec<f64>, Stop> {
+    let source = run.inputs.source("trades")?;
+    Pricing { job, parametric: None, source, form: &TRADES, options }.run(run, rows)
+}
+
+/// Returns the table of the book's risk, which has no rows unless `buckets` are asked for.
+pub(crate) fn trades(run: &mut Run<'_>, buckets: bool) -> Result<Results, Stop> {
+    with_trades(run, |run, mut job, mut rows| {
+        job.buckets = buckets;
+        job.bonds = has_bonds(run, &job, &mut rows)?;
+        let risks = each_trade(run, &job, rows, job.options)?;
+        let mut table =
+            Results::new(["kind", "expiry", "tenor", "strike_offset", "risk", "hedge_notional"]);
+        for bucket in job.reader.market.data().buckets(&risks) {
+            let figures = [
+                bucket.expiry,
+                bucket.tenor,
+                bucket.strike_offset,
+                Some(bucket.risk),
+                bucket.hedge_notional,
+            ];
+            let kind = Value::Text(bucket.kind.into());
+            table.push(Line::new([kind].into_iter().chain(figures.map(Value::from)).collect()));
+        }
+        Ok(table)
     })
+}
+
+/// Writes the table of the book's risk, in place of its trades' rows.
+pub(crate) fn buckets(run: &mut Run<'_>) -> Result<(), Stop> {
+    let (stage, sink) = (std::mem::take(&mut run.stage), &mut Results::default());
+    match trades(&mut Run { inputs: run.inputs, stage, meter: run.meter, sink, log: run.log }, true)
+    {
+        Ok(table) => run.sink.write(table),
+        Err(Stop::BadRows(message)) => Err(Stop::Fault(message)),
+        Err(stop) => Err(stop),
+    }
 }
 
 pub(crate) fn parameters(run: &mut Run<'_>) -> Result<(), Stop> {
@@ -189,5 +257,5 @@ pub(crate) fn parameters(run: &mut Run<'_>) -> Result<(), Stop> {
     let table = Table::open(source.open()?, &PARAMS, options)?;
     let job = &Parametric::new(pricer.pricer().clone(), &loaded, &table.layout)?;
     let rows = Rows::new(table, None, options, run.log)?;
-    Pricing { job, parametric: Some(job), source, form: &PARAMS, options }.run(run, rows)
+    Pricing { job, parametric: Some(job), source, form: &PARAMS, options }.run(run, rows).map(drop)
 }

@@ -4,7 +4,8 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU64};
 
 use super::{
-    Inputs, Log, Meter, Results, Run, Stage, Stop, exposure, fit, price, replay, scenarios,
+    Inputs, Log, Meter, Results, Run, Stage, Stop, exposure, fit, price, questions, replay,
+    scenarios,
 };
 
 /// A command and its arguments.
@@ -33,7 +34,10 @@ impl Request {
         let mut results = Results::default();
         let run = &mut Run { inputs: &self.inputs, stage, meter: watch, sink: &mut results, log };
         let ended = match &*self.command {
-            "price" => price::trades(run),
+            "price" => price::trades(run, false).map(drop),
+            "buckets" => price::buckets(run),
+            "solve" => questions::solve(run),
+            "decide" => questions::decide(run),
             "price_parameters" => price::parameters(run),
             "scenarios" => scenarios::revalue(run, |run, revalued| revalued.write(run)),
             "exposure" => exposure::simulate(run).and_then(|netted| netted.write(run)),

@@ -18,12 +18,15 @@ pub(crate) const LOT_ROWS: usize = 2048;
 const LOT_BYTES: usize = 4 << 20;
 
 /// A priced row.
+#[derive(Default)]
 pub(crate) struct Answer {
     /// Without the id and the error.
     pub line: Line,
     pub warnings: Vec<Warning>,
     /// A fact about the result that casts no doubt on the input.
     pub note: Option<Warning>,
+    /// In each bucket of the market, if they are to be summed.
+    pub risks: Vec<f64>,
 }
 
 /// Prices the rows of one kind of table.
@@ -62,6 +65,8 @@ pub(crate) struct Rows<'a> {
     /// If the rows are trades, it sees each in order.
     reader: Option<&'a TradeReader<'a>>,
     read: usize,
+    /// A lot that has been read, and not yet given out.
+    ahead: Vec<Entry>,
     /// An error that waits until the rows above it have been given out.
     error: Option<String>,
 }
@@ -75,7 +80,15 @@ impl<'a> Rows<'a> {
         log: &mut Log,
     ) -> Result<Self, String> {
         log.warn_of(&mut table, options)?;
-        Ok(Self { table, wanted: 0..usize::MAX, options, reader, read: 0, error: None })
+        Ok(Self {
+            table,
+            wanted: 0..usize::MAX,
+            options,
+            reader,
+            read: 0,
+            ahead: vec![],
+            error: None,
+        })
     }
 
     fn fill(&mut self, lot: &mut Vec<Entry>, most: usize, log: &mut Log) -> Result<(), String> {
@@ -100,12 +113,22 @@ impl<'a> Rows<'a> {
         Ok(())
     }
 
-    /// The next rows, `most` at most. None after the last.
-    pub fn next_lot(&mut self, most: usize, log: &mut Log) -> Result<Option<Vec<Entry>>, String> {
-        let mut lot = vec![];
+    /// The rows that the next lot will have.
+    pub fn peek(&mut self, most: usize, log: &mut Log) -> &[Entry] {
+        let mut lot = std::mem::take(&mut self.ahead);
         if self.error.is_none() {
             self.error = self.fill(&mut lot, most, log).err();
         }
+        self.ahead = lot;
+        &self.ahead
+    }
+
+    /// The next rows, `most` at most. None after the last.
+    pub fn next_lot(&mut self, most: usize, log: &mut Log) -> Result<Option<Vec<Entry>>, String> {
+        if self.ahead.is_empty() {
+            self.peek(most, log);
+        }
+        let lot = std::mem::take(&mut self.ahead);
         if lot.is_empty() { self.error.take().map_or(Ok(None), Err) } else { Ok(Some(lot)) }
     }
 

@@ -64,6 +64,11 @@ impl Source {
         }
     }
 
+    /// Whether it is a pipe, or the like, which can be read only once.
+    pub(crate) fn is_stream(&self) -> bool {
+        matches!(self, Self::Path(path) if path == Path::new("-") || !split_sheet(path).0.is_file())
+    }
+
     /// A file that is no table, such as one of weights.
     pub(crate) fn binary(&self) -> Result<WeightsFile, String> {
         match self {

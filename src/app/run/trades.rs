@@ -25,11 +25,15 @@ const SUSPECT_MISS: f64 = 2.0;
 type Details = Vec<(&'static str, String)>;
 
 pub(crate) struct Trades<'a> {
-    pub reader: TradeReader<'a>,
+    pub reader: &'a TradeReader<'a>,
     pub options: &'a Options,
     pub exercises: bool,
     pub second_order: bool,
     pub details: bool,
+    /// Whether the book's risk is summed.
+    pub buckets: bool,
+    /// Whether the output has the columns of bonds.
+    pub bonds: bool,
 }
 
 /// A JSON list, written item by item.
@@ -121,6 +125,9 @@ impl Trades<'_> {
         let mut values = vec![Value::Number(value.price), Value::Text(value.engine.to_string())];
         values.extend([value.dv01, value.vega, value.d_mean_reversion].map(Value::Number));
         values.push(Value::Count(value.quotes().filter(|quote| quote.held_level).count()));
+        if self.bonds {
+            values.extend([value.clean_price(), value.duration()].map(Value::from));
+        }
         let mut details = if self.details { self.deltas(value)? } else { vec![] };
         if self.details && self.reader.market.has_vol_table {
             details.extend(self.vegas(value)?);
@@ -142,6 +149,9 @@ impl Trades<'_> {
 impl Job for Trades<'_> {
     fn columns(&self) -> Vec<String> {
         let mut names = vec!["price", "engine", "dv01", "vega", "d_mean_reversion", "held_level"];
+        if self.bonds {
+            names.extend(["clean_price", "duration"]);
+        }
         if self.exercises {
             names.extend(["over_european", "exercise_probabilities"]);
         }
@@ -156,8 +166,11 @@ impl Job for Trades<'_> {
     }
 
     fn lot(&self) -> usize {
+        let most = LOT_BUCKETS / self.reader.market.buckets();
         if self.details {
-            (LOT_BUCKETS / self.reader.market.buckets()).clamp(1, LOT_JSON_ROWS)
+            most.clamp(1, LOT_JSON_ROWS)
+        } else if self.buckets {
+            most.clamp(1, LOT_ROWS)
         } else {
             LOT_ROWS
         }
@@ -168,6 +181,13 @@ impl Job for Trades<'_> {
         let mut value = self.reader.desk.price(&trade.resolved, workspace).map_err(refuse)?;
         let (mut line, mut warnings) = (self.line(&mut value).map_err(refuse)?, trade.warnings);
         let note = held_level(&value, cells, self.options, &mut warnings)?;
+        let risks = if self.buckets { value.risks().map_err(refuse)? } else { vec![] };
+        if !self.bonds && value.clean_price().is_some() {
+            let why = "this bond came after the first rows were written, and so has no clean_price \
+                       or duration; give the trades as a file, or put a bond first";
+            let warning = Warning::new("a bond late in a pipe", cells.fault("product", why));
+            warnings.extend(self.options.screen(vec![warning])?);
+        }
         if self.second_order {
             let SecondOrder { gamma, theta } =
                 SecondOrder::of(&self.reader.desk, &trade.resolved, workspace).map_err(
@@ -175,6 +195,6 @@ impl Job for Trades<'_> {
                 )?;
             line.values.extend([gamma, theta].map(Value::Number));
         }
-        Ok(Answer { line, warnings, note })
+        Ok(Answer { line, warnings, note, risks })
     }
 }

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use crate::cli::Outcome;
 use crate::cli::output::{Format, Line, Output, Value, json_members};
 use crate::desk::term_sheets::explain::{Call, Period, QuotedSwap, When};
-use crate::desk::{self, Position, Product, SabrSmile, Settlement};
+use crate::desk::{self, Product, SabrSmile, Settlement};
 use crate::files::cells::text::quoted;
 use crate::run::Run;
 use crate::run::rows::{Answer, Entry, Job, LOT_ROWS, Rows};
@@ -57,12 +57,20 @@ fn terms(id: &str, trade: &desk::Trade) -> Vec<(&'static str, Value)> {
         Product::Swaption => ("swaption", Value::Number(trade.mean_reversion)),
         Product::Cancellable => ("cancellable", Value::Number(trade.mean_reversion)),
         Product::Swap => ("swap", Value::Empty),
+        Product::CallableBond => ("callable bond", Value::Number(trade.mean_reversion)),
+        Product::PuttableBond => ("puttable bond", Value::Number(trade.mean_reversion)),
+    };
+    let (sign, side_or_spread) = match trade.swap.bond {
+        Some(bond) => {
+            (trade.bondholder_sign(), ("credit_spread", Value::Number(bond.credit_spread)))
+        }
+        None => (trade.position.sign(), ("side", text(trade.side.name()))),
     };
     let mut row = vec![
         ("id", text(id)),
         ("product", text(product)),
-        ("position", text(if trade.position == Position::Long { "long" } else { "short" })),
-        ("side", text(trade.side.name())),
+        ("position", text(if sign > 0.0 { "long" } else { "short" })),
+        side_or_spread,
         ("mean_reversion", mean_reversion),
     ];
     row.extend(trade.taken.map(|taken| ("exercised", time(trade.when(taken.time)))));
@@ -71,25 +79,24 @@ fn terms(id: &str, trade: &desk::Trade) -> Vec<(&'static str, Value)> {
 }
 
 fn period(period: Period) -> Vec<(&'static str, Value)> {
-    let known = |number: Option<f64>| number.map_or(Value::Empty, Value::Number);
     let mut row = vec![
         ("start", time(period.start)),
         ("end", time(period.end)),
         ("payment", time(period.payment)),
         ("accrual", Value::Number(period.accrual)),
         ("notional", Value::Number(period.notional)),
-        ("rate", known(period.rate)),
+        ("rate", period.rate.into()),
     ];
     row.extend(period.spread.map(|spread| ("spread", Value::Number(spread))));
-    row.push(("discount_factor", known(period.discount_factor)));
+    row.push(("discount_factor", period.discount_factor.into()));
     row
 }
 
-fn call(call: Call) -> Vec<(&'static str, Value)> {
+fn call(call: Call, is_bond: bool) -> Vec<(&'static str, Value)> {
     vec![
         ("decision", time(call.decision)),
         ("enters", time(call.enters)),
-        ("fee", Value::Number(call.fee)),
+        (if is_bond { "redemption" } else { "fee" }, Value::Number(call.fee)),
         ("live", yes_or_no(call.is_live)),
     ]
 }
@@ -158,7 +165,7 @@ fn find(run: &mut Run<'_>, rows: &mut Rows<'_>, id: &str) -> Result<Entry, Strin
 
 pub(super) fn run(
     run: &mut Run<'_>,
-    job: &Trades<'_>,
+    mut job: Trades<'_>,
     mut rows: Rows<'_>,
     id: &str,
     format: Format,
@@ -166,11 +173,12 @@ pub(super) fn run(
     let entry = find(run, &mut rows, id)?;
     let (cells, desk) = (entry.cells(&rows.table.layout)?, &job.reader.desk);
     let trade = job.reader.read(&cells)?.resolved;
+    job.bonds = trade.product.is_bond();
     let mut sections = vec![
         Section::new("trade", [terms(id, &trade)]),
         Section::new("fixed_leg", trade.fixed_periods(desk.curves).map(period)),
         Section::new("floating_leg", trade.floating_periods(desk.curves).map(period)),
-        Section::new("decisions", trade.calls().map(call)),
+        Section::new("decisions", trade.calls().map(|one| call(one, job.bonds))),
     ];
     // The terms are shown even if they cannot be priced, as they may show why.
     let mut workspace = Workspace::boxed();

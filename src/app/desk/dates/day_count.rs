@@ -18,6 +18,8 @@ pub enum DayCount {
     Actual365Fixed,
     /// `ACT/ACT` (ISDA): each day is a share of its own year.
     ActualActual,
+    /// `ACT/ACT ICMA`, for bonds: each day is a share of its own regular coupon period.
+    ActualActualIcma,
 }
 
 impl DayCount {
@@ -28,7 +30,8 @@ impl DayCount {
             Self::BondBasis | Self::EurobondBasis => thirty_360(from, to, to.day().min(30)),
             Self::Actual360 => f64::from(days_between(from, to)) / 360.0,
             Self::Actual365Fixed => f64::from(days_between(from, to)) / 365.0,
-            Self::ActualActual => {
+            // ICMA's rule needs the roll dates too, and so a bond's leg applies it itself.
+            Self::ActualActual | Self::ActualActualIcma => {
                 f64::from(to.year() - from.year()) + share_of_year(to) - share_of_year(from)
             }
         }

@@ -86,6 +86,14 @@ impl Bootstrap {
         Ok((Self { swaps, par_rates: par_rates.to_vec(), tenors, hedges }, discount_factors))
     }
 
+    /// That of each quote's swap. A deposit, a FRA or a future has none.
+    pub(crate) fn annuities(&self) -> impl Iterator<Item = Option<f64>> {
+        self.swaps
+            .iter()
+            .zip(&self.hedges)
+            .map(|(swap, hedge)| swap.has_two_legs.then_some(hedge.annuity))
+    }
+
     /// From a value's risk to this curve's zero rates, its risk to each quote.
     ///
     /// This is the adjoint of the bootstrap. From the longest quote down, each swap hedges what is

@@ -56,6 +56,8 @@ pub(super) struct ParSwap {
     pub pillar: f64,
     /// In years.
     pub tenor: f64,
+    /// Whether it is a swap in its own right, and no simple rate.
+    pub has_two_legs: bool,
     /// The longest of the earlier swaps with whose periods this one starts.
     pub extends: Option<usize>,
     /// The coupons that follow those.
@@ -111,6 +113,7 @@ pub(super) fn par_swaps(all: &[Legs], discount: Option<Curve<'_>>) -> Result<Vec
         ParSwap {
             pillar: legs.pillar(),
             tenor: *tenor,
+            has_two_legs: legs.floating.is_some(),
             extends,
             fixed: (first_fixed..fixed.periods()).map(fixed_coupon).collect(),
             floating: (first_floating..floating.periods()).map(floating_coupon).collect(),

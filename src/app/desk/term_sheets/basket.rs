@@ -14,6 +14,7 @@ use super::leg::{DateRules, Leg};
 use super::roll::Roll;
 use super::swap::{PerPeriod, Swap};
 use super::timeline::Timeline;
+use super::trade::Trade;
 use crate::desk::dates::conventions::Conventions;
 use crate::desk::dates::index::Index;
 use crate::desk::dates::time::{DAYS_A_YEAR, date_at, years_between};
@@ -38,19 +39,20 @@ pub enum Basket {
 }
 
 impl Basket {
-    /// When the swap should end, for an exercise that enters period `first`. None if with the trade.
-    fn ideal_end(self, swap: &Swap, first: usize) -> Option<f64> {
+    /// When the swap should end, for an exercise that is this `decision`. None if with the trade.
+    fn ideal_end(self, swap: &Swap, decision: &Decision) -> Option<f64> {
         let (Self::Matched, PerPeriod::Each(notionals)) = (self, &swap.notional) else {
             return None;
         };
         let (edges, mut total, mut moment) = (&swap.fixed.edges, 0.0, 0.0);
-        for period in first..swap.fixed.periods() {
-            let (start, end) = (edges[period], edges[period + 1]);
+        let first = decision.start(&swap.fixed);
+        for period in decision.period..swap.fixed.periods() {
+            let (start, end) = (edges[period].max(first), edges[period + 1]);
             let weight = notionals[period] * (end - start);
             total += weight;
-            moment += weight * (0.5 * (start + end) - edges[first]);
+            moment += weight * (0.5 * (start + end) - first);
         }
-        (total > 0.0).then(|| edges[first] + 2.0 * moment / total)
+        (total > 0.0).then(|| first + 2.0 * moment / total)
     }
 
     /// Where the swap of each `live` exercise ends.
@@ -60,7 +62,7 @@ impl Basket {
         swap: &'a Swap,
         live: &[Decision],
     ) -> Ends<'a> {
-        let ideal_end = |decision: &Decision| self.ideal_end(swap, decision.period);
+        let ideal_end = |decision: &Decision| self.ideal_end(swap, decision);
         let (periods, mut legs) =
             (swap.fixed.periods(), [&swap.fixed, swap.floating()].map(Cow::Borrowed));
         let furthest = live.iter().filter_map(ideal_end).fold(0.0, f64::max);
@@ -103,7 +105,7 @@ struct Tails {
     floating: Tail,
 }
 
-/// A swap for each live exercise, or none where the trade's own legs serve.
+/// A swap for each live exercise that has a quote, or none where the trade's own legs serve.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct CalibrationSwaps {
     legs: Vec<Leg>,
@@ -133,17 +135,32 @@ impl StandardLeg<'_> {
 
 impl CalibrationSwaps {
     /// The trade's own legs, up to each of `ends`.
-    pub(super) fn of_own_legs(swap: &Swap, live: &[Decision], ends: &Ends<'_>) -> Self {
-        let mut swaps = Self::default();
-        if ends.last_edges.iter().all(|&edge| edge == swap.fixed.periods()) {
+    pub(super) fn of_own_legs(trade: &Trade, live: &[Decision], ends: &Ends<'_>) -> Self {
+        let (swap, mut swaps) = (&trade.swap, Self::default());
+        if !trade.needs_listing()
+            && ends.last_edges.iter().all(|&edge| edge == swap.fixed.periods())
+        {
             return swaps;
         }
-        for (&Decision { period, .. }, &last_edge) in live.iter().zip(&ends.last_edges) {
-            let [fixed, floating] = [&ends.fixed, &ends.floating].map(|leg| {
-                let mut leg = leg.tail(leg.first_from(ends.fixed.edges[period]));
+        for (decision, &last_edge) in live.iter().zip(&ends.last_edges) {
+            let entry = decision.entry(&swap.fixed);
+            let legs = [(&ends.fixed, entry.fixed), (&ends.floating, entry.floating)];
+            let [fixed, floating] = legs.map(|(leg, parts)| {
+                let mut leg = leg.tail(leg.running_at(entry.time));
+                if leg.starting_at(entry.time).is_none() {
+                    leg.split(entry.time, entry.payment, parts);
+                    leg = leg.tail(1);
+                }
                 leg.truncate(leg.first_from(ends.fixed.edges[last_edge]));
                 // A floating period may straddle the end. With no spread, its accrual is unused.
                 leg.move_edge(leg.periods(), &ends.fixed, last_edge);
+                // A swap's periods end on business days, where a bond's need not.
+                if swap.bond.is_some() && !leg.lagged.is_empty() {
+                    leg.edges = std::mem::take(&mut leg.lagged);
+                    if leg.periods() > 1 && leg.edges[1] < leg.edges[0] + HOUR {
+                        leg = leg.tail(1);
+                    }
+                }
                 swaps.keep(leg)
             });
             swaps.swaps.push(Tails { fixed, floating });
@@ -156,14 +173,15 @@ impl CalibrationSwaps {
         conventions: &Conventions,
         index: Index,
         dated: &Dated<'_>,
-        swap: &Swap,
+        trade: &Trade,
         live: &[Decision],
         ends: &Ends<'_>,
     ) -> Result<Self, Error> {
         let (standard, rules) = (index.standard(), conventions.standard_rules(index)?);
-        let start_of = |decision: &Decision| swap.fixed.edges[decision.period];
+        let swap = &trade.swap;
+        let start_of = |decision: &Decision| decision.start(&swap.fixed);
 
-        let (mut swaps, mut are_own) = (Self::default(), true);
+        let (mut swaps, mut are_own) = (Self::default(), !trade.needs_listing());
         for last_edges in ends.last_edges.chunk_by(|one, next| one == next) {
             let group = &live[swaps.swaps.len()..][..last_edges.len()];
             let start = date_at(rules.today, start_of(&group[0]));

@@ -15,6 +15,7 @@ use crate::desk::dates::time::{
     Lag, Step, Tenor, Time, date_at, days_between, ends_month, years_between,
 };
 use crate::desk::error::{Error, Warning};
+use crate::error::HOUR;
 use crate::terms::trade::calls::GRACE_DAYS;
 
 /// A trade's start and end, unadjusted.
@@ -99,6 +100,8 @@ pub(crate) struct Dated<'a> {
     rules: DateRules<'a>,
     /// With no calendar, nothing moves off a weekend unless a term asks for business days.
     has_calendar: bool,
+    /// A bond accrues between unadjusted dates, and moves only its payments.
+    is_bond: bool,
     notice: Lag,
     fixed: LegTerms,
     floating: LegTerms,
@@ -118,12 +121,23 @@ impl<'a> Dated<'a> {
         let today = conventions.today("start")?;
         // The same bounds, under the same names, as for a trade in years.
         Schedule::regular(years_between(today, term.start), years_between(today, term.end), 100.0)?;
-        let index = conventions.index.map(|index| index.standard());
+        let is_bond = sheet.product.is_bond();
+        if is_bond && sheet.day_count.is_none() {
+            return Err(Error::new(
+                "day_count",
+                "a bond needs its own; write one such as 30/360 or ACT/ACT ICMA",
+            ));
+        }
+        // Of its index, a bond takes only the calendar.
+        let index = conventions.index.filter(|_| !is_bond).map(|index| index.standard());
 
         let calendar = conventions.calendar(sheet.calendar.as_deref())?;
         let has_calendar = calendar.is_some();
-        let usual_adjustment =
-            if has_calendar { Adjustment::ModifiedFollowing } else { Adjustment::Unadjusted };
+        let usual_adjustment = match has_calendar {
+            true if is_bond => Adjustment::Following,
+            true => Adjustment::ModifiedFollowing,
+            false => Adjustment::Unadjusted,
+        };
         let usual_lag = Lag::BusinessDays(index.map_or(0, |index| index.payment_lag));
         let rules = DateRules {
             today,
@@ -149,10 +163,15 @@ impl<'a> Dated<'a> {
             day_count: sheet.float_day_count.unwrap_or(usual_day_count),
         };
 
+        if fixed.day_count == DayCount::ActualActualIcma && fixed.roll.step.days != 0 {
+            return Err(Error::new("day_count", "ACT/ACT ICMA needs a frequency in whole months"));
+        }
+
         let dated = Self {
             term,
             rules,
             has_calendar,
+            is_bond,
             notice: check_lag("notice", notice, 100)?,
             fixed,
             floating,
@@ -189,6 +208,36 @@ impl<'a> Dated<'a> {
         })
     }
 
+    fn date(&self, time: f64) -> Date {
+        date_at(self.rules.today, time)
+    }
+
+    fn leg(&self, dates: &[Date], day_count: DayCount) -> Leg {
+        if !self.is_bond {
+            return self.rules.leg(dates, day_count);
+        }
+        let edges: Vec<_> =
+            dates.iter().map(|&date| years_between(self.rules.today, date)).collect();
+        Leg {
+            lagged: edges.iter().map(|&edge| self.payment(edge)).collect(),
+            accruals: edges.windows(2).map(|pair| self.fixed_accrual(pair[0], pair[1])).collect(),
+            edges,
+        }
+    }
+
+    /// ICMA's clock, on which all regular periods are equally long, and so are the days of each.
+    fn coupon_years(&self, date: Date) -> f64 {
+        let roll = self.fixed.roll;
+        let origin = if roll.stub.is_first() { self.term.end } else { self.term.start };
+        let months =
+            12 * i32::from(date.year() - origin.year()) + i32::from(date.month() - origin.month());
+        let mut count = months.div_euclid(roll.step.months);
+        count -= i32::from(roll.date(origin, count) > date);
+        let (start, end) = (roll.date(origin, count), roll.date(origin, count + 1));
+        let share = f64::from(days_between(start, date)) / f64::from(days_between(start, end));
+        (f64::from(count) + share) * f64::from(roll.step.months) / 12.0
+    }
+
     /// The edges of the fixed leg, unadjusted.
     pub fn fixed_dates(&self) -> &[Date] {
         &self.fixed_dates.dates
@@ -220,7 +269,7 @@ impl<'a> Dated<'a> {
             _ => return None,
         };
         let is_whole = swap.fixed.edges.len() == self.fixed_dates().len() && !rolled.absorbed_stub;
-        (is_whole && *rules == self.rules).then_some((&rolled.dates, leg))
+        (is_whole && !self.is_bond && *rules == self.rules).then_some((&rolled.dates, leg))
     }
 
     /// The day of the decision, unless the notice is a length that only years can express.
@@ -243,7 +292,7 @@ impl Timeline for Dated<'_> {
     }
 
     fn fixed_leg(&self) -> Leg {
-        self.rules.leg(self.fixed_dates(), self.fixed.day_count)
+        self.leg(self.fixed_dates(), self.fixed.day_count)
     }
 
     fn absorbed_period(&self) -> Option<usize> {
@@ -266,16 +315,47 @@ impl Timeline for Dated<'_> {
             while years_between(self.rules.today, dates[dates.len() - 1]) < until {
                 dates.push(terms.later_date(end, dates.len()));
             }
-            self.rules.leg(&dates, terms.day_count)
+            self.leg(&dates, terms.day_count)
         };
         let fixed = leg(self.fixed, until);
         let floating = leg(self.floating, fixed.end());
         [fixed, floating]
     }
 
-    fn accrual_to_today(&self, start: f64) -> f64 {
-        let today = self.rules.today;
-        self.floating.day_count.accrual(date_at(today, start), today)
+    fn fixed_accrual(&self, from: f64, to: f64) -> f64 {
+        let (from, to) = (self.date(from), self.date(to));
+        match self.fixed.day_count {
+            DayCount::ActualActualIcma => self.coupon_years(to) - self.coupon_years(from),
+            day_count => day_count.accrual(from, to),
+        }
+    }
+
+    fn floating_accrual(&self, from: f64, to: f64) -> f64 {
+        self.floating.day_count.accrual(self.date(from), self.date(to))
+    }
+
+    fn exercise_leg(&self, frequency: Tenor) -> Result<Leg, Error> {
+        const TERM: &str = "exercise_frequency";
+        let roll = Roll { step: step_of(TERM, frequency)?, ..self.fixed.roll };
+        Ok(self.leg(&roll.dates(TERM, self.term.start, self.term.end)?.dates, self.fixed.day_count))
+    }
+
+    fn business_days(&self, first: f64, last: f64) -> Option<Vec<f64>> {
+        let calendar = &self.rules.calendar;
+        let first = calendar.adjust(self.date(first), Adjustment::Following);
+        let days = std::iter::successors(Some(first), |&day| Some(calendar.after(day, 1)));
+        let times = days.map(|day| years_between(self.rules.today, day));
+        Some(times.take_while(|&time| time < last + HOUR).collect())
+    }
+
+    fn adjusted(&self, time: f64) -> f64 {
+        let date = self.date(time);
+        years_between(self.rules.today, if self.is_bond { date } else { self.rules.adjust(date) })
+    }
+
+    fn payment(&self, edge: f64) -> f64 {
+        let date = if self.is_bond { self.rules.adjust(self.date(edge)) } else { self.date(edge) };
+        years_between(self.rules.today, self.rules.calendar.after(date, self.rules.payment_lag))
     }
 
     fn time_of(&self, _: &'static str, time: Time) -> Result<f64, Error> {

@@ -57,7 +57,7 @@ pub(crate) struct Call {
     pub decision: When,
     /// The start of the first period entered.
     pub enters: When,
-    /// In money.
+    /// In money. For a bond, its call price.
     pub fee: f64,
     pub is_live: bool,
 }
@@ -105,7 +105,9 @@ impl Trade {
             notional: self.swap.notional.at(fixed_period),
             rate: None,
             spread: None,
-            discount_factor: counted.contains(&k).then(|| curves.discount.log_at(payment).exp()),
+            discount_factor: counted
+                .contains(&k)
+                .then(|| curves.discount.log_at(payment).exp() * self.swap.credit_factor(payment)),
         }
     }
 
@@ -121,7 +123,7 @@ impl Trade {
         let (swap, leg) = (&self.swap, self.swap.floating());
         let forward = curves.forward.unwrap_or(curves.discount);
         let counted = self.counted().floating;
-        (0..leg.periods()).map(move |k| {
+        (0..leg.periods()).filter(|_| swap.bond.is_none()).map(move |k| {
             let (start, end) = (leg.edges[k], leg.edges[k + 1]);
             let is_known = start > -HOUR || swap.fixings.contains_key(&k);
             let growth = swap.growth(k, forward.log_at(start), forward.log_at(end));
@@ -137,14 +139,15 @@ impl Trade {
     pub(crate) fn calls(&self) -> impl Iterator<Item = Call> {
         self.decisions.iter().enumerate().map(|(place, decision)| Call {
             decision: self.when(decision.time),
-            enters: self.when(self.swap.fixed.edges[decision.period]),
-            fee: decision.fee * self.swap.notional.at(decision.period),
+            enters: self.when(decision.start(&self.swap.fixed)),
+            fee: if self.product.is_bond() { decision.fee.abs() } else { decision.fee }
+                * self.swap.notional.at(decision.period),
             is_live: place >= self.first_live,
         })
     }
 
     pub(crate) fn quoted_swaps(&self) -> impl Iterator<Item = QuotedSwap> {
-        let live = self.live_decisions().iter().enumerate();
+        let live = self.quoted_decisions().into_iter().enumerate();
         live.filter(|(_, decision)| decision.is_after_today()).map(|(exercise, decision)| {
             let own = &self.swap.fixed.edges[decision.period..];
             let edges = self.calibration_swaps.fixed_edges(exercise).unwrap_or(own);

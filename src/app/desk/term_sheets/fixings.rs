@@ -93,7 +93,9 @@ impl<'a, T: Timeline> Rates<'a, T> {
     fn entered_by(&self, trade: &Trade, place: usize) -> Range<usize> {
         let applies = trade.taken.is_none() && self.index.is_some() && !self.is_overnight;
         let decision = trade.decisions.get(place).filter(|_| applies);
-        decision.map_or(0..0, |decision| trade.swap.entered_at(decision.period).floating)
+        decision.map_or(0..0, |decision| {
+            trade.swap.entered_from(decision.start(&trade.swap.fixed)).floating
+        })
     }
 
     /// Gives `trade` the known rates of the periods that it holds or may enter.
@@ -143,7 +145,7 @@ impl<'a, T: Timeline> Rates<'a, T> {
     fn own_fixing(&self, own: f64, start: f64, accrual: f64) -> Result<Fixing, Error> {
         let own = rate("fixing").check(own)?;
         Ok(match self.is_overnight {
-            true => Fixing::Compounded(1.0 + own * self.timeline.accrual_to_today(start)),
+            true => Fixing::Compounded(1.0 + own * self.timeline.floating_accrual(start, 0.0)),
             false => Fixing::Set(1.0 + own * accrual),
         })
     }

@@ -8,13 +8,22 @@ use crate::desk::dates::day_count::DayCount;
 use crate::desk::dates::time::years_between;
 use crate::error::HOUR;
 
+/// How far a period has got, in years of its day count. Under 30/360 the two may differ.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Accrual {
+    /// From its start.
+    pub accrued: f64,
+    /// The whole, less what is still to accrue.
+    pub gone: f64,
+}
+
 /// Periods that follow each other with no gap. Times are years from the valuation date.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Leg {
     /// The start of each period, and the end of the last.
     pub edges: Vec<f64>,
     /// Each edge, moved by the payment lag. Empty if there is no lag.
-    lagged: Vec<f64>,
+    pub(super) lagged: Vec<f64>,
     pub accruals: Vec<f64>,
 }
 
@@ -92,6 +101,17 @@ impl Leg {
             lagged: self.lagged.get(first..).unwrap_or_default().to_vec(),
             accruals: self.accruals[first..].to_vec(),
         }
+    }
+
+    /// Makes a period start at `time`, inside the one under way, which then pays at `payment`.
+    pub(super) fn split(&mut self, time: f64, payment: f64, parts: Accrual) {
+        let period = self.running_at(time);
+        self.edges.insert(period + 1, time);
+        if !self.lagged.is_empty() {
+            self.lagged.insert(period + 1, payment);
+        }
+        self.accruals.insert(period + 1, (self.accruals[period] - parts.gone).max(0.0));
+        self.accruals[period] = parts.accrued;
     }
 
     /// Moves one edge to where `other` has `other_edge`. The caller sees to the accruals.

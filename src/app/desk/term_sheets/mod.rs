@@ -1,10 +1,13 @@
 //! From a term sheet to a trade in years.
 
+mod american;
 pub(crate) mod basket;
+mod bond;
 pub(crate) mod dated;
 pub(crate) mod exercises;
 pub(crate) mod explain;
 mod fixings;
+mod flows;
 pub(crate) mod leg;
 pub(crate) mod naming;
 pub(crate) mod resolve;

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::basket::{Basket, CalibrationSwaps};
+use super::bond::{self, Bond};
 use super::dated::{Dated, Term};
 use super::exercises::{Decision, Exercises, doubt_of_expiry};
 use super::fixings::Rates;
@@ -32,30 +33,33 @@ pub(crate) struct Resolver<'a> {
     /// For a strike at the money.
     pub curves: Curves<'a>,
     pub basket: Basket,
+    /// A decision before this time is gone.
+    pub live_from: f64,
 }
 
 impl Resolver<'_> {
     pub fn trade(&self) -> Result<Trade, Error> {
         let Self { sheet, conventions, basket, .. } = *self;
         let mut warnings = Vec::from_iter(check_names(sheet, conventions.index)?);
+        bond::check_terms(sheet)?;
         let frequencies = Frequencies::of(sheet, conventions)?;
         let Some(term) = Term::of(sheet, conventions)? else {
             let undated = Undated::new(sheet, conventions, frequencies, &mut warnings)?;
             let mut trade = self.on_timeline(&undated, frequencies, warnings)?;
-            let (swap, live) = (&trade.swap, trade.live_decisions());
-            let ends = basket.ends(&undated, swap, live);
-            trade.calibration_swaps = CalibrationSwaps::of_own_legs(swap, live, &ends);
+            let live = &trade.quoted_decisions();
+            let ends = basket.ends(&undated, &trade.swap, live);
+            trade.calibration_swaps = CalibrationSwaps::of_own_legs(&trade, live, &ends);
             return Ok(trade);
         };
         let dated = Dated::new(sheet, conventions, term, frequencies, &mut warnings)?;
         let mut trade = self.on_timeline(&dated, frequencies, warnings)?;
-        let (swap, live) = (&trade.swap, trade.live_decisions());
-        let ends = basket.ends(&dated, swap, live);
+        let live = &trade.quoted_decisions();
+        let ends = basket.ends(&dated, &trade.swap, live);
         trade.calibration_swaps = match conventions.index {
             Some(index) => {
-                CalibrationSwaps::of_index(conventions, index, &dated, swap, live, &ends)?
+                CalibrationSwaps::of_index(conventions, index, &dated, &trade, live, &ends)?
             }
-            None => CalibrationSwaps::of_own_legs(swap, live, &ends),
+            None => CalibrationSwaps::of_own_legs(&trade, live, &ends),
         };
         Ok(trade)
     }
@@ -76,7 +80,14 @@ impl Resolver<'_> {
             return Err(Error::new("settlement", remedy));
         }
 
-        let exercises = Exercises { sheet, timeline, fixed: &fixed, frequency: frequencies.fixed };
+        let own_floating = timeline.floating_leg(lists.periods)?;
+        if let Some(leg) = &own_floating {
+            check_edges_rise("float_frequency", leg)?;
+        }
+        let floating = own_floating.as_ref().unwrap_or(&fixed);
+        let (frequency, live_from) = (frequencies.fixed, self.live_from);
+        let exercises =
+            Exercises { sheet, timeline, fixed: &fixed, floating, frequency, live_from };
         let (decisions, taken, mean_reversion) = if sheet.product == Product::Swap {
             warnings.extend(doubt_of_exercise_terms(sheet));
             // It bears on no price, but the paths of an exposure may take it.
@@ -88,47 +99,54 @@ impl Resolver<'_> {
             (decisions, taken, sheet.mean_reversion.ok_or_else(missing)?)
         };
         let first_live =
-            decisions.partition_point(|decision| match self.conventions.today_is_open {
-                _ if taken.is_some() => true,
-                true => decision.is_before_today(),
-                false => !decision.is_after_today(),
-            });
+            decisions.partition_point(|decision| taken.is_some() || decision.time < live_from);
         if sheet.product != Product::Swap && taken.is_none() {
             let doubt = doubt_of_expiry(&decisions, first_live);
             warnings.extend(doubt.or(exercises.doubt_of_last_exercise(&decisions)));
+            warnings.extend(exercises.doubt_of_waiting(&decisions, first_live));
         }
 
         fixed.truncate(lists.periods);
         let rates = Rates::new(self.conventions, timeline, sheet.fixing);
+        let (side, position) = bond::side_and_position(sheet);
         let mut trade = Trade {
             product: sheet.product,
-            position: sheet.position,
-            side: sheet.side,
+            position,
+            side,
             mean_reversion: rate("mean_reversion").check(mean_reversion)?,
-            swap: self.swap(timeline, fixed, &lists)?,
+            swap: self.swap(timeline, fixed, own_floating, &lists)?,
             decisions,
             first_live,
             taken,
             settlement: sheet.settlement,
-            counts_until_paid: rates.has_history(),
+            counts_until_paid: rates.has_history() || sheet.product.is_bond(),
             entered_rates: vec![],
             calibration_swaps: CalibrationSwaps::default(),
             today: timeline.today(),
             warnings,
         };
-        rates.fix(&mut trade)?;
         check_floating_starts(&trade)?;
+        trade.split_where_taken();
+        if !sheet.product.is_bond() {
+            rates.fix(&mut trade)?;
+        }
         trade.warnings.extend(doubt_of_end(&trade));
         trade.warnings.extend(doubt_of_unpaid(&trade));
         Ok(trade)
     }
 
-    fn swap(&self, timeline: &impl Timeline, fixed: Leg, lists: &Lists) -> Result<Swap, Error> {
+    fn swap(
+        &self,
+        timeline: &impl Timeline,
+        fixed: Leg,
+        own_floating: Option<Leg>,
+        lists: &Lists,
+    ) -> Result<Swap, Error> {
         let sheet = self.sheet;
-        let own_floating = timeline.floating_leg(lists.periods)?;
-        if let Some(leg) = &own_floating {
-            check_edges_rise("float_frequency", leg)?;
-        }
+        let bond = sheet.product.is_bond().then(|| Bond {
+            credit_spread: sheet.credit_spread.unwrap_or(0.0),
+            accrued: timeline.fixed_accrual(fixed.edges[fixed.running_at(0.0)].min(0.0), 0.0),
+        });
         let mut swap = Swap {
             fixed,
             own_floating,
@@ -139,6 +157,7 @@ impl Resolver<'_> {
                 _ => lists.per_period(rate("spread"), &sheet.spread)?,
             },
             fixings: BTreeMap::new(),
+            bond,
         };
         swap.strike = match &sheet.strike {
             Strike::Rates(rates) => lists.per_period(rate("strike"), rates)?,
@@ -253,7 +272,7 @@ fn doubt_of_exercise_terms(sheet: &TermSheet) -> Option<Warning> {
     let given = [
         ("first_exercise", sheet.first_exercise.is_some()),
         ("last_exercise", sheet.last_exercise.is_some()),
-        ("exercise_frequency", sheet.exercise_frequency.is_some()),
+        ("exercise_frequency", sheet.exercise_frequency.is_some() || sheet.american),
         ("exercise_dates", !sheet.exercise_dates.is_empty()),
         ("fee", sheet.fee.iter().any(|&fee| fee != 0.0)),
         ("exercised", sheet.exercised.is_some()),

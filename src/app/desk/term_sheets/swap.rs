@@ -3,6 +3,8 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
+use super::bond::Bond;
+use super::exercises::EntryPoint;
 use super::leg::Leg;
 use crate::Curve;
 use crate::terms::market::curve::Curves;
@@ -19,6 +21,17 @@ impl PerPeriod {
         match self {
             Self::Same(value) => *value,
             Self::Each(values) => values[period],
+        }
+    }
+
+    /// Moves all the values in parallel, so that the first is `first`.
+    pub fn move_to(&mut self, first: f64) {
+        let before = self.at(0);
+        match self {
+            Self::Same(value) => *value = first,
+            Self::Each(values) => {
+                values.iter_mut().for_each(|value| *value = first + (*value - before))
+            }
         }
     }
 }
@@ -43,6 +56,8 @@ pub(crate) struct Swap {
     pub spread: PerPeriod,
     /// By floating period. Any other is projected.
     pub fixings: BTreeMap<usize, Fixing>,
+    /// A bond repays its notional, and has no floating leg.
+    pub bond: Option<Bond>,
 }
 
 /// Some periods of each leg.
@@ -142,20 +157,70 @@ impl Swap {
 
     /// The periods that start with the fixed `period`, or later.
     pub fn entered_at(&self, period: usize) -> Periods {
-        self.periods_from(|leg| leg.first_from(self.fixed.edges[period]))
+        self.entered_from(self.fixed.edges[period])
+    }
+
+    /// The periods that start at `time`, or later.
+    pub fn entered_from(&self, time: f64) -> Periods {
+        self.periods_from(|leg| leg.first_from(time))
+    }
+
+    pub fn largest_notional(&self) -> f64 {
+        (0..self.fixed.periods()).map(|period| self.notional.at(period)).fold(0.0, f64::max)
+    }
+
+    /// What a bond repays at the end of `period`: the fall in its notional.
+    pub fn principal(&self, period: usize) -> f64 {
+        match self.bond {
+            None => 0.0,
+            Some(_) if period + 1 == self.fixed.periods() => self.notional.at(period),
+            Some(_) => self.notional.at(period) - self.notional.at(period + 1),
+        }
+    }
+
+    /// What a bond's credit spread leaves of an amount that is paid at `time`.
+    pub fn credit_factor(&self, time: f64) -> f64 {
+        self.bond.map_or(1.0, |bond| (-bond.credit_spread * time).exp())
+    }
+
+    /// Makes both legs start a period at `entry`, which is inside the fixed `period`.
+    pub fn split(&mut self, period: usize, entry: &EntryPoint) {
+        if self.floating().starting_at(entry.time).is_none() {
+            let broken = self.floating().running_at(entry.time);
+            let kept = entry.floating.accrued / self.floating().accruals[broken];
+            let moved = |(own, fixing)| match fixing {
+                Fixing::Set(growth) if own == broken => {
+                    (own, Fixing::Set(1.0 + kept * (growth - 1.0)))
+                }
+                _ => (own + usize::from(own > broken), fixing),
+            };
+            self.fixings = std::mem::take(&mut self.fixings).into_iter().map(moved).collect();
+            if let Some(leg) = &mut self.own_floating {
+                leg.split(entry.time, entry.payment, entry.floating);
+            }
+        }
+        self.fixed.split(entry.time, entry.payment, entry.fixed);
+        for list in [&mut self.notional, &mut self.strike, &mut self.spread] {
+            if let PerPeriod::Each(values) = list {
+                values.insert(period, values[period]);
+            }
+        }
     }
 
     pub fn value_of(&self, curves: Curves<'_>, periods: &Periods) -> SwapValue<'_> {
         let times = &self.fixed.payments()[periods.fixed.clone()];
         let (mut coupons, mut annuity) = (Vec::with_capacity(times.len()), 0.0);
         for (period, log) in periods.fixed.clone().zip(logs_at(curves.discount, times)) {
-            let weight = self.notional.at(period) * self.fixed.accruals[period] * log.exp();
+            let discount = log.exp() * self.credit_factor(self.fixed.payments()[period]);
+            let weight = self.notional.at(period) * self.fixed.accruals[period] * discount;
             annuity += weight;
-            coupons.push(-self.strike.at(period) * weight);
+            coupons.push(-self.strike.at(period) * weight - self.principal(period) * discount);
         }
         let fixed_payments = Slopes { times, slopes: coupons };
-        let (floating_payments, floating_edges) =
-            self.floating_slopes(curves, periods.floating.clone());
+        let (floating_payments, floating_edges) = match self.bond {
+            Some(_) => Default::default(),
+            None => self.floating_slopes(curves, periods.floating.clone()),
+        };
         // Each coupon's value is also its derivative to the log of its discount factor.
         let price = fixed_payments.slopes.iter().chain(&floating_payments.slopes).sum();
         SwapValue {
@@ -212,7 +277,8 @@ impl<'a> SwapPart<'a> {
         let mut value = self.swap.value_of(curves, &self.periods);
         if let Some(Fee { edge, amount }) = self.fee {
             let times = &self.swap.fixed.lagged_edges()[edge..=edge];
-            let worth = amount * curves.discount.log_at(times[0]).exp();
+            let worth =
+                amount * curves.discount.log_at(times[0]).exp() * self.swap.credit_factor(times[0]);
             value.price += worth;
             value.fee = Slopes { times, slopes: vec![worth] };
         }

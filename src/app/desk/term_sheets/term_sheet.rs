@@ -17,12 +17,33 @@ pub enum Product {
     Swap,
     /// The swap, and the right to end it: the swap plus the opposite swaption.
     Cancellable,
+    /// A fixed-rate bond that its issuer may redeem early.
+    CallableBond,
+    /// A fixed-rate bond that its holder may redeem early.
+    PuttableBond,
+}
+
+impl Product {
+    pub(crate) fn is_bond(self) -> bool {
+        matches!(self, Self::CallableBond | Self::PuttableBond)
+    }
+}
+
+/// Where an exercise inside a period enters the swap.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Entry {
+    /// At the start of the next period.
+    NextPeriod,
+    /// On its own day.
+    BrokenPeriod,
 }
 
 /// Which party's figures are reported.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Position {
-    /// The party that holds the right to exercise, and whose side the term sheet gives.
+    /// The party that holds the right to exercise, and whose side the term sheet gives. For a
+    /// bond, the bondholder.
     #[default]
     Long,
     /// The other party: every figure changes sign.
@@ -64,7 +85,7 @@ impl From<f64> for Strike {
     }
 }
 
-/// The terms of a swaption, a swap or a cancellable swap.
+/// The terms of a swaption, a swap, a cancellable swap or a bond.
 ///
 /// Each field is a column of a trades file, and means what `docs/term-sheets.md` says of it. A
 /// term that is `None` or empty takes its default, which is the index's where there is one.
@@ -75,7 +96,7 @@ pub struct TermSheet {
     pub product: Product,
     /// Bought or sold.
     pub position: Position,
-    /// The long party's side, in the swap that it may enter or that it holds.
+    /// The long party's side, in the swap that it may enter or that it holds. A bond ignores it.
     pub side: Side,
     /// One amount, or one for each fixed period. Trailing zeros end the trade early.
     pub notional: Vec<f64>,
@@ -119,15 +140,23 @@ pub struct TermSheet {
     pub first_exercise: Option<Time>,
     /// No period after the one that this enters may be the first entered.
     pub last_exercise: Option<Time>,
-    /// A multiple of `frequency`, counted from the first exercise, past or not.
+    /// A multiple of `frequency`, counted from the first exercise, past or not; or a shorter time.
     pub exercise_frequency: Option<Tenor>,
-    /// Rising times, in place of the three terms above.
+    /// Whether every business day is an exercise, in place of `exercise_frequency`.
+    pub american: bool,
+    /// By default the next period, unless the trade is a bond or has several exercises a period.
+    pub entry: Option<Entry>,
+    /// Rising times, in place of the first and the last exercise and their frequency.
     pub exercise_dates: Vec<Time>,
     /// From a decision to its exercise.
     pub notice: Option<Lag>,
     /// The share of notional that the holder pays to exercise: one, or one for each exercise,
     /// past ones counted.
     pub fee: Vec<f64>,
+    /// What a bond is redeemed at, per 100 of its notional then, listed as `fee` is. By default 100.
+    pub call_price: Vec<f64>,
+    /// A bond's, continuous and over the discount curve.
+    pub credit_spread: Option<f64>,
     /// The day of a decision that was taken, today or earlier.
     pub exercised: Option<Time>,
     /// Only a swaption may settle in cash.
@@ -172,9 +201,13 @@ impl TermSheet {
             first_exercise: None,
             last_exercise: None,
             exercise_frequency: None,
+            american: false,
+            entry: None,
             exercise_dates: vec![],
             notice: None,
             fee: vec![],
+            call_price: vec![],
+            credit_spread: None,
             exercised: None,
             settlement: Settlement::Physical,
             index: None,

@@ -27,8 +27,23 @@ pub(crate) trait Timeline {
     /// past `until`, and the other at least as far.
     fn later_legs(&self, fixed_periods: usize, until: f64) -> [Leg; 2];
 
-    /// What the floating leg accrues from `start` to today.
-    fn accrual_to_today(&self, start: f64) -> f64;
+    /// What the fixed leg accrues between two times.
+    fn fixed_accrual(&self, from: f64, to: f64) -> f64;
+
+    /// The same for the floating leg.
+    fn floating_accrual(&self, from: f64, to: f64) -> f64;
+
+    /// A leg that is rolled as the fixed one is, at the `frequency` of its exercises.
+    fn exercise_leg(&self, frequency: Tenor) -> Result<Leg, Error>;
+
+    /// Those from `first` to `last`. None for a trade in years.
+    fn business_days(&self, first: f64, last: f64) -> Option<Vec<f64>>;
+
+    /// Where an edge of a period would stand, if it were rolled to `time`.
+    fn adjusted(&self, time: f64) -> f64;
+
+    /// When a period would pay, if it ended on this `edge`.
+    fn payment(&self, edge: f64) -> f64;
 
     /// The time of an exercise, as written under `term`.
     fn time_of(&self, term: &'static str, time: Time) -> Result<f64, Error>;
@@ -51,7 +66,8 @@ impl Frequencies {
         let fixed = sheet.frequency.or(of_index.map(|_| Tenor::years(1))).ok_or_else(|| {
             Error::new("frequency", "is needed; write one such as 6M, or give --index")
         })?;
-        let shorter = of_index.filter(|tenor| tenor.in_years() < fixed.in_years());
+        let shorter = of_index
+            .filter(|tenor| tenor.in_years() < fixed.in_years() && !sheet.product.is_bond());
         Ok(Self { fixed, floating: sheet.float_frequency.or(shorter).unwrap_or(fixed) })
     }
 }

@@ -24,7 +24,7 @@ pub struct Trade {
     /// The long party's, as the term sheet gives it.
     pub(crate) side: Side,
     pub(crate) swap: Swap,
-    /// Past ones too. A swap has none.
+    /// Past ones too, but of an American only the days that are priced. A swap has none.
     pub(crate) decisions: Vec<Decision>,
     /// The first of them that is still to be taken. Once one has been, none is.
     pub(crate) first_live: usize,
@@ -68,11 +68,30 @@ impl Trade {
         let first_live = if taken.is_some() { self.decisions.len() } else { self.due_today().end };
         let mut trade = Self { first_live, taken, ..self.clone() };
         trade.calibration_swaps.drop_first(first_live - self.first_live);
-        let next = trade.live_decisions().first().map(|next| self.swap.entered_at(next.period));
+        trade.split_where_taken();
+        let next = trade
+            .live_decisions()
+            .first()
+            .map(|next| self.swap.entered_from(next.start(&self.swap.fixed)));
         trade
             .entered_rates
             .retain(|rate| next.as_ref().is_some_and(|next| next.floating.contains(&rate.period)));
         trade
+    }
+
+    /// Makes a period start where an exercise was taken inside one, so that it enters whole periods.
+    pub(super) fn split_where_taken(&mut self) {
+        let Some(taken @ Decision { period, broken: Some(entry), .. }) = self.taken else { return };
+        for decision in &mut self.decisions {
+            decision.period += usize::from(decision.start(&self.swap.fixed) >= entry.time);
+        }
+        self.swap.split(period, &entry);
+        self.taken = Some(Decision { period: period + 1, broken: None, ..taken });
+    }
+
+    /// The live decisions that have a quote.
+    pub(super) fn quoted_decisions(&self) -> Vec<Decision> {
+        self.live_decisions().iter().copied().filter(Decision::is_quoted).collect()
     }
 
     /// What the long party has today, apart from any option.
@@ -104,7 +123,7 @@ impl Trade {
 
     /// When an exercise is paid out, and so ends the trade, if it settles in cash.
     pub(crate) fn cash_payment(&self, decision: &Decision) -> Option<f64> {
-        (self.settlement == Settlement::Cash).then(|| self.swap.fixed.edges[decision.period])
+        (self.settlement == Settlement::Cash).then(|| decision.start(&self.swap.fixed))
     }
 
     /// The fee that a holder on `side` of the swap pays.
@@ -116,6 +135,9 @@ impl Trade {
     /// Today's value of an exercise to its holder, with its fee.
     pub(crate) fn value_of_entering(&self, decision: &Decision, curves: Curves<'_>) -> f64 {
         let (swap, side) = (&self.swap, self.option_side());
+        if decision.broken.is_some() {
+            return side.sign() * self.value_of_broken(decision, curves);
+        }
         let (periods, fee) = (swap.entered_at(decision.period), Some(self.fee_of(decision, side)));
         side.sign() * SwapPart { swap, periods, fee }.value(curves).price
     }
@@ -129,9 +151,9 @@ impl Trade {
     /// opposite swap.
     pub(crate) fn option_side(&self) -> Side {
         match (self.product, self.side) {
-            (Product::Cancellable, Side::Payer) => Side::Receiver,
-            (Product::Cancellable, Side::Receiver) => Side::Payer,
-            (_, side) => side,
+            (Product::Swaption | Product::Swap, side) => side,
+            (_, Side::Payer) => Side::Receiver,
+            (_, Side::Receiver) => Side::Payer,
         }
     }
 
@@ -143,6 +165,9 @@ impl Trade {
         let live = self.live_decisions();
         if live.is_empty() {
             return Ok(None);
+        }
+        if self.needs_listing() {
+            return self.with_listing(then).map(Some);
         }
         let calls: Vec<_> = live.iter().map(|call| Call::new(call.time, call.period)).collect();
         let mut swaption = self.underlying()?.with_calls(&calls)?;

@@ -9,7 +9,7 @@ use super::timeline::{Frequencies, Timeline, check_lag};
 use crate::MAX_PERIODS;
 use crate::desk::dates::calendar::Adjustment;
 use crate::desk::dates::conventions::{Conventions, names_no_calendar};
-use crate::desk::dates::time::{Lag, Time};
+use crate::desk::dates::time::{Lag, Tenor, Time};
 use crate::desk::error::{Error, Warning};
 use crate::error::HOUR;
 
@@ -121,8 +121,31 @@ impl Timeline for Undated<'_> {
         [fixed, floating]
     }
 
-    fn accrual_to_today(&self, start: f64) -> f64 {
-        -start
+    fn fixed_accrual(&self, from: f64, to: f64) -> f64 {
+        to - from
+    }
+
+    fn floating_accrual(&self, from: f64, to: f64) -> f64 {
+        to - from
+    }
+
+    fn exercise_leg(&self, frequency: Tenor) -> Result<Leg, Error> {
+        let (start, end) = (self.fixed_edges[0], self.fixed_edges[self.fixed_edges.len() - 1]);
+        let edges = roll_years(start, end, frequency.in_years(), self.stub)
+            .map_err(|error| Error::new("exercise_frequency", error.to_string()))?;
+        Ok(Leg::in_years(edges, 0.0))
+    }
+
+    fn business_days(&self, _: f64, _: f64) -> Option<Vec<f64>> {
+        None
+    }
+
+    fn adjusted(&self, time: f64) -> f64 {
+        time
+    }
+
+    fn payment(&self, edge: f64) -> f64 {
+        edge + self.payment_lag
     }
 
     fn time_of(&self, term: &'static str, time: Time) -> Result<f64, Error> {

@@ -1,19 +1,31 @@
 //! Reads the words of a term sheet. An `Err` is the remedy for the user.
 
 use super::cell::{Style, number};
-use super::text::plain;
-use crate::desk::{Adjustment, DayCount, Position, Product, RollDay, Settlement, Stub};
+use super::text::{narrowed, plain};
+use crate::desk::{Adjustment, DayCount, Entry, Position, Product, RollDay, Settlement, Stub};
 
 pub(crate) fn product(text: &str, _: Style) -> Result<Product, String> {
+    product_named(text)
+}
+
+pub(crate) fn names_a_bond(text: &str) -> bool {
+    !text.is_empty() && product_named(&narrowed(text)).is_ok_and(Product::is_bond)
+}
+
+fn product_named(text: &str) -> Result<Product, String> {
     match &*plain(text) {
         "swaption" | "bermudan" | "bermudanswaption" => Ok(Product::Swaption),
         "swap" | "irs" | "ois" => Ok(Product::Swap),
         "cancellable" | "cancelable" | "cancellableswap" | "cancelableswap" => {
             Ok(Product::Cancellable)
         }
-        _ => Err("write swaption, swap or cancellable; a European is a swaption with the same \
-                  first_exercise and last_exercise"
-            .into()),
+        "callablebond" => Ok(Product::CallableBond),
+        "puttablebond" | "putablebond" => Ok(Product::PuttableBond),
+        _ => Err(
+            "write swaption, swap, cancellable, callable bond or puttable bond; a European is a \
+                  swaption with the same first_exercise and last_exercise"
+                .into(),
+        ),
     }
 }
 
@@ -33,7 +45,8 @@ pub(crate) fn day_count(text: &str, _: Style) -> Result<DayCount, String> {
         "a360" => Ok(DayCount::Actual360),
         "a365" | "a365f" | "a365fixed" => Ok(DayCount::Actual365Fixed),
         "aa" | "aaisda" => Ok(DayCount::ActualActual),
-        _ => Err("write 30/360, 30E/360, ACT/360, ACT/365F or ACT/ACT (ISDA)".into()),
+        "aaicma" | "aaisma" => Ok(DayCount::ActualActualIcma),
+        _ => Err("write 30/360, 30E/360, ACT/360, ACT/365F or ACT/ACT (ISDA); or for a bond, ACT/ACT ICMA".into()),
     }
 }
 
@@ -90,6 +103,18 @@ pub(crate) fn settlement(text: &str, _: Style) -> Result<Option<Settlement>, Str
         }
         word if word.contains("cash") || word.contains("physical") => {
             Err("write physical, or cash if the value of the swap is paid".into())
+        }
+        _ => Ok(None),
+    }
+}
+
+/// None for contents of another kind, such as the date of a booking.
+pub(crate) fn entry(text: &str, _: Style) -> Result<Option<Entry>, String> {
+    match &*plain(text) {
+        "nextperiod" | "next" => Ok(Some(Entry::NextPeriod)),
+        "brokenperiod" | "broken" => Ok(Some(Entry::BrokenPeriod)),
+        word if ["period", "next", "broken"].iter().any(|part| word.contains(part)) => {
+            Err("write next period or broken period".into())
         }
         _ => Ok(None),
     }

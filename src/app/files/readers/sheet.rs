@@ -1,7 +1,6 @@
 //! A row of a trades file, as a term sheet.
 
 use super::plausible::trade::{Figure, Written, short_years};
-use crate::MAX_PERIODS;
 use crate::desk::{self, Product, Strike, TermSheet};
 use crate::files::cells::cell::{Style, UnitFrom};
 use crate::files::cells::text::plain;
@@ -9,8 +8,12 @@ use crate::files::cells::time::{Length, Time};
 use crate::files::cells::{cell, terms, time};
 use crate::files::options::Options;
 use crate::files::tables::row::Cells;
+use crate::{MAX_PERIODS, Side};
 
 const JOIN: &str = "If it is a list, join its values with |";
+
+/// Where the search starts for a strike or a mean reversion that is solved for, and left empty.
+const FIRST_GUESS: f64 = 0.03;
 
 /// One value, or several joined by `|`.
 fn list<T>(
@@ -79,6 +82,9 @@ fn mean_reversion(
     match options.default_mean_reversion() {
         Some(value) => Ok(Some(Figure { value, unit_from: UnitFrom::Cell })),
         None if product == Product::Swap => Ok(None),
+        None if options.unknown == Some("mean_reversion") => {
+            Ok(Some(Figure { value: FIRST_GUESS, unit_from: UnitFrom::Cell }))
+        }
         None => cells.required("mean_reversion", figure).map(Some),
     }
 }
@@ -119,7 +125,10 @@ fn read_exercises(
     let time = |text: &str, style| Ok(time::time(text, style, &options.today)?.written);
     sheet.first_exercise = cells.optional("first_exercise", time)?;
     sheet.last_exercise = cells.optional("last_exercise", time)?;
-    sheet.exercise_frequency = cells.optional("exercise_frequency", time::frequency)?;
+    sheet.american = cells.text("exercise_frequency").eq_ignore_ascii_case("american");
+    if !sheet.american {
+        sheet.exercise_frequency = cells.optional("exercise_frequency", time::frequency)?;
+    }
     // Where commas split cells, numbers have points, so that `2,4` is two times.
     let listed_time = |text: &str, style| match cells.layout.delimiter {
         b',' if text.contains(',') && cell::number(text, style).is_ok() => {
@@ -160,15 +169,43 @@ fn unless_other<T>(
     Ok(read.flatten())
 }
 
+/// On any other product, a cell that `parse` cannot read is of another kind.
+fn of_a_bond<T>(
+    product: Product,
+    parse: impl FnOnce(&str, Style) -> Result<T, String>,
+) -> impl FnOnce(&str, Style) -> Result<Option<T>, String> {
+    move |text, style| match parse(text, style) {
+        Err(remedy) if product.is_bond() => Err(remedy),
+        read => Ok(read.ok()),
+    }
+}
+
+/// Per 100, which is also what a percent sign means.
+pub(crate) fn call_price(text: &str, style: Style) -> Result<f64, String> {
+    cell::number(text.trim_end_matches(['%', ' ']), style)
+}
+
 /// Also returns how its figures were written, for the plausibility pass.
 pub(crate) fn read(cells: &Cells<'_>, options: &Options) -> Result<(TermSheet, Written), String> {
-    let side = cells.required("side", cell::side)?;
+    let product = cells.optional("product", terms::product)?.unwrap_or_default();
+    let side =
+        match product.is_bond() {
+            true if cells.text("side").is_empty() => Side::Receiver,
+            true => return Err(cells.fault(
+                "side",
+                "a bond has no side; leave it empty, and write short under position for its issuer",
+            )),
+            false => cells.required("side", cell::side)?,
+        };
     let notional = cells.required("notional", list(notional))?;
-    let (strike, strikes) = cells.required("strike", strike)?;
+    let (strike, strikes) = match cells.text("strike") {
+        "" if options.unknown == Some("strike") => (FIRST_GUESS.into(), vec![]),
+        _ => cells.required("strike", strike)?,
+    };
     let (start, end) = start_and_end(cells, options)?;
     let mut sheet = TermSheet::new(side, 0.0, strike, start.written, end.written);
     sheet.notional = notional;
-    sheet.product = cells.optional("product", terms::product)?.unwrap_or_default();
+    sheet.product = product;
     sheet.position = cells.optional("position", terms::position)?.unwrap_or_default();
     read_legs(cells, &mut sheet)?;
     read_exercises(cells, options, &mut sheet)?;
@@ -178,8 +215,16 @@ pub(crate) fn read(cells: &Cells<'_>, options: &Options) -> Result<(TermSheet, W
     sheet.roll_day = unless_other(cells, "roll_day", terms::roll_day, &mut passed_over)?;
     sheet.settlement =
         unless_other(cells, "settlement", terms::settlement, &mut passed_over)?.unwrap_or_default();
+    sheet.entry = unless_other(cells, "entry", terms::entry, &mut passed_over)?;
+    let prices = of_a_bond(product, list(call_price));
+    sheet.call_price =
+        unless_other(cells, "call_price", prices, &mut passed_over)?.unwrap_or_default();
+    let credit_spread =
+        unless_other(cells, "credit_spread", of_a_bond(product, figure), &mut passed_over)?;
+    sheet.credit_spread = credit_spread.map(|figure| figure.value);
 
     let written = Written {
+        credit_spread,
         passed_over,
         start,
         end,

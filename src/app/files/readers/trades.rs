@@ -17,6 +17,7 @@ use crate::files::tables::row::{Cells, Layout, Row};
 pub struct Trade {
     id: String,
     netting_set: String,
+    pub(crate) sheet: desk::TermSheet,
     pub(crate) resolved: desk::Trade,
     pub(crate) warnings: Vec<Warning>,
 }
@@ -30,6 +31,11 @@ impl Trade {
     /// Its cell in the column `netting_set`, which is empty if it names none.
     pub fn netting_set(&self) -> &str {
         &self.netting_set
+    }
+
+    /// What [`Desk::decide`] takes.
+    pub fn term_sheet(&self) -> &desk::TermSheet {
+        &self.sheet
     }
 
     /// What [`Desk::price`] takes.
@@ -88,6 +94,7 @@ impl<'a> TradeReader<'a> {
         Ok(Trade {
             netting_set: cells.text("netting_set").into(),
             id: cells.text("id").into(),
+            sheet,
             resolved,
             warnings,
         })

@@ -278,8 +278,10 @@ impl Search<'_> {
             warnings.push(Warning::new("a column that is not read", message));
         }
 
+        let has = |name: &str| slots.iter().any(|slot| slot.column.name == name);
+        // Bonds have no side, and cannot be told from other trades without a product.
         let missing = unmet(self.form, |name| {
-            self.options.supplies(name) || slots.iter().any(|slot| slot.column.name == name)
+            self.options.supplies(name) || has(name) || (name == "side" && has("product"))
         });
         if !missing.is_empty() {
             return Err(format!(

@@ -25,7 +25,6 @@ use rayon::prelude::*;
 use tabulate::{drift, tabulate};
 
 use super::error::{Error, check_confidence};
-use super::option::exact_desk;
 use super::parts::{Progress, Quantum, check_part};
 use crate::desk::{Desk, Trade};
 use crate::error::HOUR;
@@ -135,10 +134,19 @@ impl<'a> Simulation<'a> {
     ///
     /// # Errors
     /// If a setting is out of range, there would be more than 4,000 dates or 2²⁷ paths times dates,
-    /// or the model cannot be calibrated.
+    /// the model cannot be calibrated, or a trade is a bond or may be exercised inside a period.
     pub fn new(desk: &Desk<'a>, book: &'a [Trade], settings: &Settings) -> Result<Self, Error> {
         settings.check()?;
         for (place, trade) in book.iter().enumerate() {
+            if trade.needs_listing() {
+                let cause = match trade.product.is_bond() {
+                    true => "product: exposure takes no bond; leave it out of this book",
+                    false => {
+                        "entry: exposure takes no exercise inside a period, and so no American; leave it out of this book"
+                    }
+                };
+                return Err(Error::new(cause).at_trade(place));
+            }
             desk.core_market(trade).map_err(|error| Error::from(error).at_trade(place))?;
         }
         let last_payment = book.iter().map(last_payment).fold(0.0, f64::max);
@@ -148,7 +156,7 @@ impl<'a> Simulation<'a> {
             .iter()
             .reduce(|kept, next| if end(next) >= end(kept) + HOUR { next } else { kept });
         let mean_reversion = settings.mean_reversion.or(longest.map(|trade| trade.mean_reversion));
-        let desk = exact_desk(desk);
+        let desk = desk.exact();
         let model = Model::new(&desk, mean_reversion.unwrap_or(0.0), last_payment, &dates)?;
         let knots = knots(&dates, book, settings.paths);
         let paths =

@@ -41,6 +41,7 @@ pub(crate) struct Written {
     pub strikes: Vec<Figure>,
     pub spreads: Vec<Figure>,
     pub fees: Vec<Figure>,
+    pub credit_spread: Option<Figure>,
     pub fixing: Option<Figure>,
     pub mean_reversion: Option<Figure>,
     pub notice: Option<Lag>,
@@ -77,6 +78,10 @@ impl<'a> Check<'a> {
         }
         self.margins("spread", &written.spreads);
         self.margins("fee", &written.fees);
+        // Spreads of over 5% are common on bonds.
+        let credit_spread =
+            written.credit_spread.filter(|spread| !(LARGE_MARGIN..FAR).contains(&spread.value));
+        self.margins("credit_spread", credit_spread.as_slice());
         if let Some(figure) = written.mean_reversion {
             self.mean_reversion(figure);
         }
@@ -85,6 +90,8 @@ impl<'a> Check<'a> {
             let wanted = match column {
                 "exercised" => "the date of a decision",
                 "roll_day" => "a day from 1 to 31, EOM or IMM",
+                "entry" => "next period or broken period",
+                "call_price" | "credit_spread" => "a number",
                 _ => "physical or cash",
             };
             let why =
