@@ -6,7 +6,18 @@ command's files. Flags have the command's names, with underscores:
     bermudan.price(trades, "curve.csv", vols, index="SOFR", date="2026-06-15")
 """
 
-from ._commands import Scenarios, exposure, fit, price, price_parameters, replay, scenarios
+from ._commands import (
+    Scenarios,
+    buckets,
+    decide,
+    exposure,
+    fit,
+    price,
+    price_parameters,
+    replay,
+    scenarios,
+    solve,
+)
 from ._errors import CalibrationNote, Error, InputWarning, OutsideDomain
 from ._fit import Fit, Proof
 from ._native import __version__
@@ -23,10 +34,13 @@ __all__ = [
     "Scenarios",
     "Weights",
     "__version__",
+    "buckets",
+    "decide",
     "exposure",
     "fit",
     "price",
     "price_parameters",
     "replay",
     "scenarios",
+    "solve",
 ]

@@ -8,7 +8,16 @@ from typing import Any, Unpack
 from . import _flags, _frames, _native, _parts, _progress, _results
 from ._errors import Error
 from ._fit import Fit
-from ._flags import ExposureFlags, FitFlags, Flags, PriceFlags, ReadingFlags, ScenarioFlags
+from ._flags import (
+    BookFlags,
+    ExposureFlags,
+    FitFlags,
+    Flags,
+    PriceFlags,
+    ReadingFlags,
+    ScenarioFlags,
+    SolveFlags,
+)
 from ._frames import Columns, Table
 from ._request import File, Request
 
@@ -70,7 +79,8 @@ def _run(
         table = Fit(results["file"])
     elif results is not None:
         first = frames.get(next(iter(tables)), Columns("", []))
-        table = _results.table(results, first, is_row_for_row=command.startswith("price"))
+        is_row_for_row = command in ("price", "price_parameters", "solve", "decide")
+        table = _results.table(results, first, is_row_for_row)
         totals = dict(results["totals"])
     if message := _results.failure(reply):
         error = Error(message)
@@ -128,12 +138,59 @@ def price(
 
     Returns:
         A row for each trade: `id, price, engine, dv01, vega, d_mean_reversion, held_level, error`.
-        It is a frame if `trades` is one, and else a dict of arrays.
+        A book with bonds has `clean_price` and `duration` too. It is a frame if `trades` is one,
+        and else a dict of arrays.
 
     Raises:
         Error: For bad input. If only some trades are bad, its `results` has the others.
     """
     return _run("price", {"trades": trades, "curve": curve, "vols": vols}, flags)[0]
+
+
+def buckets(
+    trades: Table, curve: Table, vols: Table | None = None, **flags: Unpack[BookFlags]
+) -> Any:
+    """The risk of the whole book to each rate and vol, as `bermudan price --buckets` writes it.
+
+    Returns:
+        `kind, expiry, tenor, strike_offset, risk, hedge_notional`.
+
+    Raises:
+        Error: For bad input, or any trade that cannot be priced: a total without it would be wrong.
+    """
+    return _run("buckets", {"trades": trades, "curve": curve, "vols": vols}, flags)[0]
+
+
+def solve(
+    trades: Table, curve: Table, vols: Table | None = None, **flags: Unpack[SolveFlags]
+) -> Any:
+    """The term at which each trade has its `target_price`, as `bermudan solve` finds it.
+
+    It takes the tables and the market's flags of `price`. `for_` names the column to find:
+    "strike", "spread", "mean_reversion" or "credit_spread".
+
+    Returns:
+        A row for each trade: `id`, that column, `price` and `error`.
+
+    Raises:
+        Error: For bad input. If only some trades have no answer, its `results` has the others.
+    """
+    return _run("solve", {"trades": trades, "curve": curve, "vols": vols}, flags)[0]
+
+
+def decide(
+    trades: Table, curve: Table, vols: Table | None = None, **flags: Unpack[BookFlags]
+) -> Any:
+    """Each trade's next decision, today's included, as `bermudan decide` weighs it.
+
+    Returns:
+        A row for each trade: `id, decision, days, enter, hold, break_even, probability,
+        expected_life, error`. The figures are of the option alone, to the party that decides.
+
+    Raises:
+        Error: For bad input. If only some trades are bad, its `results` has the others.
+    """
+    return _run("decide", {"trades": trades, "curve": curve, "vols": vols}, flags)[0]
 
 
 def price_parameters(parameters: Table, **flags: Unpack[Flags]) -> Any:

@@ -62,6 +62,10 @@ class PriceFlags(BookFlags, total=False):
     details: bool | None
 
 
+class SolveFlags(BookFlags, total=False):
+    for_: Literal["strike", "spread", "mean_reversion", "credit_spread"]
+
+
 class ScenarioFlags(BookFlags, total=False):
     shifts: Table | None
     history: Table | None
@@ -93,6 +97,9 @@ KNOWN = {
     "fit": FitFlags.__annotations__,
     "replay": ReadingFlags.__annotations__,
     "price": PriceFlags.__annotations__,
+    "buckets": BookFlags.__annotations__,
+    "solve": SolveFlags.__annotations__,
+    "decide": BookFlags.__annotations__,
     "price_parameters": Flags.__annotations__,
     "scenarios": ScenarioFlags.__annotations__,
     "exposure": ExposureFlags.__annotations__,
@@ -109,6 +116,8 @@ def given(command: str, flags: Mapping[str, Any]) -> dict[str, Any]:
     for name in flags.keys() - known.keys():
         if name in _OF_THE_COMMAND:
             remedy = "only the command has it"
+        elif name == "buckets":
+            remedy = "call bermudan.buckets"
         elif nearest := difflib.get_close_matches(name, known, 1):
             remedy = f"the nearest is {nearest[0]}"
         else:
@@ -122,7 +131,8 @@ def texts(flags: Mapping[str, object]) -> dict[str, str]:
     spelled = {}
     for name, value in flags.items():
         if name not in _SWITCHES:
-            spelled[name] = _cells.text(value)
+            # A trailing underscore sets a name apart from Python's own words.
+            spelled[name.removesuffix("_")] = _cells.text(value)
         elif not isinstance(value, int | np.bool_):
             raise Error(f"{name} is {value!r}; give True or False")
         elif value:

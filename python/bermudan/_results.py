@@ -29,7 +29,7 @@ def failure(reply: "Reply") -> str | None:
 
 def _cells(name: str, kind: str, cells: Any) -> Any:
     match kind:
-        case "empty" if name in ("engine", "error"):
+        case "empty" if name in ("engine", "error", "decision", "kind"):
             return Words([], np.full(cells, -1, np.int32))
         case "empty":
             return np.full(cells, np.nan)

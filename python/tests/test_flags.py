@@ -125,10 +125,11 @@ def test_loaded_weights_price():
         assert cells(bermudan.price(**PLAIN, weights=weights)) == expected
 
 
-@pytest.mark.parametrize("name", ["price", "scenarios", "exposure"])
+@pytest.mark.parametrize("name", ["price", "scenarios", "exposure", "solve", "decide"])
 def test_each_flag_of_the_command_has_a_typed_name(name):
     text = subprocess.check_output([support.COMMAND, name, "-h"], text=True)
     flags = {flag.replace("-", "_") for flag in re.findall(r"(?m)^ {6}--([a-z-]+)", text)}
     positional = {"trades", "curve", "vols", "params"}
     of_python = {"executor", "parts", "progress", "details"}
-    assert flags - positional - set(_OF_THE_COMMAND) == set(KNOWN[name]) - of_python
+    known = {flag.removesuffix("_") for flag in KNOWN[name]}
+    assert flags - positional - {*_OF_THE_COMMAND, "buckets"} == known - of_python
