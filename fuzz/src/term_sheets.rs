@@ -1,9 +1,9 @@
 //! Term sheets of every kind, on curves from par rates and on cubes.
 
 use bermudan::desk::{
-    Adjustment, Basket, Calibration, Conventions, CurveQuotes, Date, DayCount, Desk, Error, Index,
-    Lag, MarketData, Position, Product, RollDay, Settlement, Strike, Stub, Tenor, TermSheet, Time,
-    VolQuote, Vols,
+    Adjustment, Basket, Calibration, Conventions, CurveQuotes, Date, DayCount, Desk, Entry, Error,
+    Index, Lag, MarketData, Position, Product, RollDay, Settlement, Strike, Stub, Tenor, TermSheet,
+    Time, VolQuote, Vols,
 };
 
 use crate::draw::Draw;
@@ -195,6 +195,24 @@ fn draw_life(
     Ok(conventions.with_today_open(draw.one_in(2)))
 }
 
+/// Exercises inside a period, and bonds.
+fn draw_calls(draw: &mut Draw<'_>, sheet: &mut TermSheet) {
+    match draw.below(12) {
+        11 => (sheet.american, sheet.exercise_frequency) = (true, None),
+        10 => sheet.exercise_frequency = Some(Tenor::months(1 + draw.below(5) as i32)),
+        9 => sheet.entry = Some(Entry::BrokenPeriod),
+        _ => {}
+    }
+    if draw.below(6) == 5 {
+        sheet.product = pick(draw, &[Product::CallableBond, Product::PuttableBond]);
+        sheet.day_count = Some(pick(draw, &[DayCount::ActualActualIcma, DayCount::BondBasis]));
+        sheet.call_price = vec![draw.number(95.0, 105.0)];
+        sheet.credit_spread = Some(draw.number(-0.01, 0.05));
+        (sheet.fixing, sheet.float_frequency, sheet.float_day_count) = (None, None, None);
+        (sheet.spread, sheet.fee) = (vec![], vec![]);
+    }
+}
+
 #[track_caller]
 fn assert_adds_up(parts: &[f64], total: f64) {
     let size: f64 = parts.iter().map(|part| part.abs()).sum();
@@ -210,6 +228,7 @@ fn price(draw: &mut Draw<'_>) -> Result<(), Error> {
     let basket = pick(draw, &[Basket::Coterminal, Basket::Matched]);
     let calibration = pick(draw, &[Calibration::AtTheMoney, Calibration::DealStrike]);
     let conventions = draw_life(draw, conventions, &mut sheet)?;
+    draw_calls(draw, &mut sheet);
     let market = MarketData::new(conventions, discount, forward, vols)?;
     let desk = Desk::new(&market, AUTO.clone())
         .expect("a market that exists is valid")
