@@ -2,8 +2,8 @@
 
 use approx::assert_abs_diff_eq;
 use bermudan::desk::{
-    Calibration, CurveQuotes, DayCount, Desk, Entry, Index, Lag, MarketData, Position, Product,
-    Stub, Tenor, TermSheet, Time, VolQuote, Vols,
+    Calibration, CurveQuotes, DayCount, Desk, Entry, Index, Lag, MarketData, Position,
+    PreparedBook, Product, Stub, Tenor, TermSheet, Time, VolQuote, Vols,
 };
 use bermudan::risk::{Factor, Revaluation, SecondOrder, Settings, Shifts, Simulation};
 use bermudan::{Engine, Pricer, Side, Workspace};
@@ -193,4 +193,20 @@ fn scenarios_reprice_them_and_exposure_refuses_them() {
         let networks = Desk::new(&today, Pricer::new().only(Engine::Network)).unwrap();
         assert!(networks.price(&book[0], workspace).is_err());
     }
+}
+
+#[test]
+fn a_prepared_book_prices_them_on_other_quotes() {
+    let moved_rates = RATES.map(|rate| rate + 0.002);
+    let [today, moved] = [RATES, moved_rates].map(|rates| market(Index::Sofr, rates, None));
+    let (desk, workspace) = (desk(&today), &mut Workspace::boxed());
+    let (mut book, mut expected) = (PreparedBook::new(&desk).unwrap(), 0.0);
+    for sheet in one_of_each() {
+        book.add("book", "a", desk.resolve(&sheet).unwrap(), workspace).unwrap();
+        expected += price(&moved, &sheet);
+    }
+    let quotes = [&moved_rates, &book.quotes()[RATES.len()..]].concat();
+    let (mut found, mut buckets) = ([0.0], vec![0.0; quotes.len()]);
+    book.price(&quotes, &mut found, &mut buckets, workspace).unwrap();
+    assert_abs_diff_eq!(found[0], expected, epsilon = 1e-3);
 }

@@ -50,6 +50,8 @@ fn solving_refuses_what_cannot_be_met() {
     let (desk, workspace) = (desk(&market), &mut Workspace::boxed());
     let mut sheet = payer("2027-06-15", "2037-06-15");
     let swaption = desk.resolve(&sheet).unwrap();
+    sheet.last_exercise = Some(sheet.start);
+    let (european, own_price) = (desk.resolve(&sheet).unwrap(), price(&market, &sheet));
     sheet.product = Product::Swap;
     let swap = desk.resolve(&sheet).unwrap();
     for (trade, unknown, target, term) in [
@@ -57,6 +59,7 @@ fn solving_refuses_what_cannot_be_met() {
         (&swaption, Unknown::Strike, Target::Price(f64::NAN), "target_price"),
         (&swaption, Unknown::Strike, Target::CleanPrice(100.0), "target_clean_price"),
         (&swaption, Unknown::CreditSpread, Target::Price(1.0), "credit_spread"),
+        (&european, Unknown::MeanReversion, Target::Price(own_price), "mean_reversion"),
         (&swap, Unknown::MeanReversion, Target::Price(1.0), "mean_reversion"),
     ] {
         assert_eq!(desk.solve(trade, unknown, target, workspace).unwrap_err().term(), term);

@@ -11,7 +11,7 @@ const MOST_STEPS: usize = 60;
 /// Where it fails, the whole range is tried at this spacing.
 const SPACING: f64 = 0.005;
 /// The exact pricer's rounding may leave a gap of this many tolerances between neighbouring rates.
-const WIDEST_GAP: f64 = 20.0;
+pub(super) const WIDEST_GAP: f64 = 20.0;
 
 #[derive(Clone, Copy)]
 pub(super) struct Point {

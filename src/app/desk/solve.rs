@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use super::error::Error;
 use super::pricing::Desk;
-use super::search::{Found, Point, search};
+use super::search::{Found, Point, WIDEST_GAP, search};
 use super::term_sheets::trade::Trade;
 use crate::Workspace;
 use crate::models::lgm::BASIS_POINT;
@@ -130,7 +130,14 @@ impl Desk<'_> {
             Ok(Point { rate, price, miss: price - wanted, slope })
         };
         let tolerance = TOLERANCE * trade.swap.largest_notional();
+        let is_flat = |change: f64| change.abs() <= WIDEST_GAP * tolerance;
         let points = match search(RANGE, start, tolerance, at)? {
+            // A European that meets its target does so at any mean reversion.
+            Found::Root(root)
+                if unknown == Unknown::MeanReversion && is_flat(root.slope * RANGE.end()) =>
+            {
+                return Err(unknown.moves_nothing());
+            }
             Found::Root(Point { rate, price, .. }) => return Ok(Solution { value: rate, price }),
             Found::NoRoot(points) => points,
         };
@@ -138,7 +145,7 @@ impl Desk<'_> {
         for point in &points {
             (low, high) = (low.min(point.miss), high.max(point.miss));
         }
-        if high - low <= 20.0 * tolerance {
+        if is_flat(high - low) {
             return Err(unknown.moves_nothing());
         }
         let reached = |miss: f64| match trade.price_at(figure).filter(|_| is_clean) {

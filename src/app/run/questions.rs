@@ -3,6 +3,7 @@
 use super::line::{Line, Value};
 use super::price::each_trade;
 use super::rows::{Answer, Job, Rows};
+use super::trades::held_level;
 use super::{Run, Stop};
 use crate::Workspace;
 use crate::desk::{NextDecision, Product, Target, Unknown};
@@ -27,6 +28,7 @@ enum Question {
 
 struct Asking<'a> {
     reader: &'a TradeReader<'a>,
+    options: &'a Options,
     question: Question,
 }
 
@@ -76,7 +78,12 @@ impl Job for Asking<'_> {
                 .map(|next| next.map_or(vec![Value::Empty; DECISION.len()], decision)),
         };
         let line = Line::new(values.map_err(|error| cells.refuse(error))?);
-        Ok(Answer { line, warnings: trade.warnings, ..Answer::default() })
+        // A market that `price` would doubt casts the same doubt on an answer.
+        let mut warnings = trade.warnings;
+        if let Ok(value) = desk.price(&trade.resolved, workspace) {
+            held_level(&value, cells, self.options, &mut warnings)?;
+        }
+        Ok(Answer { line, warnings, ..Answer::default() })
     }
 }
 
@@ -86,7 +93,7 @@ fn ask(run: &mut Run<'_>, question: Question, options: &Options) -> Result<(), S
     let reader = &TradeReader::new(&market, pricer, options)?;
     let table = Table::open(run.inputs.source("trades")?.open()?, &TRADES, options)?;
     let rows = Rows::new(table, Some(reader), options, run.log)?;
-    each_trade(run, &Asking { reader, question }, rows, options).map(drop)
+    each_trade(run, &Asking { reader, options, question }, rows, options).map(drop)
 }
 
 pub(crate) fn solve(run: &mut Run<'_>) -> Result<(), Stop> {
