@@ -65,7 +65,7 @@ def cells(table):
 
 def printed(output):
     """The command's CSV, as `cells` would give it."""
-    texts = ("id", "engine", "error", "scenario", "netting_set")
+    texts = ("id", "decision", "engine", "error", "scenario", "netting_set")
     names, *rows = csv.reader(io.StringIO(output.stdout))
 
     def read(name, cell):
