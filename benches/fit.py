@@ -113,9 +113,7 @@ def main() -> None:
     table(["Book", "Mean", "Worst", "Delta-gamma's mean", "Its worst", "Deltas", "Vegas"], errors)
     table(["Book", "To fit", "Processor time", "QuantLib prices a trade", "Peak memory"], costs)
     table(["Library", "Code gained"], sizes)
-    print(
-        f"\nA curve of 20 par rates takes {duration(bench('--all', runs=1)['curve-20']['p50_ns'])}."
-    )
+    print(f"\nA curve of 20 par rates takes {duration(bench('--all')['curve-20']['p50_ns'])}.")
 
 
 if __name__ == "__main__":
