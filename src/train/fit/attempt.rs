@@ -90,6 +90,7 @@ impl<'a> Part<'a> {
         let mut record =
             Record { name: self.name, width, depth, base: 0.0, unit: axes.unit, proof };
         let (mut numbers, mut worst) = (vec![], f64::MAX);
+        // The first round takes two fifths of the steps, and the others share the rest.
         for end in (0..=searches).map(|round| steps * (2 * searches + 3 * round) / (5 * searches)) {
             rows.extend(
                 samples[rows.len()..].iter().map(|sample| axes.row(weight_of_extremes, sample)),
