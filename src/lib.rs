@@ -95,6 +95,7 @@ pub use surrogates::fit::{Fit, FitPart, Proof};
 pub use surrogates::parametric::scenario::{Parameters, Scenario};
 pub use terms::market::Market;
 pub use terms::market::curve::Curve;
+pub use terms::market::second_factor::SecondFactor;
 pub use terms::market::volatility::Volatility;
 pub use terms::trade::Side;
 pub use terms::trade::calibration_swap::CalibrationSwap;

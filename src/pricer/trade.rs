@@ -28,6 +28,9 @@ pub struct Requote {
     pub vega: f64,
     /// The derivative of the price to the mean reversion, with the model recalibrated.
     pub d_mean_reversion: f64,
+    /// The derivative of the price to the correlation of two factors, with the model recalibrated.
+    /// It is 0 in one factor.
+    pub d_correlation: f64,
     /// How many quotes asked for less variance than an earlier one, and so are missed.
     pub held_level: usize,
 }
@@ -104,6 +107,9 @@ impl Pricer<'_> {
             let rule = "must be that with which the trade was prepared; prepare it again";
             return Err(Error::invalid("mean_reversion", market.mean_reversion, rule));
         }
+        if market.second_factor.is_some() {
+            return Err(Error::invalid("the number of factors", 2.0, "no model takes it yet"));
+        }
         self.check_contract(&contract)?;
         let values = Values::new(self.isa, &contract, &market.curves, arena)?;
         let calibration =
@@ -141,6 +147,7 @@ impl Pricer<'_> {
             dv01: in_money(delta.parallel, contract.per_basis_point())?,
             vega: in_money(model.vega, contract.per_basis_point())?,
             d_mean_reversion: in_money(model.mean_reversion, contract.header.unit)?,
+            d_correlation: 0.0,
             held_level: calibration.held_level(),
         };
         Ok(Risk { totals, delta, by_variance: gradient.variance })

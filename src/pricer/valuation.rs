@@ -30,6 +30,9 @@ pub struct Valuation<'a> {
     pub vega: f64,
     /// The derivative of the price to the mean reversion, with the model recalibrated.
     pub d_mean_reversion: f64,
+    /// The derivative of the price to the correlation of two factors, with the model recalibrated.
+    /// It is 0 in one factor.
+    pub d_correlation: f64,
     isa: Isa,
     trade: Calibrated<'a>,
     risk: Risk<'a>,
@@ -69,8 +72,20 @@ impl Pricer<'_> {
         let mut trade = self.calibrate(contract, market, &mut arena)?;
         let risk = self.risk(&mut trade, &mut arena)?;
         trade.calibration.price_held_quotes(isa, &trade.contract, &trade.values, arena.lend())?;
-        let Requote { price, engine, dv01, vega, d_mean_reversion, .. } = risk.totals;
-        Ok(Valuation { price, engine, dv01, vega, d_mean_reversion, isa, trade, risk, arena })
+        let Requote { price, engine, dv01, vega, d_mean_reversion, d_correlation, .. } =
+            risk.totals;
+        Ok(Valuation {
+            price,
+            engine,
+            dv01,
+            vega,
+            d_mean_reversion,
+            d_correlation,
+            isa,
+            trade,
+            risk,
+            arena,
+        })
     }
 }
 
@@ -165,6 +180,7 @@ impl fmt::Debug for Valuation<'_> {
             .field("dv01", &self.dv01)
             .field("vega", &self.vega)
             .field("d_mean_reversion", &self.d_mean_reversion)
+            .field("d_correlation", &self.d_correlation)
             .finish_non_exhaustive()
     }
 }

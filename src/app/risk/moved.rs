@@ -144,6 +144,7 @@ impl<'a> Mover<'a> {
             curves: self.curves(moved)?,
             volatility: self.volatility(moved)?,
             mean_reversion: 0.0,
+            second_factor: None,
         })
     }
 }
