@@ -71,6 +71,7 @@ pub fn price_trades(
         details: false,
         buckets: false,
         bonds: true,
+        two_factors: true,
     };
     let to_holder = |cells: &Cells<'_>, price: f64| match job.reader.read(cells) {
         Ok(trade) if trade.resolved.held_swap().is_some() => price.abs(),

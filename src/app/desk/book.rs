@@ -112,7 +112,10 @@ impl PreparedBook {
 
     /// Of the trades and the day's market. A fit that this release has made of them has the same.
     pub fn checksum(&self) -> u32 {
-        let of = |what: &dyn std::fmt::Debug| crc32(format!("{what:?}").as_bytes());
+        // Stored fits of one-factor books have checksums in which a second factor has no part.
+        let of = |what: &dyn std::fmt::Debug| {
+            crc32(format!("{what:?}").replace(" second_factor: None,", "").as_bytes())
+        };
         let MarketData { conventions, vols, .. } = &self.market.today;
         let market = (conventions.today, self.inputs(), self.quotes(), vols, self.calibration);
         of(&(of(&market), Vec::from_iter(self.parts.iter().map(|part| of(part)))))

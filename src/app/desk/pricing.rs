@@ -104,7 +104,7 @@ impl<'a> Desk<'a> {
         Ok(option)
     }
 
-    /// The market as the core takes it, with the mean reversion of `trade`: what a requote of the
+    /// The market as the core takes it, with the model of `trade`: what a requote of the
     /// [prepared](Self::prepare) trade needs.
     ///
     /// # Errors
@@ -136,6 +136,7 @@ impl<'a> Desk<'a> {
             Calibration::DealStrike => self.at_the_money.at_deal_strike(),
         };
         let market = Market::new(self.curves.discount, volatility, trade.mean_reversion)?;
+        let market = Market { second_factor: trade.second_factor, ..market };
         Ok(self.curves.forward.map_or(market, |curve| market.with_forward_curve(curve)))
     }
 
@@ -165,6 +166,7 @@ impl<'a> Desk<'a> {
             dv01: sign * dv01 + 0.0,
             vega: sign * of_option(|option| option.vega) + 0.0,
             d_mean_reversion: sign * of_option(|option| option.d_mean_reversion) + 0.0,
+            d_correlation: sign * of_option(|option| option.d_correlation) + 0.0,
             desk: self,
             trade,
             option,
@@ -208,6 +210,8 @@ pub struct Value<'a> {
     pub vega: f64,
     /// The derivative of the price to the mean reversion, with the model recalibrated.
     pub d_mean_reversion: f64,
+    /// Likewise, to the correlation of two factors. It is 0 in one factor.
+    pub d_correlation: f64,
     desk: &'a Desk<'a>,
     trade: &'a Trade,
     option: Option<Valuation<'a>>,

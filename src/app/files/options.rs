@@ -8,6 +8,7 @@ use super::cells::dates::{Today, valuation_date};
 use super::cells::stated::{Unit, VolType};
 use super::cells::text::plain;
 use super::message::{Error, Warning};
+use super::readers::second_factor;
 use super::tables::heading::Rename;
 use crate::desk::{Basket, Calibration, Conventions, Date, Index};
 
@@ -27,8 +28,9 @@ pub struct Options {
     pub(super) index: Option<Index>,
     pub(super) calibration: Option<Calibration>,
     pub(super) basket: Option<Basket>,
-    mean_reversion: Option<f64>,
-    mean_reversion_used: AtomicBool,
+    pub(super) mean_reversion: Fallback,
+    /// For each of its columns.
+    pub(super) second_factor: [Fallback; 3],
     /// Each with its calendar.
     pub(super) holidays: Vec<(String, Date)>,
     /// Of the tables that options hold: the holidays, and the fixings.
@@ -39,6 +41,32 @@ pub struct Options {
     /// The column that is solved for, and so may be empty or missing.
     pub(crate) unknown: Option<&'static str>,
     strict: bool,
+}
+
+/// A flag that stands in for an empty cell.
+#[derive(Debug, Default)]
+pub(super) struct Fallback {
+    value: Option<f64>,
+    used: AtomicBool,
+}
+
+impl Fallback {
+    pub fn is_given(&self) -> bool {
+        self.value.is_some()
+    }
+
+    /// Its value, for a trade that needs it.
+    pub fn take(&self) -> Option<f64> {
+        // Threads share it, and a load costs them less than a store.
+        if !self.used.load(Ordering::Relaxed) {
+            self.used.store(true, Ordering::Relaxed);
+        }
+        self.value
+    }
+}
+
+pub(super) fn flag_of(column: &str) -> String {
+    format!("--{}", column.replace('_', "-"))
 }
 
 fn unit_of(flag: &str, unit: &str) -> Result<Unit, String> {
@@ -145,10 +173,34 @@ impl Options {
     }
 
     /// The mean reversion, such as `3%`, of each trade that gives none.
-    pub fn mean_reversion(self, rate: &str) -> Result<Self, Error> {
+    pub fn mean_reversion(mut self, rate: &str) -> Result<Self, Error> {
         let rate = cell::rate(rate, Style::default())
             .map_err(|remedy| format!("--mean-reversion {rate}: {remedy}"))?;
-        Ok(Self { mean_reversion: Some(rate), ..self })
+        self.mean_reversion.value = Some(rate);
+        Ok(self)
+    }
+
+    /// The second factor's mean reversion, such as `40%`, of each trade that gives none.
+    pub fn second_mean_reversion(self, rate: &str) -> Result<Self, Error> {
+        self.of_second_factor("second_mean_reversion", rate)
+    }
+
+    /// The second factor's volatility over the first's, such as `1.2`, likewise.
+    pub fn vol_ratio(self, ratio: &str) -> Result<Self, Error> {
+        self.of_second_factor("vol_ratio", ratio)
+    }
+
+    /// The correlation of the two factors, such as `-0.7`, likewise.
+    pub fn correlation(self, correlation: &str) -> Result<Self, Error> {
+        self.of_second_factor("correlation", correlation)
+    }
+
+    fn of_second_factor(mut self, column: &str, text: &str) -> Result<Self, Error> {
+        let value = second_factor::parameter(column, text, Style::default())
+            .map_err(|remedy| format!("{} {text}: {remedy}", flag_of(column)))?;
+        let place = second_factor::COLUMNS.iter().position(|&own| own == column);
+        self.second_factor[place.expect("it is one of the three")].value = Some(value);
+        Ok(self)
     }
 
     /// Makes every warning an error.
@@ -168,8 +220,11 @@ impl Options {
         if self.today.was_needless() && self.index.is_none() {
             unused.push("--date has no effect: no file holds a date".into());
         }
-        if self.mean_reversion.is_some() && !self.mean_reversion_used.load(Ordering::Relaxed) {
-            unused.push("--mean-reversion has no effect: every trade has its own".into());
+        let second = second_factor::COLUMNS.into_iter().zip(&self.second_factor);
+        for (column, flag) in [("mean_reversion", &self.mean_reversion)].into_iter().chain(second) {
+            if flag.is_given() && !flag.used.load(Ordering::Relaxed) {
+                unused.push(format!("{} has no effect: every trade has its own", flag_of(column)));
+            }
         }
         if self.has_unused_holidays() {
             unused.push(
@@ -188,9 +243,14 @@ impl Options {
 
     /// Whether an option stands in for a column, so that a header need not have it.
     pub(super) fn supplies(&self, column: &str) -> bool {
-        (column == "mean_reversion" && self.mean_reversion.is_some())
+        (column == "mean_reversion" && self.mean_reversion.is_given())
             || (column == "frequency" && self.index.is_some())
             || self.unknown == Some(column)
+    }
+
+    /// Whether any flag of a second factor was given.
+    pub(crate) fn has_second_factor(&self) -> bool {
+        self.second_factor.iter().any(Fallback::is_given)
     }
 
     /// The flags that were given, of those that only quoted vols can use.
@@ -229,13 +289,6 @@ impl Options {
 
     fn has_unused_holidays(&self) -> bool {
         !self.holidays.is_empty() && !self.holidays_used.load(Ordering::Relaxed)
-    }
-
-    pub(super) fn default_mean_reversion(&self) -> Option<f64> {
-        if !self.mean_reversion_used.load(Ordering::Relaxed) {
-            self.mean_reversion_used.store(true, Ordering::Relaxed);
-        }
-        self.mean_reversion
     }
 
     /// Every warning passes through here on its way out, to be made an error if strict.

@@ -286,9 +286,11 @@ impl<'a> Revaluation<'a> {
     ) -> Result<Vec<f64>, Error> {
         (self.progress)(markets.len() as u64);
         let (trade, today) = (&self.book[place], &self.today[place]);
-        let mean_reversion = trade.mean_reversion;
-        let markets: Vec<_> =
-            markets.iter().map(|&market| Market { mean_reversion, ..market }).collect();
+        let Trade { mean_reversion, second_factor, .. } = *trade;
+        let markets: Vec<_> = markets
+            .iter()
+            .map(|&market| Market { mean_reversion, second_factor, ..market })
+            .collect();
         let mut prices = vec![Ok(Price::default()); markets.len()];
         if let Some(option) = &today.option {
             let pricer = if today.on_network.is_some() { pricer } else { &self.exact };

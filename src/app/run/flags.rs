@@ -62,4 +62,10 @@ pub(crate) const MARKET: &[Flag] = &[
         help: "The calibration swaps: coterminal (the default), or matched to a notional that changes" },
     Flag { name: "mean-reversion", value: "X", role: Number(Options::mean_reversion),
         help: "The mean reversion of each trade that gives none, such as 3%" },
+    Flag { name: "second-mean-reversion", value: "X", role: Number(Options::second_mean_reversion),
+        help: "Likewise, that of a second factor, such as 40%. A trade needs all three of these, or none" },
+    Flag { name: "vol-ratio", value: "X", role: Number(Options::vol_ratio),
+        help: "The second factor's volatility over the first's, such as 1.2" },
+    Flag { name: "correlation", value: "X", role: Number(Options::correlation),
+        help: "The correlation of the two factors, such as -0.7" },
 ];

@@ -10,6 +10,7 @@ use super::{Figures, Frame, Results, Run, Share, Source, Stop, plain};
 use crate::desk::buckets::add_risks;
 use crate::files::cells::terms;
 use crate::files::readers::params::PlainRows;
+use crate::files::readers::second_factor;
 use crate::files::readers::trades::TradeReader;
 use crate::files::tables::forms::{Form, PARAMS, TRADES};
 use crate::files::tables::row::{Layout, Row};
@@ -164,19 +165,23 @@ impl Pricing<'_> {
     }
 }
 
-/// Whether the book has a bond. Of a pipe, only the first lot of `rows` can be seen in time.
-fn has_bonds(run: &mut Run<'_>, job: &Trades<'_>, rows: &mut Rows<'_>) -> Result<bool, Stop> {
+/// Whether any row of the book `is_such`. Of a pipe, only the first lot of `rows` can be seen in time.
+fn has_row(
+    run: &mut Run<'_>,
+    job: &Trades<'_>,
+    rows: &mut Rows<'_>,
+    is_such: impl Fn(&Layout, &Row) -> bool,
+) -> Result<bool, Stop> {
     let source = run.inputs.source("trades")?;
-    let Some(place) = rows.table.layout.place("product") else { return Ok(false) };
-    let is_bond = |row: &Row| terms::names_a_bond(row.cell(place));
     if source.is_stream() {
-        return Ok(rows.peek(job.lot(), run.log).iter().any(|entry| is_bond(&entry.row)));
+        let (lot, layout) = rows.peek(job.lot(), run.log);
+        return Ok(lot.iter().any(|entry| is_such(layout, &entry.row)));
     }
     let mut table = Table::open(source.open()?, &TRADES, job.options)?;
     // What is wrong with the table is told when it is priced.
     while let Ok(Some(row)) = table.next() {
         table.warnings.clear();
-        if is_bond(&row) {
+        if is_such(&table.layout, &row) {
             return Ok(true);
         }
     }
@@ -200,6 +205,7 @@ pub(crate) fn with_trades<T>(
         details: inputs.has("details"),
         buckets: false,
         bonds: false,
+        two_factors: false,
     };
     let table = Table::open(inputs.source("trades")?.open()?, &TRADES, options)?;
     let rows = Rows::new(table, Some(reader), options, run.log)?;
@@ -221,7 +227,16 @@ pub(super) fn each_trade(
 pub(crate) fn trades(run: &mut Run<'_>, buckets: bool) -> Result<Results, Stop> {
     with_trades(run, |run, mut job, mut rows| {
         job.buckets = buckets;
-        job.bonds = has_bonds(run, &job, &mut rows)?;
+        let (layout, options) = (&rows.table.layout, job.options);
+        let may_have_bonds = layout.has("product");
+        let may_have_two = second_factor::COLUMNS.iter().any(|column| layout.has(column));
+        let is_bond = |layout: &Layout, row: &Row| terms::names_a_bond(layout.text(row, "product"));
+        let has_two = |layout: &Layout, row: &Row| {
+            layout.read(row).is_ok_and(|cells| second_factor::is_in(&cells))
+        };
+        job.bonds = may_have_bonds && has_row(run, &job, &mut rows, is_bond)?;
+        job.two_factors = options.has_second_factor()
+            || (may_have_two && has_row(run, &job, &mut rows, has_two)?);
         let risks = each_trade(run, &job, rows, job.options)?;
         let mut table =
             Results::new(["kind", "expiry", "tenor", "strike_offset", "risk", "hedge_notional"]);

@@ -113,14 +113,14 @@ impl<'a> Rows<'a> {
         Ok(())
     }
 
-    /// The rows that the next lot will have.
-    pub fn peek(&mut self, most: usize, log: &mut Log) -> &[Entry] {
+    /// The rows that the next lot will have, and where their cells are.
+    pub fn peek(&mut self, most: usize, log: &mut Log) -> (&[Entry], &Layout) {
         let mut lot = std::mem::take(&mut self.ahead);
         if self.error.is_none() {
             self.error = self.fill(&mut lot, most, log).err();
         }
         self.ahead = lot;
-        &self.ahead
+        (&self.ahead, &self.table.layout)
     }
 
     /// The next rows, `most` at most. None after the last.

@@ -34,6 +34,8 @@ pub(crate) struct Trades<'a> {
     pub buckets: bool,
     /// Whether the output has the columns of bonds.
     pub bonds: bool,
+    /// Whether it has `d_correlation`.
+    pub two_factors: bool,
 }
 
 /// A JSON list, written item by item.
@@ -124,6 +126,7 @@ impl Trades<'_> {
     fn line(&self, value: &mut desk::Value<'_>) -> Result<Line, Error> {
         let mut values = vec![Value::Number(value.price), Value::Text(value.engine.to_string())];
         values.extend([value.dv01, value.vega, value.d_mean_reversion].map(Value::Number));
+        values.extend(self.two_factors.then_some(Value::Number(value.d_correlation)));
         values.push(Value::Count(value.quotes().filter(|quote| quote.held_level).count()));
         if self.bonds {
             values.extend([value.clean_price(), value.duration()].map(Value::from));
@@ -148,7 +151,9 @@ impl Trades<'_> {
 
 impl Job for Trades<'_> {
     fn columns(&self) -> Vec<String> {
-        let mut names = vec!["price", "engine", "dv01", "vega", "d_mean_reversion", "held_level"];
+        let mut names = vec!["price", "engine", "dv01", "vega", "d_mean_reversion"];
+        names.extend(self.two_factors.then_some("d_correlation"));
+        names.push("held_level");
         if self.bonds {
             names.extend(["clean_price", "duration"]);
         }
@@ -162,7 +167,16 @@ impl Job for Trades<'_> {
     }
 
     fn totalled(&self) -> &[&str] {
-        &["price", "dv01", "vega", "d_mean_reversion", "over_european", "gamma", "theta"]
+        &[
+            "price",
+            "dv01",
+            "vega",
+            "d_mean_reversion",
+            "d_correlation",
+            "over_european",
+            "gamma",
+            "theta",
+        ]
     }
 
     fn lot(&self) -> usize {
@@ -186,6 +200,12 @@ impl Job for Trades<'_> {
             let why = "this bond came after the first rows were written, and so has no clean_price \
                        or duration; give the trades as a file, or put a bond first";
             let warning = Warning::new("a bond late in a pipe", cells.fault("product", why));
+            warnings.extend(self.options.screen(vec![warning])?);
+        }
+        if !self.two_factors && trade.resolved.second_factor.is_some() {
+            let why = "this trade came after the first rows were written, and so has no \
+                       d_correlation; give the trades as a file, or put one with two factors first";
+            let warning = Warning::new("two factors late in a pipe", cells.fault("id", why));
             warnings.extend(self.options.screen(vec![warning])?);
         }
         if self.second_order {

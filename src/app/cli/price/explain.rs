@@ -7,6 +7,7 @@ use crate::cli::output::{Format, Line, Output, Value, json_members};
 use crate::desk::term_sheets::explain::{Call, Period, QuotedSwap, When};
 use crate::desk::{self, Product, SabrSmile, Settlement};
 use crate::files::cells::text::quoted;
+use crate::files::readers::second_factor::{COLUMNS, figures};
 use crate::run::Run;
 use crate::run::rows::{Answer, Entry, Job, LOT_ROWS, Rows};
 use crate::run::trades::Trades;
@@ -73,6 +74,9 @@ fn terms(id: &str, trade: &desk::Trade) -> Vec<(&'static str, Value)> {
         side_or_spread,
         ("mean_reversion", mean_reversion),
     ];
+    if let Some(factor) = trade.second_factor {
+        row.extend(COLUMNS.into_iter().zip(figures(factor).map(Value::Number)));
+    }
     row.extend(trade.taken.map(|taken| ("exercised", time(trade.when(taken.time)))));
     row.extend((trade.settlement == Settlement::Cash).then(|| ("settlement", text("cash"))));
     row
@@ -174,6 +178,7 @@ pub(super) fn run(
     let (cells, desk) = (entry.cells(&rows.table.layout)?, &job.reader.desk);
     let trade = job.reader.read(&cells)?.resolved;
     job.bonds = trade.product.is_bond();
+    job.two_factors = trade.second_factor.is_some();
     let mut sections = vec![
         Section::new("trade", [terms(id, &trade)]),
         Section::new("fixed_leg", trade.fixed_periods(desk.curves).map(period)),

@@ -114,6 +114,7 @@ impl Resolver<'_> {
             position,
             side,
             mean_reversion: rate("mean_reversion").check(mean_reversion)?,
+            second_factor: sheet.second_factor,
             swap: self.swap(timeline, fixed, own_floating, &lists)?,
             decisions,
             first_live,

@@ -1,10 +1,10 @@
 //! A trade in a confirmation's words, before any calendar or curve has been applied to it.
 
 use super::roll::{RollDay, Stub};
-use crate::Side;
 use crate::desk::dates::calendar::Adjustment;
 use crate::desk::dates::day_count::DayCount;
 use crate::desk::dates::time::{Lag, Tenor, Time};
+use crate::{SecondFactor, Side};
 
 /// What is traded.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -108,6 +108,8 @@ pub struct TermSheet {
     pub end: Time,
     /// The model's mean reversion. Every product but a swap needs it.
     pub mean_reversion: Option<f64>,
+    /// The columns `second_mean_reversion`, `vol_ratio` and `correlation`. By default there is none.
+    pub second_factor: Option<SecondFactor>,
 
     /// The length of a fixed period. It is needed where there is no index.
     pub frequency: Option<Tenor>,
@@ -186,6 +188,7 @@ impl TermSheet {
             start: start.into(),
             end: end.into(),
             mean_reversion: None,
+            second_factor: None,
             frequency: None,
             day_count: None,
             float_frequency: None,

@@ -13,7 +13,7 @@ use crate::desk::error::Warning;
 use crate::error::HOUR;
 use crate::terms::market::curve::Curves;
 use crate::terms::trade::swaption::KnownRate;
-use crate::{Call, Side, Swaption};
+use crate::{Call, SecondFactor, Side, Swaption};
 
 /// A term sheet with its calendars, day counts and defaults applied, by
 /// [`Desk::resolve`](crate::desk::Desk::resolve). It may be priced on any market of the same day.
@@ -37,6 +37,7 @@ pub struct Trade {
     pub(crate) entered_rates: Vec<KnownRate>,
     pub(crate) calibration_swaps: CalibrationSwaps,
     pub(crate) mean_reversion: f64,
+    pub(crate) second_factor: Option<SecondFactor>,
     /// The valuation date, if the trade has dates. Its times are then whole days from it.
     pub(crate) today: Option<Date>,
     pub(crate) warnings: Vec<Warning>,

@@ -11,6 +11,7 @@ pub(crate) mod plausible;
 pub(crate) mod points;
 pub(crate) mod quotes;
 pub(crate) mod scenarios;
+pub(crate) mod second_factor;
 pub(crate) mod sheet;
 pub(crate) mod sigmas;
 pub(crate) mod trades;

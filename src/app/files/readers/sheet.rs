@@ -1,6 +1,7 @@
 //! A row of a trades file, as a term sheet.
 
 use super::plausible::trade::{Figure, Written, short_years};
+use super::second_factor;
 use crate::desk::{self, Product, Strike, TermSheet};
 use crate::files::cells::cell::{Style, UnitFrom};
 use crate::files::cells::text::plain;
@@ -79,7 +80,7 @@ fn mean_reversion(
     if !cells.text("mean_reversion").is_empty() {
         return cells.optional("mean_reversion", figure);
     }
-    match options.default_mean_reversion() {
+    match options.mean_reversion.take() {
         Some(value) => Ok(Some(Figure { value, unit_from: UnitFrom::Cell })),
         None if product == Product::Swap => Ok(None),
         None if options.unknown == Some("mean_reversion") => {
@@ -222,6 +223,7 @@ pub(crate) fn read(cells: &Cells<'_>, options: &Options) -> Result<(TermSheet, W
     let credit_spread =
         unless_other(cells, "credit_spread", of_a_bond(product, figure), &mut passed_over)?;
     sheet.credit_spread = credit_spread.map(|figure| figure.value);
+    sheet.second_factor = second_factor::read(cells, product, options, &mut passed_over)?;
 
     let written = Written {
         credit_spread,

@@ -79,6 +79,9 @@ pub(crate) const TRADES: Form = Form {
             "fixed_frequency fixed_freq fixed_leg_frequency payment_frequency pay_frequency pay_freq coupon_frequency freq payments",
         ),
         column("mean_reversion", Rate, "mean_reversion_speed mean_rev reversion kappa"),
+        column("second_mean_reversion", Rate, ""),
+        column("vol_ratio", Rate, ""),
+        column("correlation", Rate, ""),
         column("first_exercise", Time, "first_call"),
         column("notice", Length, "notice_period notification_period notification"),
         column(

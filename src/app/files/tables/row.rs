@@ -33,10 +33,6 @@ pub(crate) struct Row(pub(crate) Record);
 
 impl Row {
     /// About the memory that it takes.
-    pub fn cell(&self, place: usize) -> &str {
-        self.0.cell(place)
-    }
-
     pub fn bytes(&self) -> usize {
         self.0.bytes()
     }

@@ -134,10 +134,16 @@ impl<'a> Simulation<'a> {
     ///
     /// # Errors
     /// If a setting is out of range, there would be more than 4,000 dates or 2²⁷ paths times dates,
-    /// the model cannot be calibrated, or a trade is a bond or may be exercised inside a period.
+    /// the model cannot be calibrated, or a trade is a bond, has two factors or may be exercised
+    /// inside a period.
     pub fn new(desk: &Desk<'a>, book: &'a [Trade], settings: &Settings) -> Result<Self, Error> {
         settings.check()?;
         for (place, trade) in book.iter().enumerate() {
+            if trade.second_factor.is_some() {
+                let cause = "exposure takes one factor, and this trade has two factors; leave out \
+                             second_mean_reversion, vol_ratio and correlation";
+                return Err(Error::new(cause).at_trade(place));
+            }
             if trade.needs_listing() {
                 let cause = match trade.product.is_bond() {
                     true => "product: exposure takes no bond; leave it out of this book",

@@ -2,13 +2,14 @@
 
 use super::{look_like_months, percent};
 use crate::desk::{Conventions, Lag, Trade};
-use crate::files::cells::cell::UnitFrom;
+use crate::files::cells::cell::{self, Style, UnitFrom};
 use crate::files::cells::dates;
 use crate::files::cells::dates::Today;
 use crate::files::cells::number::has_doubtful_point;
 use crate::files::cells::time::Time;
 use crate::files::message::Warning;
 use crate::files::readers::curve::CurveFile;
+use crate::files::readers::second_factor;
 use crate::files::readers::vols::VolFile;
 use crate::files::tables::row::Cells;
 use crate::terms::market::curve::Curves;
@@ -19,6 +20,7 @@ const FAR_IF_BARE: f64 = 0.05;
 const USUAL_STRIKES: std::ops::Range<f64> = -0.05..0.08;
 /// A fraction that is read as percent comes out below this.
 const TINY: f64 = 0.001;
+const TINY_IN_A_SECOND_FACTOR: f64 = 0.025;
 /// A spread or a fee with no unit is more likely in percent from here on.
 const LARGE_MARGIN: f64 = 0.05;
 /// How many times its own length a curve or a grid may be stretched, and by how many years always.
@@ -31,6 +33,12 @@ const SLACK: f64 = 2.0;
 pub(crate) struct Figure {
     pub value: f64,
     pub unit_from: UnitFrom,
+}
+
+impl Figure {
+    fn of_any_size(text: &str, style: Style) -> Result<Self, String> {
+        Ok(Self { value: cell::fraction(text, style)?, unit_from: UnitFrom::of(text, style) })
+    }
 }
 
 /// How a row's figures were written, which its term sheet does not show.
@@ -83,7 +91,12 @@ impl<'a> Check<'a> {
             written.credit_spread.filter(|spread| !(LARGE_MARGIN..FAR).contains(&spread.value));
         self.margins("credit_spread", credit_spread.as_slice());
         if let Some(figure) = written.mean_reversion {
-            self.mean_reversion(figure);
+            self.in_header_unit("mean_reversion", figure, TINY);
+        }
+        for column in second_factor::COLUMNS {
+            if let Ok(Some(figure)) = self.cells.optional(column, Figure::of_any_size) {
+                self.in_header_unit(column, figure, TINY_IN_A_SECOND_FACTOR);
+            }
         }
         self.bare_numbers(written);
         for &column in &written.passed_over {
@@ -91,8 +104,8 @@ impl<'a> Check<'a> {
                 "exercised" => "the date of a decision",
                 "roll_day" => "a day from 1 to 31, EOM or IMM",
                 "entry" => "next period or broken period",
-                "call_price" | "credit_spread" => "a number",
-                _ => "physical or cash",
+                "settlement" => "physical or cash",
+                _ => "a number",
             };
             let why =
                 format!("is not {wanted}, and so is not read; mend it, or give --column {column}=");
@@ -165,13 +178,13 @@ impl<'a> Check<'a> {
         }
     }
 
-    fn mean_reversion(&mut self, Figure { value, unit_from }: Figure) {
-        if unit_from == UnitFrom::Header && value != 0.0 && value.abs() <= TINY {
+    fn in_header_unit(&mut self, column: &str, Figure { value, unit_from }: Figure, tiny: f64) {
+        if unit_from == UnitFrom::Header && value != 0.0 && value.abs() <= tiny {
             let why = format!(
-                "in the header's unit this mean_reversion is {}, but it looks like a fraction already; check the unit",
+                "in the header's unit this {column} is {}, but it looks like a fraction already; check the unit",
                 percent(value)
             );
-            self.warn("figures a hundred times off", "mean_reversion", &why);
+            self.warn("figures a hundred times off", column, &why);
         }
     }
 
