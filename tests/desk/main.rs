@@ -1,5 +1,6 @@
 //! The `desk` module, through its public interface.
 
+mod best_model;
 mod book;
 mod calls;
 mod curves;

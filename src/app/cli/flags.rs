@@ -70,6 +70,11 @@ pub(super) fn on_a_book(name: &'static str, needs_trades: bool) -> Command {
                 product, position, first_exercise, notice, day_count, spread, fee and other terms";
     let trades =
         file("trades", help).required(needs_trades).requires("curve").requires("volatility");
+    on_a_market(Command::new(name).arg(trades))
+}
+
+/// Adds the flags of a market.
+pub(super) fn on_a_market(command: Command) -> Command {
     let market = MARKET.iter().map(|entry| {
         let arg = match entry.role {
             Role::Table => file(entry.name, entry.help),
@@ -83,7 +88,7 @@ pub(super) fn on_a_book(name: &'static str, needs_trades: bool) -> Command {
         }
     });
     let volatility = ArgGroup::new("volatility").args(["vols", "sigma"]);
-    Command::new(name).arg(trades).args(market).args(reading()).group(volatility)
+    command.args(market).args(reading()).group(volatility)
 }
 
 /// The flags that were given, as a run takes them. Refuses two files from standard input, and an

@@ -37,6 +37,7 @@ const RUNS: &[(Flags, Driver)] = &[
     (price::command, price::run),
     (questions::solve, |run, _| crate::run::questions::solve(run)),
     (questions::decide, |run, _| crate::run::questions::decide(run)),
+    (questions::calibrate, |run, _| crate::run::calibrate::calibrate(run)),
     (risk::scenarios::command, risk::scenarios::run),
     (risk::exposure::command, risk::exposure::run),
 ];

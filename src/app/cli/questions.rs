@@ -1,8 +1,9 @@
-//! `bermudan solve` and `bermudan decide`: their flags.
+//! `bermudan solve`, `decide` and `calibrate`: their flags.
 
 use clap::Command;
 
 use super::flags;
+use crate::run::flags::OF_THE_MODEL;
 use crate::run::questions::UNKNOWNS;
 
 fn on_a_book(name: &'static str) -> Command {
@@ -29,4 +30,21 @@ pub(super) fn decide() -> Command {
         .after_help(
             "The figures are of the option alone, to the party that decides, on the exact pricer.",
         )
+}
+
+pub(super) fn calibrate() -> Command {
+    const NOTES: &str = "\
+It uses the quotes at the money whose expiry and tenor are each a year or more, and 40 at most
+together. The row's columns are those that a trade takes, and rms_error is a normal vol.
+
+Example:
+  bermudan calibrate --factors 2 --curve curve.csv --vols vols.csv";
+    let factors = flags::flag("factors", "N", "The number of factors");
+    let command = flags::on_a_market(Command::new("calibrate"))
+        .about("Find the mean reversion, and any second factor, that best fit a whole grid of vols")
+        .mut_arg("curve", |curve| curve.required(true).requires("volatility"))
+        .arg(factors.value_parser(["1", "2"]).default_value("1"))
+        .arg(flags::format("The form of the output; JSON adds each quote's miss"))
+        .after_help(NOTES);
+    OF_THE_MODEL.iter().fold(command, |command, flag| command.mut_arg(flag, |arg| arg.hide(true)))
 }

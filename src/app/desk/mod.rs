@@ -29,11 +29,13 @@
 //! # Ok::<(), bermudan::desk::Error>(())
 //! ```
 
+mod best_model;
 pub(crate) mod book;
 pub(crate) mod buckets;
 pub(crate) mod dates;
 mod decide;
 mod error;
+mod least_squares;
 pub(crate) mod markets;
 mod pricing;
 mod search;
@@ -41,6 +43,7 @@ mod solve;
 pub(crate) mod term_sheets;
 mod today;
 
+pub use best_model::BestModel;
 pub use book::PreparedBook;
 pub use buckets::Bucket;
 pub use dates::calendar::Adjustment;

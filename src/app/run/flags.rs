@@ -25,6 +25,10 @@ pub(crate) struct Flag {
     pub help: &'static str,
 }
 
+/// Those of [`MARKET`] that `calibrate` finds, and so does not take.
+pub(crate) const OF_THE_MODEL: [&str; 4] =
+    ["mean-reversion", "second-mean-reversion", "vol-ratio", "correlation"];
+
 /// In the order of the command's help.
 #[rustfmt::skip]
 pub(crate) const MARKET: &[Flag] = &[

@@ -5,6 +5,7 @@
 //! rows to a sink: the terminal, or columns in memory.
 
 pub(crate) mod book;
+pub(crate) mod calibrate;
 mod driver;
 pub(crate) mod engines;
 pub(crate) mod exposure;

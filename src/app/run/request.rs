@@ -4,8 +4,8 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU64};
 
 use super::{
-    Inputs, Log, Meter, Results, Run, Stage, Stop, exposure, fit, price, questions, replay,
-    scenarios,
+    Inputs, Log, Meter, Results, Run, Stage, Stop, calibrate, exposure, fit, price, questions,
+    replay, scenarios,
 };
 
 /// A command and its arguments.
@@ -38,6 +38,7 @@ impl Request {
             "buckets" => price::buckets(run),
             "solve" => questions::solve(run),
             "decide" => questions::decide(run),
+            "calibrate" => calibrate::calibrate(run),
             "price_parameters" => price::parameters(run),
             "scenarios" => scenarios::revalue(run, |run, revalued| revalued.write(run)),
             "exposure" => exposure::simulate(run).and_then(|netted| netted.write(run)),
