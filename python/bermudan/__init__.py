@@ -9,6 +9,7 @@ command's files. Flags have the command's names, with underscores:
 from ._commands import (
     Scenarios,
     buckets,
+    calibrate,
     decide,
     exposure,
     fit,
@@ -35,6 +36,7 @@ __all__ = [
     "Weights",
     "__version__",
     "buckets",
+    "calibrate",
     "decide",
     "exposure",
     "fit",

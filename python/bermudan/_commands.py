@@ -10,6 +10,7 @@ from ._errors import Error
 from ._fit import Fit
 from ._flags import (
     BookFlags,
+    CalibrateFlags,
     ExposureFlags,
     FitFlags,
     Flags,
@@ -128,7 +129,8 @@ def price(
 
     Args:
         trades: `id, side, notional, strike, start, end, frequency, mean_reversion`, and any
-            further terms.
+            further terms, such as a second factor's
+            `second_mean_reversion, vol_ratio, correlation`.
         curve: `time`, `tenor` or `date`; and `discount_factor`, `zero_rate` or `par_rate`.
         vols: A matrix with expiries down, or `expiry, tenor, normal_vol`. Leave it out to give one
             Hull-White volatility as `sigma`.
@@ -138,8 +140,8 @@ def price(
 
     Returns:
         A row for each trade: `id, price, engine, dv01, vega, d_mean_reversion, held_level, error`.
-        A book with bonds has `clean_price` and `duration` too. It is a frame if `trades` is one,
-        and else a dict of arrays.
+        A book with bonds has `clean_price` and `duration` too, and one with two factors has
+        `d_correlation`. It is a frame if `trades` is one, and else a dict of arrays.
 
     Raises:
         Error: For bad input. If only some trades are bad, its `results` has the others.
@@ -191,6 +193,23 @@ def decide(
         Error: For bad input. If only some trades are bad, its `results` has the others.
     """
     return _run("decide", {"trades": trades, "curve": curve, "vols": vols}, flags)[0]
+
+
+def calibrate(curve: Table, vols: Table, **flags: Unpack[CalibrateFlags]) -> Any:
+    """The model that best fits the whole grid at the money, as `bermudan calibrate` finds it.
+
+    It takes the market's flags of `price`, and `factors`: 1 by default, or 2. `details=True` adds
+    `quotes`, with each one's miss.
+
+    Returns:
+        One row: `mean_reversion, second_mean_reversion, vol_ratio, correlation`, which `price`
+        takes as columns or flags, and `rms_error` as a normal vol. One factor leaves three empty.
+        It is a frame if `curve` is one, and else a dict of arrays.
+
+    Raises:
+        Error: For bad input, or too few quotes to fix the parameters.
+    """
+    return _run("calibrate", {"curve": curve, "vols": vols}, flags)[0]
 
 
 def price_parameters(parameters: Table, **flags: Unpack[Flags]) -> Any:

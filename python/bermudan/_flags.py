@@ -37,8 +37,8 @@ class Flags(ReadingFlags, total=False):
     progress: bool | Callback | None
 
 
-class BookFlags(Flags, total=False):
-    """Those of every function that takes trades."""
+class MarketFlags(ReadingFlags, total=False):
+    """Those of every function that takes a curve and vols."""
 
     date: datetime.date | np.datetime64 | str | None
     index: str | None
@@ -47,13 +47,26 @@ class BookFlags(Flags, total=False):
     fixings: Table | None
     today: Literal["open", "closed"] | None
     sigma: Rate | None
-    mean_reversion: Rate | None
     vol_unit: Literal["decimal", "percent", "bp"] | None
     vol_type: Literal["normal", "lognormal"] | None
     vol_shift: Rate | None
     calibration: Literal["atm", "strike"] | None
     smile: Literal["linear", "sabr"] | None
     basket: Literal["coterminal", "matched"] | None
+
+
+class BookFlags(Flags, MarketFlags, total=False):
+    """Those of every function that takes trades."""
+
+    mean_reversion: Rate | None
+    second_mean_reversion: Rate | None
+    vol_ratio: Rate | None
+    correlation: Rate | None
+
+
+class CalibrateFlags(MarketFlags, total=False):
+    factors: Literal[1, 2] | None
+    details: bool | None
 
 
 class PriceFlags(BookFlags, total=False):
@@ -100,6 +113,7 @@ KNOWN = {
     "buckets": BookFlags.__annotations__,
     "solve": SolveFlags.__annotations__,
     "decide": BookFlags.__annotations__,
+    "calibrate": CalibrateFlags.__annotations__,
     "price_parameters": Flags.__annotations__,
     "scenarios": ScenarioFlags.__annotations__,
     "exposure": ExposureFlags.__annotations__,
