@@ -3,7 +3,10 @@
 //! Prices a trade's flows on a *profile network*, behind its guard: the kinds `book-10` and `book-30`.
 //!
 //! It is one dense network over the whole trade, and takes only trades with an exercise on every
-//! edge.
+//! edge. Its inputs are the 48 or 96 of [`features`], and its domain bounds the 16 [`measures`].
+//!
+//! Its guard is a second dense network, which predicts the first one's error from those measures and
+//! from 12 [`diagnostics`]. A search gets several bp past that guard, so neither kind is built in.
 
 pub(crate) mod diagnostics;
 pub(crate) mod features;

@@ -12,6 +12,49 @@
 //! ```
 //!
 //! A name that starts with `by_` is the price's derivative to the rest of that name.
+//!
+//! # The network
+//!
+//! At each exercise it takes 25 inputs:
+//!
+//! - The eight features of [`links`].
+//! - Its state: the first 16 neurons of its last layer, at the exercise after.
+//! - The *recall*, which multiplies that state and has no weights of its own.
+//!
+//! Each exercise measures lengths in a scale of its own, and the state is in the later one's. The
+//! recall is `2·later / (own + later)`, of the two scales. Without it, an error made where the scale
+//! is tiny would come back many times larger.
+//!
+//! A weights file holds these numbers. The last two rows repeat the weights, for the pass back.
+//!
+//! | Count | Numbers |
+//! |---|---|
+//! | `width`, `24 × width` | The first layer's bias, and its weights input by input |
+//! | `width`, `width × width` | The same for each further layer |
+//! | `width`, 16 | For each of three outputs, its weights, and its bias with padding |
+//! | `width × 32` | The first layer's weights by neuron: 16 for the state, 8 for the features, and padding |
+//! | `width × width` | Each further layer's weights by neuron |
+//!
+//! # The parametric product
+//!
+//! `trade-10` also prices that product's later dates and lowest vols, from their flows. The built-in
+//! file has been searched over the paper's whole box, and so takes it with no bound on the error
+//! scale. A file that a program loads is held to half its bound there.
+//!
+//! # The guard
+//!
+//! The network answers if each swaplet rises with the state and has some variance, and if these are
+//! within the bounds that its file stores. [`guard`] works them out.
+//!
+//! | Bound | On |
+//! |---|---|
+//! | `error_scale_bp` | The formula of [`error_scale`] |
+//! | `convexity` | The reach of the loadings, within a swaplet and to the later ones, times that of the state |
+//! | `strike_jump` | The largest change of strike from one swaplet to the next, in scales |
+//! | `least_share` | A swaplet's share of the slope that is left |
+//! | `least_scale` | An exercise's scale over the state's deviation, unless its variance is held level |
+//! | `tilt` | The rise of the loading from one swaplet to the next, times the scale |
+//! | `error_over_time_value` | The error scale, over the price less the best swap's value |
 
 pub(crate) mod column;
 mod error_scale;

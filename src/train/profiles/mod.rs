@@ -1,7 +1,14 @@
 //! The stages that make a profile network: its domain, a draft and its guard, and then the final pair.
 //!
-//! The draft learns the whole domain. Its guard shows where no network of this size can be trusted.
-//! The final network starts from the draft, and spends all its effort on the rest.
+//! 1. The domain is the range of each measure over sampled trades, less the most extreme.
+//! 2. A draft network learns that whole domain.
+//! 3. A draft guard marks where no network of this size can be trusted.
+//! 4. The final network starts from the draft, and spends all its effort on the rest.
+//! 5. The final guard learns to predict that network's error. In each of twelve generations, a search
+//!    on wider markets tries to fool it, and the next one learns from all that did.
+//!
+//! The guard is then raised until it accepts no more than `guard_share` of the sampled trades, and no
+//! bad trade that was drawn at random.
 
 mod guard;
 mod labels;

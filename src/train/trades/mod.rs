@@ -1,5 +1,18 @@
 //! Trains a trade network: on trades drawn a little beyond its domain, and on those that a search
 //! finds hardest.
+//!
+//! Trades and markets are synthetic, from [`super::deals`]. They go through the real calibration, so
+//! that their variances have the steps and level stretches of real quotes. Half are drawn on markets
+//! half as wide again as the config's ranges. Many have terms that jump from period to period.
+//!
+//! From the second round on, `hard_share` of the samples come from climbs that start at the round's
+//! worst draws. A climb's samples are much alike, so only one in six is kept. Fresh samples help more
+//! than further passes do, which is why the presets have many short rounds.
+//!
+//! `trade-10` needs its second layer to keep a search under the limit of 2 bp.
+//!
+//! The guard is a formula, and is not trained. The network trains on the CPU alone, with vector code
+//! of its own: the OpenCL kernels know only dense networks.
 
 mod loss;
 mod samples;
